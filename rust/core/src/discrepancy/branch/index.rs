@@ -1,0 +1,59 @@
+//! What all workers of a branch and bound read.
+
+use super::frame::{Frame, Layout, PADDING};
+use crate::discrepancy::cell::Side;
+use crate::discrepancy::ranks::{Order, Ranked};
+use crate::simd::MAX_LANES;
+use crate::team::Team;
+use crate::{Error, Result, memory};
+
+pub struct Index {
+    pub layout: Layout,
+    /// The ranks of each point, row after row.
+    pub rows: Vec<i32>,
+    pub orders: Vec<Order>,
+    /// By side: the whole set, as the parent of any cell. Its row r holds rank r.
+    pub roots: Vec<Frame>,
+}
+
+impl Index {
+    pub fn new(ranked: &Ranked, team: &Team) -> Result<Self> {
+        let (live, s) = (ranked.live, ranked.dimension());
+        let height = ranked.axes.iter().map(|axis| axis.size()).max().unwrap_or(0);
+        let layout = Layout::new(ranked.n, s, height).ok_or_else(|| {
+            Error::TooLarge("too many distinct coordinates to hold in memory; use fewer points".into())
+        })?;
+        let (width, height) = (layout.width, layout.padded(height));
+        memory::require((20 * live * s + 32 * height * width) as f64, "indexing the points", "use fewer points")?;
+
+        let orders = team.try_map(&ranked.axes, |axis| axis.order(team))?;
+        let mut rows = vec![0; live * s + MAX_LANES];
+        for (j, axis) in ranked.axes.iter().enumerate() {
+            let ranks = axis.ranks();
+            team.count_to(live, |i| rows[i * s + j] = ranks[i])?;
+        }
+        let roots = team.try_map(Side::BOTH, |side| {
+            let mut root = Frame { height, points: live, stride: live.next_multiple_of(MAX_LANES), ..Frame::default() };
+            for table in [&mut root.singles, &mut root.costs, &mut root.ranks, &mut root.ends] {
+                table.grow_on(team, height * width)?;
+            }
+            root.words.grow_on(team, root.stride * s)?;
+            let (costs, ranks, words) =
+                (root.costs.get_mut::<f32>(), root.ranks.get_mut::<i32>(), root.words.get_mut::<i32>());
+            let rounded = root.ends.get_mut::<f32>();
+            for (j, axis) in ranked.axes.iter().enumerate() {
+                let (ends, column) = (axis.ends(side), axis.ranks());
+                team.count_to(height, |rank| {
+                    costs[rank * width + j] = ends.get(rank).map_or(PADDING, |end| (-side.sign() * end.ln()) as f32);
+                    ranks[rank * width + j] = rank as i32;
+                    rounded[rank * width + j] = ends.get(rank).map_or(0.0, |&end| end as f32);
+                })?;
+                team.count_to(live, |i| {
+                    words[j * root.stride + i] = (column[i] * width as i32 + j as i32) << layout.bits
+                })?;
+            }
+            Ok(root)
+        })?;
+        Ok(Self { layout, rows, orders, roots })
+    }
+}

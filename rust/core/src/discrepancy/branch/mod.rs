@@ -1,0 +1,149 @@
+//! Branch and bound, for any point set.
+//!
+//! A node is a cell of corners. It is narrowed to corners that can be worst ([`snap`], [`thin`]),
+//! bounded ([`bound`]), tightened and halved ([`tree`]). Annealing ([`super::climb`]) supplies incumbents.
+//! This file decides what a worker does next; workers share cells through the queue.
+
+mod bound;
+mod entries;
+mod frame;
+mod index;
+mod passes;
+mod separable;
+mod snap;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod thin;
+mod tree;
+mod volume;
+mod walk;
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::cell::{Cell, Side};
+use super::climb::Climber;
+use super::queue::{Desk, Queue};
+use super::ranks::Ranked;
+use crate::Result;
+use crate::team::Team;
+use index::Index;
+use passes::Step;
+use tree::Tree;
+
+pub struct Branch {
+    index: Index,
+}
+
+impl Branch {
+    pub fn new(ranked: &Ranked, team: &Team) -> Result<Self> {
+        Ok(Self { index: Index::new(ranked, team)? })
+    }
+
+    /// What a worker's frames may take. Past it, the worker restarts from its deepest node.
+    fn allowance(&self) -> usize {
+        let root = self.index.roots[0].bytes();
+        (8 * root).max((128 * root).min(128 << 20))
+    }
+
+    pub fn bytes(&self, workers: usize) -> f64 {
+        workers as f64 * (self.allowance() + 2 * self.index.roots[0].bytes()) as f64
+    }
+
+    /// Works through the queue on every thread of `team`, pausing after `seconds` of the run.
+    /// With `narrow`, most of that time goes to passes that lower the upper end.
+    pub fn work(&self, ranked: &Ranked, queue: &Queue, team: &Team, seconds: f64, narrow: bool) {
+        // The clock tells one slice of a long search from the next, so that climbs differ.
+        let seed = queue.elapsed().to_bits();
+        let worker = |index| {
+            (
+                Tree::new(team.resources.cpu, ranked, &self.index, self.allowance()),
+                Climber::new(ranked, &self.index.orders, seed ^ index as u64),
+            )
+        };
+        let mut workers: Vec<_> = (0..team.resources.workers).map(worker).collect();
+        let mut run = |climb_to: f64, search: &Team, pause_at: f64| {
+            team.map(workers.iter_mut().enumerate(), |(index, (tree, climber))| {
+                if climb_to > 0.0 {
+                    climb(climber, &Desk::new(queue, *team, index, pause_at), climb_to);
+                }
+                work(tree, climber, &mut Desk::new(queue, *search, index, pause_at));
+            });
+        };
+        if narrow {
+            let end = seconds.min(queue.elapsed() + team.resources.remaining());
+            passes::lower_the_bound(queue, end, ranked.dimension(), |step| {
+                match step {
+                    Step::Climb { until } => run(until, &team.within(0.0), end),
+                    Step::Search { seconds } => run(0.0, &team.within(seconds), f64::INFINITY),
+                }
+                !team.stopped()
+            });
+        }
+        run(0.0, team, seconds);
+    }
+}
+
+fn work(tree: &mut Tree, climber: &mut Climber, desk: &mut Desk) {
+    while let Some(cell) = desk.take() {
+        let Some(side) = cell.side else {
+            desk.give([Side::Open, Side::Closed].map(|side| Cell {
+                side: Some(side),
+                share: cell.share / 2.0,
+                ..cell.clone()
+            }));
+            continue;
+        };
+        climb(climber, desk, desk.elapsed());
+        tree.enter(side, &cell, desk.queue.threshold());
+        descend(tree, climber, desk);
+        desk.give(tree.leave());
+    }
+}
+
+/// Searches the entered cell until it is done, or it is time to hand the rest back.
+fn descend(tree: &mut Tree, climber: &mut Climber, desk: &Desk) {
+    let began = desk.elapsed();
+    tree.step(desk);
+    // Going back to the queue now and then turns to the highest bound and spreads the search. It
+    // means rebuilding nodes from the whole set, as that first step did. Slices go back anyway.
+    let now = desk.elapsed();
+    let until = if desk.has_room() && !desk.queue.in_pass() && desk.queue.goal.slice.is_infinite() {
+        now + (now / 8.0).max(300.0 * (now - began))
+    } else {
+        f64::INFINITY
+    };
+    while tree.waiting() > 0 && !tree.is_full() && !desk.should_pause() && desk.elapsed() < until {
+        if desk.hungry() && tree.waiting() > 1 {
+            desk.give(tree.shed(1));
+        }
+        climb(climber, desk, desk.elapsed());
+        // Reading the clock at every node would take a tenth of a small node's time.
+        let mut work = 0;
+        while work < 1 << 14 && tree.waiting() > 0 {
+            work += tree.step(desk);
+        }
+    }
+}
+
+/// Anneals until that has had its share of the first `seconds` of the run. Under a time limit the
+/// share is larger, as the tree may never reach a good box.
+fn climb(climber: &mut Climber, desk: &Desk, seconds: f64) {
+    if desk.queue.in_pass() {
+        return;
+    }
+    let share = if desk.queue.goal.anytime { 0.25 } else { 0.03 } * desk.team.resources.workers as f64;
+    let (climbs, nanoseconds) = &desk.queue.climbs;
+    while climbs.load(Relaxed) < 2
+        || (nanoseconds.load(Relaxed) as f64 * 1e-9 < share * seconds && !desk.should_pause())
+    {
+        let (began, count) = (desk.elapsed(), climbs.fetch_add(1, Relaxed) as usize);
+        // Two climbs in three go to the side of the incumbent.
+        let side = if count % 6 < 2 { Side::BOTH[count % 6] } else { desk.queue.incumbent.witness().side };
+        let sweeps = 10 + climber.rng.usize(..=(3.0 * (count as f64).sqrt()) as usize);
+        if let Some(witness) = climber.run(side, sweeps, desk.queue.incumbent.floor(), &desk.team) {
+            desk.queue.incumbent.offer(witness);
+        }
+        nanoseconds.fetch_add(((desk.elapsed() - began) * 1e9) as u64, Relaxed);
+    }
+}

@@ -1,0 +1,74 @@
+//! Lowering the upper end of the interval under a time limit.
+//!
+//! A depth-first search leaves the upper end useless until it is nearly over. So the open cells are
+//! first searched in *passes*, each of which only proves that no box scores above some level. The
+//! time of a pass grows like a power of one over the level's height above a typical box. Each level
+//! is set by that law to cost many times the last, so the repeated work stays a small part.
+
+use crate::discrepancy::queue::Queue;
+
+/// The first pass aims to be this many times quicker than the exact search.
+const FIRST_SPEEDUP: f64 = 12.0;
+
+pub enum Step {
+    /// Give the local search its share of the run's time up to then.
+    Climb { until: f64 },
+    /// Work through the queue for at most this long.
+    Search { seconds: f64 },
+}
+
+/// Runs passes until `end`, or until the exact search is the better use of what is left. `take`
+/// carries out a step, and returns false if the run has been stopped.
+pub fn lower_the_bound(queue: &Queue, end: f64, dimension: usize, mut take: impl FnMut(Step) -> bool) {
+    let (mut proved, mut power) = (queue.outlook().0, (dimension as f64 / 4.0).max(1.2));
+    // The seconds that the last level took to prove.
+    let mut cost = None;
+    while let Some(whole) = queue.share_waiting() {
+        // The passes feel their way, but the last gets most of what is left.
+        let left = end - queue.elapsed();
+        let aim = match cost {
+            None => queue.elapsed().max(0.02).min(left / 3.0),
+            Some(cost) if left < 50.0 * cost => left * 0.55,
+            Some(cost) => queue.elapsed().min(left / 60.0).max(6.0 * cost),
+        };
+        if aim < cost.unwrap_or(1e-4) || !take(Step::Climb { until: end.min(queue.elapsed() + 2.0 * aim) }) {
+            return;
+        }
+        let (began, goal, typical) = (queue.elapsed(), queue.threshold(), 0.5 * queue.incumbent.floor());
+        let moved = |level: f64, speedup: f64| typical + (level - typical) * speedup.powf(1.0 / power);
+        let mut level = match cost {
+            Some(cost) if moved(proved, cost / aim.max((end - began) / 3.0)) <= goal => return,
+            Some(cost) => moved(proved, cost / aim),
+            None => moved(goal, FIRST_SPEEDUP).min((goal * proved).sqrt()),
+        };
+
+        // A pass that falls behind raises its level, since to give up would lose all its work.
+        let deadline = end.min(began + 4.0 * aim);
+        let finished = queue.pass(|| {
+            let mut before = whole;
+            for stage in 1..=8 {
+                queue.raise(level);
+                let from = queue.elapsed();
+                let going = take(Step::Search { seconds: (deadline - from) / 2.0 });
+                let Some(after) = queue.share_waiting().filter(|_| going && level < proved) else { return };
+                let behind = (after / (before - after).max(1e-9)).clamp(f64::from(stage), 100.0);
+                (level, before) = (moved(level, behind).min(level.midpoint(proved)), after);
+            }
+        });
+        let took = queue.elapsed() - began;
+        if !finished || level >= proved {
+            // Leave the rest of the time to the local search if no level is within reach.
+            if queue.elapsed() > end / 4.0 {
+                return;
+            }
+            power *= 1.3;
+            continue;
+        }
+        if let Some(cost) = cost {
+            // The law steepens as the level falls, so lean on the steep side.
+            let measured = (took / cost).ln() / ((proved - typical) / (level - typical)).ln();
+            power = (1.2 * measured).max(power * 0.7).min(power * 2.0).max(1.0);
+        }
+        (proved, cost) = (level, Some(took.max(cost.unwrap_or(0.0))));
+    }
+}

@@ -1,0 +1,86 @@
+//! The unit of unfinished work, shared by threads, checkpoints and remote tasks.
+
+use super::ranks::Ranked;
+
+/// Which kind of box, and so which sign of error, is meant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Side {
+    /// [0, z]: count minus n times volume.
+    Closed,
+    /// [0, z): n times volume minus count.
+    Open,
+}
+
+impl Side {
+    pub const BOTH: [Self; 2] = [Self::Closed, Self::Open];
+
+    /// The sign of the count in a box's score.
+    #[inline(always)]
+    pub fn sign(self) -> f64 {
+        match self {
+            Self::Closed => 1.0,
+            Self::Open => -1.0,
+        }
+    }
+}
+
+/// The corners with `lo <= ranks <= hi` whose log volume lies in a range: one subtree.
+///
+/// The invariant of a search: if the worst box is not yet the incumbent, it lies in an open
+/// cell, and its score is at most that cell's `upper`.
+#[derive(Clone, Debug)]
+pub struct Cell {
+    /// `None` is both sides.
+    pub side: Option<Side>,
+    pub lo: Vec<u32>,
+    pub hi: Vec<u32>,
+    pub log_volume: (f64, f64),
+    /// A score is n times a discrepancy.
+    pub upper: f64,
+    /// The cell's part of the whole tree, for progress reports.
+    pub share: f64,
+}
+
+impl Cell {
+    /// Every corner of a set with live points.
+    pub fn root(ranked: &Ranked) -> Self {
+        Self {
+            side: None,
+            lo: vec![0; ranked.dimension()],
+            hi: ranked.axes.iter().map(|axis| axis.size() as u32 - 1).collect(),
+            log_volume: (f64::MIN, 0.0),
+            upper: ranked.n as f64,
+            share: 1.0,
+        }
+    }
+
+    /// The part from rank `lo` to rank `hi` on one axis.
+    pub fn strip(&self, axis: usize, lo: usize, hi: usize) -> Self {
+        let mut part = self.clone();
+        part.share *= (hi - lo + 1) as f64 / f64::from(self.hi[axis] - self.lo[axis] + 1);
+        (part.lo[axis], part.hi[axis]) = (lo as u32, hi as u32);
+        part
+    }
+
+    /// Up to `count` strips of equal width, the highest first.
+    pub fn strips(&self, axis: usize, count: usize) -> Vec<Self> {
+        let (lo, hi) = (self.lo[axis] as usize, self.hi[axis] as usize);
+        let width = (hi - lo + 1).div_ceil(count);
+        (lo..hi + 1).step_by(width).rev().map(|start| self.strip(axis, start, hi.min(start + width - 1))).collect()
+    }
+
+    /// The sides that the cell covers.
+    pub fn sides(&self) -> impl Iterator<Item = Side> {
+        Side::BOTH.into_iter().filter(|&side| self.side.is_none_or(|only| only == side))
+    }
+
+    /// Whether the cell makes sense for `ranked`: a check on cells from files and other processes.
+    pub fn fits(&self, ranked: &Ranked) -> bool {
+        let s = ranked.dimension();
+        self.lo.len() == s
+            && self.hi.len() == s
+            && (0..s).all(|j| self.lo[j] <= self.hi[j] && (self.hi[j] as usize) < ranked.axes[j].size())
+            && self.log_volume.0 <= self.log_volume.1
+            && self.upper.is_finite()
+    }
+}

@@ -1,0 +1,216 @@
+//! The exact star discrepancy, and proved intervals where exact is out of reach.
+//!
+//! A [`Problem`] is a ranked point set with an engine. A [`State`] is how far its search has
+//! come: the worst box so far and the open cells. Any state can be continued, divided or saved.
+//!
+//! ```
+//! use korobov_core::discrepancy::{Goal, Method, Problem, Table};
+//! use korobov_core::team::Resources;
+//!
+//! let points = Table { values: &[0.25, 0.25, 0.75, 0.75], dimension: 2 };
+//! let resources = Resources::new(1);
+//! let problem = Problem::new(&points, None, Method::Auto, resources, &mut || true)?;
+//! let state = problem.search(problem.start(1), Goal::EXACT, resources, &mut |_| true)?;
+//! assert!(state.cells.is_empty());
+//! assert_eq!(state.witness.value(2), 7.0 / 16.0);
+//! # Ok::<(), korobov_core::Error>(())
+//! ```
+
+mod branch;
+mod cell;
+mod choice;
+pub(crate) mod climb;
+mod exact;
+mod incumbent;
+mod line;
+mod local;
+mod plane;
+mod queue;
+pub(crate) mod ranks;
+mod sort;
+mod source;
+mod sweep;
+
+pub use cell::{Cell, Side};
+pub use choice::Method;
+pub use exact::Witness;
+pub use local::count_inside;
+pub use source::{Source, Table};
+
+use crate::error::ensure;
+use crate::team::{Resources, Team, Watch};
+use crate::{Error, Result, memory};
+use choice::Engine;
+use incumbent::Incumbent;
+use queue::Queue;
+use ranks::Ranked;
+
+/// Ranks and counts are held in 32 bits.
+pub const MAX_COORDINATES: usize = 1 << 30;
+pub const MAX_DIMENSION: usize = 4096;
+
+/// Up to this many coordinates, work starts on the calling thread.
+const SMALL: usize = 1 << 12;
+
+/// How long it stays there, in seconds: a few times the cost of starting threads.
+const HEAD_START: f64 = 4e-4;
+
+/// What a run should achieve.
+#[derive(Clone, Copy, Debug)]
+pub struct Goal {
+    /// Boxes that beat the incumbent's discrepancy by no more than this may be ignored.
+    pub tolerance: f64,
+    /// Whether to narrow the interval as far as the slice or deadline allows, at the price of
+    /// repeating some work, instead of taking the shortest way to the exact value.
+    pub anytime: bool,
+    /// Pause after about this many seconds, but not before some progress is made.
+    pub slice: f64,
+}
+
+impl Goal {
+    pub const EXACT: Self = Self { tolerance: 0.0, anytime: false, slice: f64::INFINITY };
+}
+
+/// How far a search has come. It is over when no cell is open.
+#[derive(Clone, Debug)]
+pub struct State {
+    pub witness: Witness,
+    pub cells: Vec<Cell>,
+}
+
+/// A running search, seen from outside.
+#[derive(Clone, Copy, Debug)]
+pub struct Report {
+    pub lower: f64,
+    pub upper: f64,
+    /// The part of the tree that is finished.
+    pub done: f64,
+}
+
+pub struct Problem {
+    ranked: Ranked,
+    engine: Engine,
+}
+
+impl Problem {
+    /// Ranks the points and prepares an engine. `grid = Some(m)` allows only boxes that end on
+    /// multiples of 2^-m. A deadline in `resources` also steers the choice of engine.
+    pub fn new(
+        source: &impl Source,
+        grid: Option<u32>,
+        method: Method,
+        resources: Resources,
+        watch: Watch,
+    ) -> Result<Self> {
+        let (n, s) = source.shape();
+        Self::admit(n as f64, s)?;
+        resources.run(n * s <= SMALL, watch, |team| Self::prepare(source, grid, method, resources.remaining(), team))
+    }
+
+    /// Refuses a shape that cannot be evaluated.
+    pub fn admit(n: f64, s: usize) -> Result<()> {
+        ensure!(n > 0.0 && s > 0, "points is empty: its shape is ({n}, {s})");
+        ensure!(
+            s <= MAX_DIMENSION,
+            "the dimension is {s}, and the limit is {MAX_DIMENSION}; points are rows, so is the array transposed?"
+        );
+        if n * s as f64 > MAX_COORDINATES as f64 {
+            return Err(Error::TooLarge(format!(
+                "{n} points in {s} dimensions are more than the 2^30 coordinates that can be evaluated in memory; use fewer points, or take slices"
+            )));
+        }
+        Ok(())
+    }
+
+    /// [`Self::new`] on a running team, for a search that may take `seconds`.
+    pub fn prepare(source: &impl Source, grid: Option<u32>, method: Method, seconds: f64, team: &Team) -> Result<Self> {
+        let (n, s) = source.shape();
+        let sorting = 36 * s.min(team.resources.workers);
+        memory::require(
+            n as f64 * (12 * s + sorting) as f64,
+            "ranking the points",
+            "use fewer points, or take slices",
+        )?;
+        let ranked = Ranked::new(source, grid, team)?;
+        let engine = Engine::new(&ranked, method, seconds, team)?;
+        Ok(Self { ranked, engine })
+    }
+
+    /// The method that gives this engine again on any machine, as cells suit one engine only.
+    pub fn method(&self) -> Method {
+        self.engine.method()
+    }
+
+    /// The state before any search, in enough cells for `workers`.
+    pub fn start(&self, workers: usize) -> State {
+        let workers = if self.is_small() { 1 } else { workers };
+        State { witness: Incumbent::of_extreme_boxes(&self.ranked), cells: self.engine.roots(&self.ranked, workers) }
+    }
+
+    fn is_small(&self) -> bool {
+        self.ranked.n * self.ranked.dimension() <= SMALL && self.engine.has_short_steps()
+    }
+
+    fn queue(&self, state: State, goal: Goal, workers: usize) -> Result<Queue> {
+        let Witness { count, corner, .. } = &state.witness;
+        let n = self.ranked.n;
+        let sound = corner.len() == self.ranked.dimension()
+            && corner.iter().all(|z| (0.0..=1.0).contains(z))
+            && *count <= n as u64;
+        ensure!(
+            sound && state.cells.iter().all(|cell| cell.fits(&self.ranked)),
+            "the saved search does not fit these points"
+        );
+        Ok(Queue::new(Incumbent::new(n, state.witness), state.cells, goal, goal.tolerance * n as f64, workers))
+    }
+
+    /// Continues `state` until it is over, the slice or deadline ends, or `watch` returns false.
+    pub fn search(
+        &self,
+        state: State,
+        goal: Goal,
+        resources: Resources,
+        watch: &mut dyn FnMut(Report) -> bool,
+    ) -> Result<State> {
+        let queue = self.queue(state, goal, resources.workers)?;
+        let mut open = true;
+        if self.is_small() {
+            let start = || {
+                resources.alone(|team| self.engine.work(&self.ranked, &queue, team, HEAD_START.min(goal.slice), false))
+            };
+            // Passes go quicker over a few large cells than over the pieces that a start leaves.
+            if goal.anytime {
+                _ = queue.pass(start)
+            } else {
+                start()
+            }
+            open = queue.share_waiting().is_some();
+        }
+        if open {
+            self.engine.require_memory(&self.ranked, resources.workers)?;
+            let n = self.ranked.n as f64;
+            let mut report = || {
+                let (upper, share) = queue.outlook();
+                watch(Report {
+                    lower: queue.incumbent.floor() / n,
+                    upper: upper.max(queue.threshold()) / n,
+                    done: (1.0 - share).max(0.0),
+                })
+            };
+            resources.together(&mut report, |team| self.run(&queue, team))?;
+        }
+        Ok(State { cells: queue.drain(), witness: queue.incumbent.witness() })
+    }
+
+    /// [`Self::search`] on a running team.
+    pub fn search_on(&self, state: State, goal: Goal, team: &Team) -> Result<State> {
+        let queue = self.queue(state, goal, team.resources.workers)?;
+        self.engine.require_memory(&self.ranked, team.resources.workers)?;
+        self.run(&queue, team);
+        Ok(State { cells: queue.drain(), witness: queue.incumbent.witness() })
+    }
+
+    fn run(&self, queue: &Queue, team: &Team) {
+        self.engine.work(&self.ranked, queue, team, queue.goal.slice, queue.goal.anytime);
+    }
+}

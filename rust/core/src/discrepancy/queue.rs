@@ -1,0 +1,226 @@
+//! The open cells of a running search, and how workers share them.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::Goal;
+use super::cell::Cell;
+use super::incumbent::Incumbent;
+use crate::team::Team;
+
+/// Cells kept in order of their bounds, at most.
+const MOST_SORTED: usize = 2048;
+
+struct Cells {
+    /// By rising upper bound, and taken from the end.
+    sorted: Vec<Cell>,
+    /// What did not fit. It is taken first and last in, first out, as in a depth-first search,
+    /// which keeps the number of open cells bounded.
+    overflow: Vec<Cell>,
+    /// The upper bound and share of the cell in each worker's hands.
+    held: Vec<Option<(f64, f64)>>,
+    /// During a pass, the open cells themselves; workers then get copies.
+    set_aside: Vec<Cell>,
+}
+
+impl Cells {
+    fn push(&mut self, cell: Cell, room: usize) {
+        if self.sorted.len() < room {
+            let place = self.sorted.partition_point(|other| other.upper <= cell.upper);
+            self.sorted.insert(place, cell);
+        } else {
+            self.overflow.push(cell);
+        }
+    }
+}
+
+/// What the workers of one run have in common.
+pub struct Queue {
+    pub incumbent: Incumbent,
+    pub goal: Goal,
+    /// The goal's tolerance as a score.
+    allowance: f64,
+    /// The level of the current pass, as the bits of an f64.
+    level: AtomicU64,
+    /// The local searches so far, and the nanoseconds they took.
+    pub climbs: (AtomicU64, AtomicU64),
+    room: usize,
+    started: Instant,
+    cells: Mutex<Cells>,
+    changed: Condvar,
+    hungry: AtomicBool,
+}
+
+impl Queue {
+    pub fn new(incumbent: Incumbent, open: Vec<Cell>, goal: Goal, allowance: f64, workers: usize) -> Self {
+        let room = open.first().map_or(0, |cell| MOST_SORTED.min((1 << 17) / cell.lo.len()));
+        let mut cells =
+            Cells { sorted: Vec::new(), overflow: Vec::new(), held: vec![None; workers], set_aside: Vec::new() };
+        open.into_iter().for_each(|cell| cells.push(cell, room));
+        let (changed, hungry, climbs) = Default::default();
+        let level = AtomicU64::new(f64::MIN.to_bits());
+        Self {
+            incumbent,
+            goal,
+            allowance,
+            level,
+            climbs,
+            room,
+            started: Instant::now(),
+            cells: Mutex::new(cells),
+            changed,
+            hungry,
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Cells> {
+        self.cells.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Scores below this need not be found.
+    #[inline(always)]
+    pub fn threshold(&self) -> f64 {
+        (self.incumbent.floor() + self.allowance).max(f64::from_bits(self.level.load(Relaxed)))
+    }
+
+    pub fn in_pass(&self) -> bool {
+        f64::from_bits(self.level.load(Relaxed)) > f64::MIN
+    }
+
+    /// Seconds since the run began.
+    #[inline]
+    pub fn elapsed(&self) -> f64 {
+        self.started.elapsed().as_secs_f64()
+    }
+
+    /// Runs `search` on copies of the open cells. It may ignore scores below the levels it gives to
+    /// [`Self::raise`]. If it finishes, the last level is the cells' new bound.
+    pub fn pass(&self, search: impl FnOnce()) -> bool {
+        let open = self.drain();
+        let mut cells = self.lock();
+        open.iter().for_each(|cell| cells.push(cell.clone(), self.room));
+        cells.set_aside = open;
+        drop(cells);
+        search();
+        let finished = self.drain().is_empty();
+        let level = f64::from_bits(self.level.swap(f64::MIN.to_bits(), Relaxed));
+        let mut cells = self.lock();
+        for cell in std::mem::take(&mut cells.set_aside) {
+            cells.push(Cell { upper: if finished { cell.upper.min(level) } else { cell.upper }, ..cell }, self.room);
+        }
+        finished
+    }
+
+    /// Sets the level of the current pass, which must never fall.
+    pub fn raise(&self, level: f64) {
+        self.level.store(level.to_bits(), Relaxed);
+    }
+
+    /// The share of the cells that workers have yet to take, if there are any.
+    pub fn share_waiting(&self) -> Option<f64> {
+        let cells = self.lock();
+        let waiting = cells.sorted.iter().chain(&cells.overflow).filter(|cell| cell.upper >= self.threshold());
+        waiting.map(|cell| cell.share).reduce(|a, b| a + b)
+    }
+
+    /// The largest bound and the total share of the open cells.
+    pub fn outlook(&self) -> (f64, f64) {
+        let cells = self.lock();
+        let waiting =
+            cells.sorted.iter().chain(&cells.overflow).chain(&cells.set_aside).map(|cell| (cell.upper, cell.share));
+        let all = waiting.chain(cells.held.iter().flatten().copied());
+        all.fold((0.0, 0.0), |(top, total), (upper, share)| (upper.max(top), total + share))
+    }
+
+    /// The cells still worth searching, in an order that [`Self::new`] takes back.
+    pub fn drain(&self) -> Vec<Cell> {
+        let Cells { sorted, overflow, .. } = &mut *self.lock();
+        sorted.drain(..).chain(overflow.drain(..)).filter(|cell| cell.upper >= self.threshold()).collect()
+    }
+}
+
+/// One worker's place at the queue.
+pub struct Desk<'a> {
+    pub queue: &'a Queue,
+    pub team: Team<'a>,
+    pub index: usize,
+    /// The run pauses after this many seconds.
+    pause_at: f64,
+    served: bool,
+}
+
+impl<'a> Desk<'a> {
+    pub fn new(queue: &'a Queue, team: Team<'a>, index: usize, pause_at: f64) -> Self {
+        Self { queue, team, index, pause_at, served: false }
+    }
+
+    #[inline]
+    pub fn elapsed(&self) -> f64 {
+        self.queue.elapsed()
+    }
+
+    /// Whether to hand back what is left of the current cell. Engines ask only after a step
+    /// forward, so that a search cut into slices ends however short they are.
+    #[inline]
+    pub fn should_pause(&self) -> bool {
+        self.team.stopped() || self.elapsed() >= self.pause_at
+    }
+
+    /// Whether another worker waits for a cell.
+    #[inline(always)]
+    pub fn hungry(&self) -> bool {
+        self.queue.hungry.load(Relaxed)
+    }
+
+    /// Whether more cells could be kept in order of their bounds.
+    pub fn has_room(&self) -> bool {
+        let cells = self.queue.lock();
+        cells.sorted.len() + cells.overflow.len() < self.queue.room / 2
+    }
+
+    pub fn give(&self, open: impl IntoIterator<Item = Cell>) {
+        let mut cells = self.queue.lock();
+        open.into_iter().for_each(|cell| cells.push(cell, self.queue.room));
+        if self.queue.hungry.swap(false, Relaxed) {
+            self.queue.changed.notify_all();
+        }
+    }
+
+    /// Marks the last cell done and waits for another. `None` ends the worker's run.
+    pub fn take(&mut self) -> Option<Cell> {
+        let mut cells = self.queue.lock();
+        cells.held[self.index] = None;
+        while !(self.team.stopped() || (self.served && self.should_pause())) {
+            if let Some(cell) = cells.overflow.pop().or_else(|| cells.sorted.pop()) {
+                if cell.upper < self.queue.threshold() {
+                    continue;
+                }
+                cells.held[self.index] = Some((cell.upper, cell.share));
+                self.served = true;
+                return Some(cell);
+            }
+            if cells.held.iter().all(Option::is_none) {
+                break;
+            }
+            self.queue.hungry.store(true, Relaxed);
+            cells = self
+                .queue
+                .changed
+                .wait_timeout(cells, Duration::from_millis(5))
+                .unwrap_or_else(PoisonError::into_inner)
+                .0;
+        }
+        None
+    }
+}
+
+impl Drop for Desk<'_> {
+    /// Nobody may wait for a worker that has left, even by a panic.
+    fn drop(&mut self) {
+        self.queue.lock().held[self.index] = None;
+        if self.queue.hungry.load(Relaxed) {
+            self.queue.changed.notify_all();
+        }
+    }
+}

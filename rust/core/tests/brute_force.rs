@@ -1,0 +1,141 @@
+//! Every engine on every instruction set, against enumeration in rational arithmetic.
+
+use korobov_core::discrepancy::{Goal, Method, Problem, Side, State, Table, Witness};
+use korobov_core::simd::Cpu;
+use korobov_core::team::Resources;
+use num_rational::BigRational;
+use num_traits::Signed;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+const METHODS: [Method; 3] = [Method::Plane, Method::Sweep, Method::Branch];
+
+fn count(points: &Table, corner: &[f64], side: Side) -> u64 {
+    let inside = |(&x, &z): (&f64, &f64)| x < z || (side == Side::Closed && x == z && z < 1.0);
+    points.values.chunks(points.dimension).filter(|row| row.iter().zip(corner).all(inside)).count() as u64
+}
+
+fn discrepancy(points: &Table, corner: &[f64], side: Side) -> BigRational {
+    let volume: BigRational = corner.iter().map(|&z| BigRational::from_float(z).unwrap()).product();
+    let n = points.values.len() / points.dimension;
+    (BigRational::new(count(points, corner, side).into(), n.into()) - volume).abs()
+}
+
+/// Floats pick out the boxes near the top, and rationals decide among them.
+fn brute_force(points: &Table) -> BigRational {
+    let n = (points.values.len() / points.dimension) as f64;
+    let mut corners = vec![vec![]];
+    for j in 0..points.dimension {
+        let mut ends: Vec<f64> = points.values.iter().skip(j).step_by(points.dimension).copied().chain([1.0]).collect();
+        ends.sort_by(f64::total_cmp);
+        ends.dedup();
+        corners = corners.iter().flat_map(|head| ends.iter().map(move |&z| [&head[..], &[z]].concat())).collect();
+    }
+    let rough = |corner: &[f64], side| (count(points, corner, side) as f64 / n - corner.iter().product::<f64>()).abs();
+    let boxes: Vec<_> =
+        corners.iter().flat_map(|corner| Side::BOTH.map(|side| (rough(corner, side), corner, side))).collect();
+    let top = boxes.iter().map(|found| found.0).fold(0.0, f64::max);
+    boxes
+        .iter()
+        .filter(|found| found.0 > top - 1e-9)
+        .map(|&(_, corner, side)| discrepancy(points, corner, side))
+        .max()
+        .unwrap()
+}
+
+/// Runs a search to its end in slices, calling `inspect` after each.
+fn solve(points: &Table, method: Method, resources: Resources, goal: Goal, inspect: impl Fn(&State)) -> BigRational {
+    let problem = Problem::new(points, None, method, resources, &mut || true).unwrap();
+    let mut state = problem.start(resources.workers);
+    while !state.cells.is_empty() {
+        state = problem.search(state, goal, resources, &mut |_| true).unwrap();
+        inspect(&state);
+    }
+    let Witness { side, count: claimed, corner } = state.witness;
+    assert_eq!(claimed, count(points, &corner, side), "{method:?} miscounted {corner:?}");
+    discrepancy(points, &corner, side)
+}
+
+/// Sets with ties, duplicates, zeros, ones, near ties and tiny coordinates.
+fn awkward(rng: &mut fastrand::Rng, n: usize, s: usize) -> Vec<f64> {
+    let (style, levels) = (rng.u32(..7), rng.u32(1..12));
+    let mut values: Vec<f64> = (0..n * s)
+        .map(|_| {
+            let level = f64::from(rng.u32(..=levels)) / f64::from(levels);
+            match style {
+                0 => level,
+                1 => level * 0.875,
+                2 => (level * 0.9 + 0.05) * (1.0 + f64::from(rng.i32(-2..3)) * f64::EPSILON),
+                3 if rng.u32(..5) == 0 => [0.0, 5e-324, 1e-300, 1e-20, 1.0][rng.usize(..5)],
+                4 => rng.f64().powf(0.2),
+                _ => rng.f64(),
+            }
+        })
+        .collect();
+    for _ in 0..rng.usize(..3) {
+        let from = rng.usize(..n) * s;
+        values.copy_within(from..from + s, rng.usize(..n) * s);
+    }
+    values
+}
+
+fn config(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(7),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..ProptestConfig::default()
+    }
+}
+
+proptest! {
+    #![proptest_config(config(1500))]
+
+    #[test]
+    fn engines_match_brute_force(s in 1usize..=6, seed: u64) {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let n = rng.usize(1..=[60, 60, 24, 11, 7, 5][s - 1]);
+        let points = Table { values: &awkward(&mut rng, n, s), dimension: s };
+        let truth = brute_force(&points);
+        for cpu in Cpu::available() {
+            for method in METHODS {
+                let found = solve(&points, method, Resources { cpu, ..Resources::new(1) }, Goal::EXACT, |_| ());
+                prop_assert_eq!(&found, &truth, "{:?} on {}", method, cpu.name());
+            }
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(config(150))]
+
+    /// Too large for brute force, and large enough for thinning, tiles and strips to act.
+    #[test]
+    fn engines_agree_on_larger_sets(s in 2usize..=5, seed: u64) {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let n = rng.usize(1..=[3000, 300, 70, 28][s - 2]);
+        let points = Table { values: &awkward(&mut rng, n, s), dimension: s };
+        let mut values = Vec::new();
+        for cpu in Cpu::available() {
+            values.extend(METHODS.map(|method| solve(&points, method, Resources { cpu, ..Resources::new(rng.usize(1..4)) }, Goal::EXACT, |_| ())));
+        }
+        prop_assert!(values.iter().all(|value| *value == values[0]), "{:?}", values);
+    }
+
+    #[test]
+    fn a_search_cut_anywhere_brackets_the_truth(s in 2usize..=4, seed: u64, anytime: bool) {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let n = rng.usize(1..=[300, 40, 14][s - 2]);
+        let points = Table { values: &awkward(&mut rng, n, s), dimension: s };
+        let truth = brute_force(&points);
+        for method in METHODS {
+            let found = solve(&points, method, Resources::new(2), Goal { slice: if anytime { 7e-4 } else { 0.0 }, anytime, ..Goal::EXACT }, |state| {
+                let upper = state.cells.iter().map(|cell| cell.upper).fold(0.0, f64::max);
+                let lower = discrepancy(&points, &state.witness.corner, state.witness.side);
+                assert!(lower == truth || (lower < truth && BigRational::from_float(upper).unwrap() >= &truth * BigRational::from_integer(n.into())));
+            });
+            prop_assert_eq!(&found, &truth, "{:?}", method);
+        }
+    }
+}
