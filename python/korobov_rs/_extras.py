@@ -1,0 +1,17 @@
+"""Importing the optional dependencies."""
+
+import importlib
+
+_PACKAGES = {"scipy": "scipy.stats", "plot": "matplotlib", "dask": "distributed"}
+
+
+def require(extra: str, purpose: str) -> None:
+    """Raise ImportError, with the install command, unless the extra is installed."""
+    module = _PACKAGES[extra]
+    try:
+        importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"{purpose} needs {module.partition('.')[0]}; "
+            f'in a clone of korobov-rs, run: pip install ".[{extra}]"'
+        ) from error

@@ -1,0 +1,53 @@
+"""NumPy's .npy format, read without unpickling and written as a stream."""
+
+from __future__ import annotations
+
+import io
+import math
+import warnings
+from typing import TYPE_CHECKING, BinaryIO
+
+import numpy as np
+
+from .. import _points
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+MAGIC = b"\x93NUMPY"
+
+
+def parse(data: bytes) -> NDArray[np.float64]:
+    """Unlike `np.load`, this checks the header against the data before it allocates."""
+    stream = io.BytesIO(data)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            short = np.lib.format.read_magic(stream) == (1, 0)
+            read = (
+                np.lib.format.read_array_header_1_0
+                if short
+                else np.lib.format.read_array_header_2_0
+            )
+            shape, fortran, dtype = read(stream)
+    # The header is Python syntax, and NumPy lets through whatever parsing it raises.
+    except Exception:
+        raise ValueError("the .npy header is truncated or damaged") from None
+    if dtype.kind not in "biuf":
+        raise ValueError(f"the array must hold real numbers, not dtype {dtype}")
+    expected, found = math.prod(shape) * dtype.itemsize, len(data) - stream.tell()
+    if expected != found or min(shape, default=0) < 0:
+        raise ValueError(
+            f"the .npy file is truncated or damaged: shape {shape} takes {expected} bytes, "
+            f"not {found}"
+        )
+    array = np.frombuffer(data, dtype, offset=stream.tell()).reshape(
+        shape, order="F" if fortran else "C"
+    )
+    return np.array(_points.checked(array))
+
+
+def write_header(file: BinaryIO, shape: tuple[int, int]) -> None:
+    np.lib.format.write_array_header_1_0(
+        file, {"descr": "<f8", "fortran_order": False, "shape": shape}
+    )

@@ -1,0 +1,231 @@
+"""The distribution of the star discrepancy over random draws, beside the bounds."""
+
+from __future__ import annotations
+
+import io
+import json
+import warnings
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _checks, _core, _extras
+from ._discrepancy import star_discrepancy
+from ._progress import Bar
+from ._union import theorem1, theorem2
+from .theory import grid_floor, theorem_bound
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
+    from ._points import Points
+    from ._search.remote import AnyExecutor
+
+KINDS = ("theorem1", "theorem2", "deep", "uniform", "sobol")
+DELTAS = (0.5, 0.9, 0.99)
+DRAWS = 10
+_QUANTILES = ("min", "q1", "median", "q3", "max")
+
+
+@dataclass(frozen=True, repr=False)
+class Study:
+    """The outcome of `study`. Printing it gives a table.
+
+    `rows` has a dict for each m and kind of set: m, n, kind, floor, the draws' `lower` and `upper`
+    ends, whether all are `exact`, and min, q1, median, q3 and max of the lower ends.
+
+    `coverage` has a dict for each m, kind and delta: the `bound` and the `sharp` bound, and the
+    share of draws proved to lie under each, as `under_bound` and `under_sharp`.
+    """
+
+    s: int
+    draws: int
+    rows: list[dict[str, Any]]
+    coverage: list[dict[str, Any]]
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self)) + "\n"
+
+    def to_csv(self) -> str:
+        """A line for each m, kind and delta."""
+        import csv
+
+        rows = {(row["m"], row["kind"]): row for row in self.rows}
+        names = [
+            "s",
+            "m",
+            "n",
+            "kind",
+            "draws",
+            "exact",
+            *_QUANTILES,
+            "floor",
+            "delta",
+            "bound",
+            "sharp",
+            "under_bound",
+            "under_sharp",
+        ]
+        text = io.StringIO()
+        writer = csv.DictWriter(text, names, extrasaction="ignore", lineterminator="\n")
+        writer.writeheader()
+        for entry in self.coverage:
+            writer.writerow(
+                {"s": self.s, "draws": self.draws} | rows[entry["m"], entry["kind"]] | entry
+            )
+        return text.getvalue()
+
+    def __repr__(self) -> str:
+        lines = [f"Star discrepancy in {self.s} dimensions, {self.draws} draws of each set", ""]
+        lines.append(
+            f"{'m':>3} {'n':>9}  {'set':9}"
+            + "".join(f"{name:>11}" for name in (*_QUANTILES, "floor"))
+        )
+        for row in self.rows:
+            on_grid = row["kind"].startswith("theorem")
+            numbers = "".join(
+                f"{row[name]:11.4g}" for name in (*_QUANTILES, "floor")[: 5 + on_grid]
+            )
+            lines.append(
+                f"{row['m']:3} {row['n']:9}  {row['kind']:9}{numbers}"
+                + "  (lower ends: not exact)" * (not row["exact"])
+            )
+        lines += [
+            "",
+            "Share of draws under the bound / the sharp bound; * marks a bound above 1, "
+            "which says nothing",
+            "",
+        ]
+        lines.append(
+            f"{'m':>3} {'delta':>6} {'bound':>10} {'sharp':>10} "
+            + "".join(f"{kind:>13}" for kind in KINDS[:3])
+        )
+        groups: dict[tuple[int, float], list[dict[str, Any]]] = {}
+        for entry in self.coverage:
+            groups.setdefault((entry["m"], entry["delta"]), []).append(entry)
+        for (m, delta), entries in groups.items():
+            bounds = "".join(
+                f"{entries[0][name]:10.4g}{'*' if entries[0][name] > 1 else ' '}"
+                for name in ("bound", "sharp")
+            )
+            shares = "".join(
+                f"{entry['under_bound']:8.2f}/{entry['under_sharp']:.2f}" for entry in entries[:3]
+            )
+            lines.append(f"{m:3} {delta:6g} {bounds}{shares}")
+        return "\n".join(lines)
+
+
+def _measure(
+    m: int, s: int, kind: str, seed: list[int], workers: int | None, time_limit: float | None
+) -> tuple[float, float, bool]:
+    rng = np.random.default_rng(seed)
+    points: Points
+    if kind == "sobol":
+        from scipy.stats import qmc
+
+        points = qmc.Sobol(s, rng=rng).random_base2(2 * m)
+    elif kind == "uniform":
+        points = rng.random((4**m, s))
+    else:
+        draw = theorem1 if kind == "theorem1" else theorem2
+        points = draw(m, s, depth=_checks.MAX_DEPTH if kind == "deep" else m, rng=rng)
+    result = star_discrepancy(points, workers=workers, time_limit=time_limit, progress=False)
+    return result.lower, result.upper, result.exact
+
+
+def _measure_all(jobs: list[tuple[Any, ...]], executor: Any) -> Iterator[tuple[float, float, bool]]:
+    if executor is None:
+        yield from (_measure(*job) for job in jobs)
+        return
+    from ._search.remote import is_dask
+
+    extra = {"pure": False} if is_dask(executor) else {}
+    futures = [executor.submit(_measure, *job, **extra) for job in jobs]
+    try:
+        yield from (future.result() for future in futures)
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _kinds() -> tuple[str, ...]:
+    try:
+        _extras.require("scipy", "the comparison with Sobol' points")
+    except ImportError as error:
+        warnings.warn(f"Sobol' points are left out: {error}", RuntimeWarning, stacklevel=3)
+        return KINDS[:-1]
+    return KINDS
+
+
+def study(
+    m: int | Iterable[int],
+    s: int,
+    *,
+    draws: int = DRAWS,
+    deltas: Iterable[float] = DELTAS,
+    rng: _checks.Seed = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+    executor: AnyExecutor | None = None,
+) -> Study:
+    """Evaluate `draws` random sets of 4^m points, for each m and each kind of set.
+
+    The kinds are "theorem1", "theorem2", "deep" (Theorem 2 with shifts of depth 53), "uniform" and
+    scrambled "sobol". `time_limit` is for each evaluation. An executor gets one task for each, and
+    gives the same result.
+    """
+    s, draws = _checks.dimension(s), _checks.integer("draws", draws, 1, 100_000)
+    degrees = sorted({_checks.degree(one) for one in (m if hasattr(m, "__iter__") else [m])})
+    levels = list(dict.fromkeys(_checks.probability("delta", delta) for delta in deltas))
+    if not degrees or not levels:
+        raise ValueError(f"{'deltas' if degrees else 'the range of m'} is empty")
+    _core.admit(4 ** degrees[-1], s)
+    _core.require_memory(
+        100.0 * s * 4 ** degrees[-1], f"evaluating m = {degrees[-1]}", "lower m or s"
+    )
+    threads = _checks.workers(1 if workers is None and executor is not None else workers)
+    limit = None if time_limit is None else _checks.nonnegative("time_limit", time_limit)
+    seed = int(_checks.generator(rng).integers(1 << 63))
+
+    kinds = _kinds()
+    groups = [(one, kind) for one in degrees for kind in kinds]
+    jobs = [
+        (one, s, kind, [seed, one, KINDS.index(kind), i], threads, limit)
+        for one, kind in groups
+        for i in range(draws)
+    ]
+    results = []
+    with Bar(progress) as bar:
+        for result, job in zip(_measure_all(jobs, executor), jobs, strict=True):
+            results.append(result)
+            bar.show(len(results) / len(jobs), f"m = {job[0]}, {job[2]}")
+
+    rows, coverage = [], []
+    for i, (one, kind) in enumerate(groups):
+        lower, upper, exact = map(list, zip(*results[i * draws : (i + 1) * draws], strict=True))
+        row = {
+            "m": one,
+            "n": 4**one,
+            "kind": kind,
+            "floor": grid_floor(one, s),
+            "lower": lower,
+            "upper": upper,
+            "exact": all(exact),
+        }
+        rows.append(
+            row
+            | dict(zip(_QUANTILES, np.quantile(lower, np.linspace(0, 1, 5)).tolist(), strict=True))
+        )
+        for delta in levels:
+            bounds = {
+                "bound": theorem_bound(one, s, delta),
+                "sharp": theorem_bound(one, s, delta, sharp=True),
+            }
+            shares = {
+                f"under_{name}": sum(end <= bound for end in upper) / draws
+                for name, bound in bounds.items()
+            }
+            coverage.append({"m": one, "kind": kind, "delta": delta} | bounds | shares)
+    return Study(s, draws, rows, coverage)

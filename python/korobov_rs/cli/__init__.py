@@ -1,0 +1,44 @@
+"""The `korobov` command: a thin layer over the Python interface."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor
+
+from . import commands
+from .parser import build
+
+__all__ = ["main"]
+
+
+def _say(label: str, message: object) -> None:
+    print(f"korobov: {label}{' '.join(str(message).splitlines())}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status: 1 is a failed check, 2 bad input, 130 Ctrl-C."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", RuntimeWarning)
+            warnings.showwarning = lambda message, *_, **__: _say("warning: ", message)
+            arguments = build().parse_args(argv)
+            status: int = getattr(commands, arguments.command)(arguments) or 0
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        # Python flushes standard output again as it exits, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        _say("", "interrupted")
+        return 130
+    except OSError as error:
+        _say(
+            "error: ", error if error.filename is None else f"{error.filename!r}: {error.strerror}"
+        )
+    except (ValueError, TypeError, ImportError, MemoryError, BrokenExecutor) as error:
+        _say("error: ", str(error) or "out of memory")
+    return 2

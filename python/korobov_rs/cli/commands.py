@@ -1,0 +1,257 @@
+"""What each command does. A function's result, if any, is the exit status."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import os
+import secrets
+import shutil
+import signal
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from typing import Any
+
+import korobov_rs as kr
+
+from .. import _checks, _extras, _optimize, _points, _signals, _union, _verify
+from .._files import atomic, document, points
+from .._files.dialect import Hints
+from .._search.run import Options
+from .report import Report, draw_result, draw_study, require_outputs
+
+
+def _seed(arguments: Namespace) -> int:
+    if arguments.seed is None:
+        arguments.seed = secrets.randbits(32)
+    return int(arguments.seed)
+
+
+def _draw(arguments: Namespace) -> kr.KorobovUnion:
+    draw = kr.theorem1 if arguments.theorem == 1 else kr.theorem2
+    return draw(
+        arguments.m,
+        arguments.s,
+        modulus=arguments.modulus,
+        depth=arguments.depth,
+        rng=_seed(arguments),
+    )
+
+
+@contextlib.contextmanager
+def _executor(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    if not address.strip():
+        raise ValueError("--scheduler needs an address")
+    _extras.require("dask", "--scheduler")
+    import distributed
+
+    connect: Any = distributed.Client
+    with connect(address, timeout=10, set_as_default=False) as client:
+        try:
+            yield client
+        except (distributed.KilledWorker, distributed.CancelledError) as error:
+            raise OSError(f"the cluster lost a task: {error}") from None
+
+
+def _evaluate(arguments: Namespace, given: _points.Points) -> kr.Discrepancy:
+    names = (
+        "method",
+        "workers",
+        "time_limit",
+        "tol",
+        "progress",
+        "checkpoint",
+        "checkpoint_interval",
+    )
+    with _executor(arguments.scheduler) as executor:
+        return kr.star_discrepancy(
+            given, executor=executor, **{name: getattr(arguments, name) for name in names}
+        )
+
+
+def _deliver(arguments: Namespace, found: kr.Optimum, report: Report) -> None:
+    union = found.union
+    floor = kr.grid_floor(union.depth, union.s)
+    reached = (
+        " (reached: optimal on its grid)"
+        if found.optimal
+        else ""
+        if union.depth == union.m
+        else f" (of depth {union.depth})"
+    )
+    report.add("grid floor", f"{floor:.6g}{reached}", floor=floor, optimal=found.optimal)
+    # The result is saved even if nobody reads the report, and reported even if it cannot be saved.
+    try:
+        if arguments.output is not None:
+            found.save(arguments.output)
+    finally:
+        report.show(arguments.json)
+    draw_result(arguments.plot, union, found.discrepancy)
+
+
+def certify(arguments: Namespace) -> None:
+    require_outputs(arguments.plot, arguments.output)
+    if arguments.checkpoint is not None and arguments.seed is None:
+        raise ValueError("--checkpoint needs --seed, or the next run would draw other points")
+    bounds = [
+        kr.theorem_bound(_checks.degree(arguments.m), arguments.s, arguments.delta, sharp=sharp)
+        for sharp in (False, True)
+    ]
+    kr._core.admit(4**arguments.m, arguments.s)
+    union = _draw(arguments)
+    result = _evaluate(arguments, union)
+    report = Report()
+    report.add_union(union, theorem=arguments.theorem, seed=arguments.seed)
+    report.add_result(result)
+    report.add_bound("theorem's bound", "bound", bounds[0], arguments.delta)
+    report.add_bound("sharp bound", "sharp", bounds[1], arguments.delta)
+    _deliver(arguments, kr.Optimum(union, result), report)
+
+
+def generate(arguments: Namespace) -> None:
+    if arguments.source is None and None not in (arguments.m, arguments.s):
+        fresh = arguments.seed is None
+        union = _draw(arguments)
+    elif arguments.source is not None and all(
+        getattr(arguments, name) is None for name in ("m", "s", "depth", "modulus", "seed")
+    ):
+        fresh, union = False, kr.load(arguments.source)
+    else:
+        raise ValueError("give either -m and -s, or --from with no other parameters of the union")
+    output, ending = arguments.output, os.path.splitext(arguments.output)[1].lower()
+    kind = arguments.format or {".npy": "npy", ".json": "json"}.get(ending, "csv")
+    start, stop = _checks.rows(arguments.start, arguments.stop, union.n)
+    if kind == "json" and (start, stop) != (0, union.n):
+        raise ValueError("json saves the whole union; --start and --stop need csv or npy")
+    if output != "-" and kind != "json" and not atomic.is_stream(output):
+        atomic.require_writable(output)
+        # No coordinate is shorter than "0.0,".
+        least = (stop - start) * union.s * (8 if kind == "npy" else 4)
+        if least > shutil.disk_usage(os.path.dirname(os.path.realpath(output))).free:
+            raise ValueError(
+                f"the file needs at least {least / 2**30:.1f} GiB, more than the disk has "
+                "free; take slices with --start and --stop"
+            )
+
+    with (
+        contextlib.nullcontext(sys.stdout.buffer)
+        if output == "-"
+        else atomic.writing(output) as file
+    ):
+        if kind == "json":
+            file.write(document.render(_union.FORMAT, _union.fields(union)).encode())
+        else:
+            points.write(file, union, start, stop, kind)
+    if fresh:
+        print(f"note: the seed is {arguments.seed}", file=sys.stderr)
+
+
+def discrepancy(arguments: Namespace) -> None:
+    require_outputs(arguments.plot)
+    scaled = arguments.lower is not None or arguments.upper is not None
+    bounds = (arguments.lower or 0.0, arguments.upper or 1.0) if scaled else None
+    hints = Hints(arguments.columns, arguments.delimiter, arguments.decimal, arguments.header)
+    given = points.read(arguments.file, hints, bounds, arguments.k, quiet=False)
+    result = _evaluate(arguments, given)
+    report = Report()
+    report.add_result(result)
+    report.show(arguments.json)
+    draw_result(arguments.plot, given, result)
+
+
+def optimize(arguments: Namespace) -> None:
+    require_outputs(arguments.plot, arguments.output)
+    names = (
+        "m",
+        "s",
+        "depth",
+        "theorem",
+        "time_limit",
+        "iterations",
+        "modulus",
+        "workers",
+        "progress",
+    )
+    with _signals.held(signal.SIGINT, signal.SIGTERM, deliver=False) as caught:
+        found = _optimize.search(
+            rng=_seed(arguments),
+            signals=caught,
+            **{name: getattr(arguments, name) for name in names},
+        )
+        if caught:
+            print("note: interrupted; this is the best union so far", file=sys.stderr)
+    report = Report()
+    report.add_union(found.union, theorem=arguments.theorem, seed=arguments.seed)
+    report.add_result(found.discrepancy)
+    report.fields |= {
+        "generators": found.union.generators.tolist(),
+        "shifts": found.union.shifts.tolist(),
+    }
+    _deliver(arguments, found, report)
+
+
+def study(arguments: Namespace) -> None:
+    require_outputs(arguments.plot, arguments.output)
+    if arguments.json and arguments.csv:
+        raise ValueError("give --json or --csv, not both")
+    fresh = arguments.seed is None
+    names = ("draws", "time_limit", "workers", "progress")
+    with _executor(arguments.scheduler) as executor:
+        found = kr.study(
+            arguments.m,
+            arguments.s,
+            deltas=arguments.delta,
+            rng=_seed(arguments),
+            executor=executor,
+            **{name: getattr(arguments, name) for name in names},
+        )
+    if fresh:
+        print(f"note: the seed is {arguments.seed}", file=sys.stderr)
+    try:
+        if arguments.output is not None:
+            atomic.write_text(
+                arguments.output,
+                found.to_json() if arguments.output.lower().endswith(".json") else found.to_csv(),
+            )
+    finally:
+        sys.stdout.write(
+            found.to_json() if arguments.json else found.to_csv() if arguments.csv else f"{found}\n"
+        )
+    draw_study(arguments.plot, found)
+
+
+def verify(arguments: Namespace) -> int:
+    seconds = (
+        math.inf
+        if arguments.time_limit is None
+        else _checks.nonnegative("time_limit", arguments.time_limit)
+    )
+    with _executor(arguments.scheduler) as executor:
+        threads = _checks.workers(
+            1 if arguments.workers is None and executor is not None else arguments.workers
+        )
+        verdict = _verify.verify(
+            arguments.file,
+            Options(
+                workers=threads, seconds=seconds, progress=arguments.progress, executor=executor
+            ),
+        )
+    report = Report()
+    report.add_union(verdict.union)
+    report.add_result(verdict.found)
+    for mismatch in verdict.mismatches:
+        report.add("mismatch", mismatch)
+    status, word = (
+        (1, "no")
+        if verdict.mismatches
+        else (0, "yes")
+        if verdict.proved
+        else (3, "undecided: time ran out")
+    )
+    report.add("verified", word, verified=verdict.proved, mismatches=verdict.mismatches)
+    report.show(arguments.json)
+    return status

@@ -1,0 +1,212 @@
+"""The arguments of each command."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from typing import NoReturn
+
+from .. import __version__, _checks, _discrepancy, _study
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def _degrees(text: str) -> range:
+    if not (match := re.fullmatch(r"([0-9]{1,4})(?::([0-9]{1,4}))?", text)):
+        raise argparse.ArgumentTypeError(f"expected a number or a range such as 2:8, got {text!r}")
+    return range(int(match[1]), int(match[2] or match[1]) + 1)
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"expected numbers with commas between, got {text!r}"
+        ) from None
+
+
+def _columns(text: str) -> list[int | str]:
+    columns: list[int | str] = []
+    for part in text.split(","):
+        if not (match := re.fullmatch(r"([0-9]{1,6})(?:-([0-9]{1,6}))?", part.strip())):
+            columns.append(part.strip())
+        elif not 0 < int(match[1]) <= int(match[2] or match[1]):
+            raise argparse.ArgumentTypeError(f"columns count up from 1, got {part!r}")
+        else:
+            columns.extend(range(int(match[1]) - 1, int(match[2] or match[1])))
+    return columns
+
+
+def _seed(text: str) -> int:
+    if not (text.isascii() and text.isdigit()):
+        raise argparse.ArgumentTypeError(f"expected a whole number of at least 0, got {text!r}")
+    return int(text)
+
+
+def _family(
+    parser: argparse.ArgumentParser, theorem: int, depth: int | None, required: bool = True
+) -> None:
+    add = parser.add_argument
+    add("-m", type=int, required=required, help="the union has 2^m lattices of 2^m points")
+    add("-s", type=int, required=required, help="the dimension")
+    add(
+        "--theorem",
+        type=int,
+        choices=(1, 2),
+        default=theorem,
+        help=f"2 has the generators 0 to 2^m - 1 (default: {theorem})",
+    )
+    add(
+        "--depth",
+        type=int,
+        default=depth,
+        help=f"digits in a shift, m to {_checks.MAX_DEPTH} (default: {depth or 'm'})",
+    )
+    add("--modulus", type=int, help="irreducible, of degree m (default: the smallest)")
+    add("--seed", type=_seed, help="default: a new one, which is reported")
+
+
+def _running(parser: argparse.ArgumentParser, limit: str, scheduler: bool = True) -> None:
+    add = parser.add_argument
+    add("--time-limit", type=float, metavar="SECONDS", help=limit)
+    add("--workers", type=int, help="threads (default: all cores)")
+    add("--progress", action=argparse.BooleanOptionalAction, help="default: in a terminal")
+    if scheduler:
+        add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add("--json", action="store_true", help="report as JSON")
+
+
+def _evaluation(parser: argparse.ArgumentParser) -> None:
+    _running(parser, "then report a proved interval")
+    add = parser.add_argument
+    add("--tol", type=float, default=0.0, help="stop once the interval is this narrow")
+    add("--method", choices=_discrepancy.METHODS, default="auto")
+    add("--checkpoint", metavar="FILE", help="save the search here, and resume from it")
+    add(
+        "--checkpoint-interval",
+        type=float,
+        metavar="SECONDS",
+        default=_discrepancy.CHECKPOINT_INTERVAL,
+        help="default: %(default)g",
+    )
+
+
+def _outputs(parser: argparse.ArgumentParser, save: bool) -> None:
+    parser.add_argument(
+        "--plot", metavar="FILE", help="draw the worst box and the local discrepancy"
+    )
+    if save:
+        parser.add_argument(
+            "-o", "--output", metavar="FILE", help="save the union and its discrepancy as JSON"
+        )
+
+
+def build() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="korobov",
+        description="Exact star discrepancy, and unions of Korobov lattices.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"korobov-rs {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
+    certify = command(
+        "certify", "draw a union, evaluate it, and set it beside the bound and the floor"
+    )
+    _family(certify, 2, None)
+    certify.add_argument(
+        "--delta", type=float, default=0.5, help="the bound's probability of success (default: 0.5)"
+    )
+    _evaluation(certify)
+    _outputs(certify, save=True)
+
+    generate = command("generate", "write the points of a union")
+    _family(generate, 2, None, required=False)
+    add = generate.add_argument
+    add("--from", dest="source", metavar="FILE", help="a saved union, instead of -m and -s")
+    add("--start", type=int, default=0, help="the first point, counting from 0")
+    add("--stop", type=int, help="the point to stop before")
+    add("-o", "--output", metavar="FILE", default="-", help="default: standard output")
+    add(
+        "--format",
+        choices=("csv", "npy", "json"),
+        help="json saves the parameters (default: by the file's ending, else csv)",
+    )
+
+    discrepancy = command("discrepancy", "evaluate the points in a file")
+    add = discrepancy.add_argument
+    add("file", help="text, .npy, a saved union, dnet or plattice; - is standard input")
+    add("--columns", type=_columns, help="names, or places counted from 1, such as 2-4,7")
+    add(
+        "--lower",
+        type=_numbers,
+        help="scale from these bounds: one, or one a column (--lower=-1,0)",
+    )
+    add("--upper", type=_numbers, help="defaults: 0 and 1")
+    add(
+        "--delimiter",
+        type=lambda text: {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text),
+        help="a character, tab or space",
+    )
+    add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
+    add(
+        "--header",
+        action=argparse.BooleanOptionalAction,
+        help="whether a first row of numbers is a header",
+    )
+    add("-k", type=int, help="take the first 2^k points of a dnet or plattice")
+    _evaluation(discrepancy)
+    _outputs(discrepancy, save=False)
+
+    optimize = command("optimize", "search for the best union; Ctrl-C ends with the best so far")
+    _family(optimize, 1, 32)
+    optimize.add_argument(
+        "--iterations", type=int, help="a budget that makes the result depend on the seed alone"
+    )
+    _running(
+        optimize,
+        "for search and proof (default: 10, unless --iterations is given)",
+        scheduler=False,
+    )
+    _outputs(optimize, save=True)
+
+    study = command(
+        "study", "compare random unions with the bounds, uniform points and Sobol' points"
+    )
+    add = study.add_argument
+    add(
+        "-m",
+        type=_degrees,
+        required=True,
+        help="a number, or a range such as 2:8 with both ends included",
+    )
+    add("-s", type=int, required=True, help="the dimension")
+    add("--draws", type=int, default=_study.DRAWS, help="sets of each kind (default: %(default)s)")
+    add(
+        "--delta",
+        type=_numbers,
+        default=_study.DELTAS,
+        help="probabilities of success (default: 0.5,0.9,0.99)",
+    )
+    add("--seed", type=_seed, help="default: a new one, which is reported")
+    _running(study, "for each evaluation")
+    add("--csv", action="store_true", help="report as CSV")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="also save the report: JSON if it ends in .json, else CSV",
+    )
+    add("--plot", metavar="FILE", help="draw the distributions and bounds")
+
+    verify = command("verify", "rebuild a saved result and compute its discrepancy again")
+    verify.add_argument("file", help="written by certify -o or optimize -o")
+    _running(verify, "then give up, with exit status 3")
+    return parser

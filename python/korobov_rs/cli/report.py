@@ -1,0 +1,119 @@
+"""Results as text or JSON on standard output, and as pictures."""
+
+from __future__ import annotations
+
+import json
+import os
+from typing import TYPE_CHECKING, Any
+
+from .. import _extras, plot
+from .._files import atomic
+from .._result import Discrepancy, as_dict, fraction_text, interval_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from .._points import Points
+    from .._study import Study
+    from .._union import KorobovUnion
+
+_PICTURES = ("png", "svg", "pdf", "jpg", "jpeg")
+_LONGEST_FRACTION = 60
+
+
+class Report:
+    """Gathers each fact in both forms."""
+
+    def __init__(self) -> None:
+        self.fields: dict[str, Any] = {}
+        self.lines: list[tuple[str, str]] = []
+
+    def add(self, label: str, text: str, **fields: Any) -> None:
+        self.lines.append((label, text))
+        self.fields |= fields
+
+    def add_union(self, union: KorobovUnion, **origin: int) -> None:
+        fields = {name: getattr(union, name) for name in ("m", "s", "depth", "modulus")} | origin
+        self.add("union", ", ".join(f"{name} {value}" for name, value in fields.items()), **fields)
+
+    def add_result(self, result: Discrepancy) -> None:
+        corner = result.corner.tolist()
+        self.add(
+            "points",
+            f"{result.n} in {len(corner)} dimension{'s' * (len(corner) > 1)}",
+            s=len(corner),
+            **as_dict(result),
+        )
+        if not result.exact:
+            self.add(
+                "star discrepancy",
+                f"in {interval_text(result.lower, result.upper, 8)} (proved, not exact)",
+            )
+        elif len(fraction := fraction_text(result.fraction)) <= _LONGEST_FRACTION:
+            self.add("star discrepancy", f"{result.value!r} = {fraction} (exact)")
+        else:
+            self.add("star discrepancy", f"{result.value!r} (exact; --json has the fraction)")
+        kind = "closed" if result.closed else "open"
+        self.add(
+            "worst box" if result.exact else "worst box found",
+            f"{kind}, holding {result.count} points",
+        )
+        self.add("  its corner", " ".join(map(repr, corner)))
+
+    def add_bound(self, label: str, name: str, bound: float, delta: float) -> None:
+        empty = "; above 1, so it says nothing" * (bound > 1)
+        self.add(
+            label,
+            f"{bound:.6g} (with probability {delta:g}{empty})",
+            **{name: bound, "delta": delta},
+        )
+
+    def show(self, as_json: bool) -> None:
+        print(
+            json.dumps(self.fields)
+            if as_json
+            else "\n".join(f"{label:18}{text}" for label, text in self.lines)
+        )
+
+
+def _ending(path: str) -> str:
+    return os.path.splitext(path)[1][1:].lower()
+
+
+def require_outputs(picture: str | None, output: str | None = None) -> None:
+    """Checks the files to be written before the work is done."""
+    if picture is not None:
+        if _ending(picture) not in _PICTURES:
+            raise ValueError(
+                f"--plot needs a file ending in {', '.join(_PICTURES)}, got {picture!r}"
+            )
+        _extras.require("plot", "--plot")
+    for path in (picture, output):
+        if path is not None:
+            atomic.require_writable(path)
+
+
+def _figure(width: float, height: float) -> Figure:
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), dpi=130, layout="constrained")
+
+
+def _save(figure: Figure, path: str) -> None:
+    with atomic.writing(path) as file:
+        figure.savefig(file, format=_ending(path))
+
+
+def draw_result(path: str | None, points: Points, result: Discrepancy) -> None:
+    if path is not None:
+        figure = _figure(10.5, 5.4)
+        plot.worst_box(points, result, ax=figure.add_subplot(1, 2, 1))
+        plot.local_map(points, result, ax=figure.add_subplot(1, 2, 2))
+        _save(figure, path)
+
+
+def draw_study(path: str | None, found: Study) -> None:
+    if path is not None:
+        figure = _figure(8, 4.6)
+        plot.study(found, ax=figure.add_subplot())
+        _save(figure, path)

@@ -1,0 +1,63 @@
+"""Polynomials over GF(2), written as integers: x^3 + x + 1 is 11.
+
+A modulus has degree 1 to 32. Other operands are below 2^64, and are reduced first.
+"""
+
+from . import _checks, _core
+
+__all__ = [
+    "inverse",
+    "irreducible_polynomial",
+    "is_irreducible",
+    "laurent_digits",
+    "multiply",
+    "power",
+]
+
+_MOST = (1 << 64) - 1
+
+
+def _ring(modulus: int) -> _core.Ring:
+    return _core.Ring(_checks.integer("modulus", modulus, 2, (2 << _checks.MAX_DEGREE) - 1))
+
+
+def _operand(name: str, value: int) -> int:
+    return _checks.integer(name, value, 0, _MOST)
+
+
+def multiply(a: int, b: int, modulus: int) -> int:
+    """The product a * b modulo `modulus`."""
+    return _ring(modulus).multiply(_operand("a", a), _operand("b", b))
+
+
+def power(a: int, exponent: int, modulus: int) -> int:
+    """a^exponent modulo `modulus`, with 0^0 = 1. A negative exponent takes the inverse."""
+    ring, base = _ring(modulus), _operand("a", a)
+    exponent = _checks.integer("exponent", exponent, -_MOST, _MOST)
+    return ring.power(ring.inverse(base) if exponent < 0 else base, abs(exponent))
+
+
+def inverse(a: int, modulus: int) -> int:
+    """The b with a * b = 1 modulo `modulus`; ValueError if there is none."""
+    return _ring(modulus).inverse(_operand("a", a))
+
+
+def is_irreducible(polynomial: int) -> bool:
+    """Whether a polynomial of degree at most 32 is irreducible (Ben-Or's test)."""
+    polynomial = _checks.integer("polynomial", polynomial, 0, (2 << _checks.MAX_DEGREE) - 1)
+    return polynomial > 1 and _core.Ring(polynomial).is_field()
+
+
+def irreducible_polynomial(m: int) -> int:
+    """The smallest irreducible polynomial of degree m, which is the default modulus."""
+    return _core.Ring.smallest_irreducible(_checks.degree(m))
+
+
+def laurent_digits(a: int, modulus: int, digits: int | None = None) -> int:
+    """The first digits of the Laurent series of a / modulus, as a numerator over 2^digits.
+
+    `digits` is at most 64. By default it is the degree of the modulus, as in the paper.
+    """
+    ring = _ring(modulus)
+    count = int(modulus).bit_length() - 1 if digits is None else digits
+    return ring.expand(_operand("a", a), _checks.integer("digits", count, 1, 64))

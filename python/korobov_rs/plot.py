@@ -1,0 +1,228 @@
+"""Pictures, drawn with matplotlib (the plot extra). Each function returns its Axes."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _checks, _extras, _points, _union
+from ._discrepancy import star_discrepancy
+from ._result import Discrepancy, interval_text
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from matplotlib.axes import Axes
+    from numpy.typing import NDArray
+
+    from ._study import Study
+
+__all__ = ["local_map", "study", "worst_box"]
+
+_MOST_DOTS = 20_000
+_EXCESS, _LACK = "#b2182b", "#2166ac"
+_LABELS = {
+    "theorem1": "Theorem 1",
+    "theorem2": "Theorem 2",
+    "deep": "deep shifts",
+    "uniform": "uniform",
+    "sobol": "scrambled Sobol'",
+}
+
+
+def _canvas(ax: Axes | None) -> Axes:
+    _extras.require("plot", "plotting")
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    return ax
+
+
+def _projection(s: int, axes: tuple[int, int] | None, result: Discrepancy | None) -> list[int]:
+    """The chosen axes; by default the two on which the worst box is shortest."""
+    if result is not None and len(result.corner) != s:
+        raise ValueError(f"the result has {len(result.corner)} dimensions, and the points {s}")
+    if axes is None:
+        order = np.arange(s) if result is None else np.argsort(result.corner, kind="stable")
+        return sorted(order[:2].tolist())
+    pair = [_checks.integer("each of axes", axis, 0, s - 1) for axis in axes]
+    if len(pair) != 2 or pair[0] == pair[1]:
+        raise ValueError(f"axes must be two different axes, got {pair}")
+    return pair
+
+
+def _rows(points: _points.Points) -> Iterator[NDArray[np.float64]]:
+    n, s = _points.shape(points)
+    if n * s > 1 << 30:
+        raise _checks.TooLargeError("a plot takes at most 2^30 coordinates; take slices")
+    return (_checks.unit_floats("points", rows, one=True) for rows in _union.chunks(points))
+
+
+def _frame(ax: Axes, pair: list[int], title: str) -> None:
+    ax.set(xlim=(0, 1), xlabel=f"coordinate {pair[0] + 1}")
+    ax.set_title(title, fontsize="medium")
+    if len(pair) == 2:
+        ax.set(ylim=(0, 1), ylabel=f"coordinate {pair[1] + 1}", aspect="equal")
+
+
+def worst_box(
+    points: _points.PointsLike,
+    result: Discrepancy | None = None,
+    *,
+    axes: tuple[int, int] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The points projected on two axes, with the box of `result`, which is computed if not given.
+
+    Points inside the box on every axis are coloured. Large sets are thinned to 20,000 dots.
+    """
+    given = _points.checked(points)
+    (n, s), ax = _points.shape(given), _canvas(ax)
+    result = star_discrepancy(given) if result is None else result
+    pair, corner = _projection(s, axes, result), result.corner
+    rng = np.random.default_rng(0)
+    dots = np.concatenate([rows[rng.random(len(rows)) < _MOST_DOTS / n] for rows in _rows(given)])
+    inside = ((dots <= corner) if result.closed else (dots < corner)).all(axis=1)
+    expected = n * float(np.prod(corner))
+    colour = _EXCESS if result.count > expected else _LACK
+
+    x, y = dots[:, pair[0]], dots[:, pair[1]] if s > 1 else np.full(len(dots), 0.5)
+    size = float(np.clip(6000 / len(dots), 0.8, 25))
+    style: dict[str, Any] = {"s": size, "linewidths": 0, "clip_on": False, "zorder": 3}
+    ax.scatter(x[~inside], y[~inside], color="0.6", label="outside", **style)
+    ax.scatter(
+        x[inside],
+        y[inside],
+        color=colour,
+        label=f"{result.count} inside, {expected:.1f} expected",
+        **style,
+    )
+    width, height = corner[pair[0]], corner[pair[1]] if s > 1 else 1.0
+    outline = [0, width, width, 0], [0, 0, height, height]
+    ax.fill(*outline, facecolor=colour, alpha=0.08)
+    ax.fill(
+        *outline,
+        fill=False,
+        edgecolor="black",
+        linestyle="-" if result.closed else "--",
+        clip_on=False,
+        zorder=4,
+    )
+    ax.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.11),
+        ncols=2,
+        frameon=False,
+        markerscale=(25 / size) ** 0.5,
+    )
+    if s == 1:
+        ax.set_yticks([])
+    value = (
+        f"D* = {result.value:.6g}"
+        if result.exact
+        else f"D* in {interval_text(result.lower, result.upper, 4)}"
+    )
+    kind = "closed" if result.closed else "open"
+    shown = f"\n{len(dots)} of {n} points shown" if len(dots) < n else ""
+    _frame(
+        ax,
+        pair,
+        f"Worst box{'' if result.exact else ' found'} ({kind}): {value}{shown}",
+    )
+    return ax
+
+
+def local_map(
+    points: _points.PointsLike,
+    result: Discrepancy | None = None,
+    *,
+    axes: tuple[int, int] | None = None,
+    resolution: int = 512,
+    ax: Axes | None = None,
+) -> Axes:
+    """The local discrepancy of open boxes as their corner moves along two axes.
+
+    The other sides are those of the box of `result`, whose corner is marked, or else 1.
+    """
+    given = _points.checked(points)
+    (n, s), ax = _points.shape(given), _canvas(ax)
+    pair, cells = _projection(s, axes, result), _checks.integer("resolution", resolution, 2, 4096)
+    others = [j for j in range(s) if j not in pair]
+    sides = np.ones(len(others)) if result is None else result.corner[others]
+    below = np.less_equal if result is not None and result.closed else np.less
+    counts = np.zeros((cells + 1,) * len(pair))
+    for rows in _rows(given):
+        kept = rows[below(rows[:, others], sides).all(axis=1)][:, pair]
+        np.add.at(counts, tuple((kept * cells).astype(np.intp).T), 1)
+    ends = np.arange(1, cells + 1) / cells
+
+    if s == 1:
+        ax.plot(ends, counts[:-1].cumsum() / n - ends, color=_EXCESS)
+        ax.axhline(0, color="0.6", linewidth=0.8)
+        ax.set_ylabel("share of points less volume")
+    else:
+        local = (
+            counts[:-1, :-1].cumsum(axis=0).cumsum(axis=1) / n - np.outer(ends, ends) * sides.prod()
+        )
+        top = float(np.abs(local).max()) or 1.0
+        image = ax.imshow(
+            local.T, origin="lower", extent=(0, 1, 0, 1), cmap="RdBu_r", vmin=-top, vmax=top
+        )
+        ax.figure.colorbar(
+            image, cax=ax.inset_axes((1.04, 0, 0.04, 1)), label="share of points less volume"
+        )
+        if result is not None:
+            ax.plot(
+                *result.corner[pair],
+                "o",
+                color="black",
+                fillstyle="none",
+                markersize=9,
+                clip_on=False,
+            )
+    held = (
+        ""
+        if not others
+        else "\nother sides at 1"
+        if result is None
+        else "\nother sides as in the worst box"
+    )
+    _frame(ax, pair, f"Local discrepancy{held}")
+    return ax
+
+
+def study(found: Study, *, ax: Axes | None = None) -> Axes:
+    """Each kind's median and range against m, with the floor and the bounds at the first delta."""
+    ax = _canvas(ax)
+    for (kind, label), marker in zip(_LABELS.items(), "os^vD", strict=True):
+        if rows := [row for row in found.rows if row["kind"] == kind]:
+            m, least, median, most = (
+                [row[name] for row in rows] for name in ("m", "min", "median", "max")
+            )
+            label += "" if all(row["exact"] for row in rows) else " (lower ends)"
+            [line] = ax.plot(m, median, marker=marker, markersize=4, label=label)
+            ax.fill_between(m, least, most, color=line.get_color(), alpha=0.2, linewidth=0)
+    delta = found.coverage[0]["delta"]
+    bounds = [
+        entry for entry in found.coverage if entry["kind"] == "theorem1" and entry["delta"] == delta
+    ]
+    floors = {row["m"]: row["floor"] for row in found.rows}
+    m, marker = list(floors), "_" if len(floors) == 1 else ""
+    ax.plot(
+        m,
+        [entry["bound"] for entry in bounds],
+        "k-",
+        marker=marker,
+        label=f"bound, delta = {delta:g}",
+    )
+    ax.plot(m, [entry["sharp"] for entry in bounds], "k--", marker=marker, label="sharp bound")
+    ax.plot(m, list(floors.values()), "k:", marker=marker, label="grid floor")
+    ax.set(yscale="log", xticks=m, xlabel="m (4^m points)", ylabel="star discrepancy")
+    if (top := ax.get_ylim()[1]) > 1:
+        ax.axhspan(1, top, color="0.92", zorder=0, label="above 1: says nothing")
+        ax.set_ylim(top=top)
+    ax.set_title(f"s = {found.s}: median and range of {found.draws} draws", fontsize="medium")
+    ax.legend(fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+    return ax

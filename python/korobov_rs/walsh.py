@@ -1,0 +1,83 @@
+"""Walsh functions in base 2, numbered as in the paper: bit i of k meets digit i + 1 of x."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _checks, _core
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+__all__ = ["in_dual_lattice", "interval_coefficients", "transform", "wal"]
+
+_MAX_BITS = 22
+
+
+def _reversed(values: NDArray[np.uint64], bits: int) -> NDArray[np.uint64]:
+    result = np.zeros_like(values)
+    for _ in range(bits):
+        result, values = result << np.uint64(1) | values & np.uint64(1), values >> np.uint64(1)
+    return result
+
+
+def _hadamard(values: NDArray[Any]) -> NDArray[Any]:
+    """Entry k becomes the sum of values[v], negated where k & v has an odd number of bits."""
+    for _ in range(len(values).bit_length() - 1):
+        even, odd = values[::2], values[1::2]
+        values = np.concatenate([even + odd, even - odd])
+    return values
+
+
+def wal(k: ArrayLike, x: ArrayLike) -> NDArray[np.int64]:
+    """wal_k(x), +1 or -1, for k below 2^53 and x in [0, 1). The arguments broadcast.
+
+    For vectors k and x, take the product over the last axis.
+    """
+    digits = np.ldexp(_checks.unit_floats("x", x, one=False), _checks.MAX_DEPTH).astype(np.uint64)
+    shared = _reversed(_checks.numerators("k", k, _checks.MAX_DEPTH), _checks.MAX_DEPTH) & digits
+    for shift in (32, 16, 8, 4, 2, 1):
+        shared = shared ^ shared >> np.uint64(shift)
+    return np.asarray(1 - 2 * (shared & np.uint64(1)).astype(np.int64))
+
+
+def transform(values: ArrayLike) -> NDArray[np.float64]:
+    """The Walsh coefficients of the step function with the given 2^m values, in m 2^m steps."""
+    steps = _checks.floats("values", values)
+    m = steps.size.bit_length() - 1
+    if steps.ndim != 1 or not 0 <= m <= _MAX_BITS or steps.size != 1 << m:
+        raise ValueError(
+            f"values must be 2^m numbers with m at most {_MAX_BITS}, got shape {steps.shape}"
+        )
+    # Reversing the axes of a 2 x 2 x ... array reverses the bits of its index.
+    return np.asarray(_hadamard(steps.reshape((2,) * m).T.ravel()) / steps.size)
+
+
+def interval_coefficients(b: float, m: int) -> NDArray[np.float64]:
+    """The c_k(b) with 1[x < b] = sum of c_k wal_k(x) over k < 2^m. b is a multiple of 2^-m.
+
+    They are exact: each is a multiple of 2^-m.
+    """
+    size = 1 << _checks.integer("m", m, 1, _MAX_BITS)
+    end = _checks.real("b", b) * size
+    if not (0 <= end <= size and end.is_integer()):
+        raise ValueError(f"b must be a multiple of 2^-{m} in [0, 1], got {b}")
+    return transform(np.arange(size) < end)
+
+
+def in_dual_lattice(k: ArrayLike, m: int, q: int, *, modulus: int | None = None) -> bool:
+    """Whether k_1 + k_2 q + ... + k_s q^(s-1) = 0 modulo the modulus, for s integers below 2^m.
+
+    Just then wal_k is 1 on all of the lattice with generator q; otherwise it averages to 0.
+    """
+    m = _checks.degree(m)
+    q, ring = _checks.integer("q", q, 0, (1 << m) - 1), _core.Ring(_checks.modulus(m, modulus))
+    vector = _checks.numerators("k", k, m)
+    if vector.ndim != 1 or not vector.size:
+        raise ValueError(f"k must have shape (s,), got {vector.shape}")
+    total = 0
+    for component in reversed(vector.tolist()):
+        total = ring.multiply(total, q) ^ component
+    return total == 0

@@ -1,0 +1,63 @@
+//! NumPy arrays as the core's point sets.
+
+use korobov_core::discrepancy::Source;
+use korobov_core::gf2::Ring;
+use korobov_core::union::Union;
+use numpy::ndarray::{ArrayView2, aview_mut1, s};
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::prelude::*;
+
+use crate::errors::raise;
+
+/// A union as (modulus, depth, generators, shifts).
+#[derive(FromPyObject)]
+pub struct UnionArrays<'py>(u64, u32, PyReadonlyArray1<'py, u64>, PyReadonlyArray2<'py, u64>);
+
+impl UnionArrays<'_> {
+    pub fn view(&self) -> PyResult<Union<'_>> {
+        Ok(Union {
+            field: Ring::new(self.0).map_err(raise)?,
+            depth: self.1,
+            generators: self.2.as_slice()?,
+            shifts: self.3.as_slice()?,
+        })
+    }
+}
+
+/// An aligned float64 array with any strides, or a union.
+#[derive(FromPyObject)]
+pub enum Points<'py> {
+    Array(PyReadonlyArray2<'py, f64>),
+    Union(UnionArrays<'py>),
+}
+
+pub enum View<'a> {
+    Array(ArrayView2<'a, f64>),
+    Union(Union<'a>),
+}
+
+impl Points<'_> {
+    pub fn view(&self) -> PyResult<View<'_>> {
+        Ok(match self {
+            Self::Array(array) => View::Array(array.as_array()),
+            Self::Union(union) => View::Union(union.view()?),
+        })
+    }
+}
+
+impl Source for View<'_> {
+    fn shape(&self) -> (usize, usize) {
+        match self {
+            Self::Array(array) => array.dim(),
+            Self::Union(union) => union.shape(),
+        }
+    }
+
+    fn read(&self, axis: usize, start: usize, out: &mut [f64]) {
+        let end = start + out.len();
+        match self {
+            Self::Array(array) => aview_mut1(out).assign(&array.slice(s![start..end, axis])),
+            Self::Union(union) => union.read(axis, start, out),
+        }
+    }
+}

@@ -1,0 +1,32 @@
+//! `korobov_rs._core`: arrays in and out, the GIL, signals and errors. Arguments are checked by the
+//! Python package, except for the coordinates, which the core checks as it reads them.
+
+mod arrays;
+mod calls;
+mod discrepancy;
+mod errors;
+mod generate;
+mod gf2;
+mod optimize;
+mod text;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use crate::calls::{cores, cpu_paths, require_memory};
+    #[pymodule_export]
+    use crate::discrepancy::{Problem, admit, box_value, count_inside, solve};
+    #[pymodule_export]
+    use crate::generate::{fill_net, fill_union, generating_matrices};
+    #[pymodule_export]
+    use crate::gf2::Ring;
+    #[pymodule_export]
+    use crate::optimize::optimize;
+    #[pymodule_export]
+    use crate::text::{format_csv, parse_number, parse_table, split_fields};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
