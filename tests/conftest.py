@@ -1,0 +1,36 @@
+import json
+import os
+from typing import NamedTuple
+
+import pytest
+from hypothesis import settings
+from korobov_rs.cli import main
+
+os.environ["MPLBACKEND"] = "Agg"
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=300
+)
+settings.load_profile("seeded")
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def korobov(capfd, tmp_path, monkeypatch):
+    """Runs a command line, split at spaces, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        capfd.readouterr()
+        status = main(line.split())
+        return Outcome(status, *capfd.readouterr())
+
+    return run

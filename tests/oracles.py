@@ -1,0 +1,94 @@
+"""Slow and plain computations that share no code with the package."""
+
+import itertools
+import json
+import math
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+REFERENCE = json.loads(Path(__file__).with_name("values.json").read_text())
+COMMAND = [sys.executable, "-m", "korobov_rs"]
+
+
+def count(points, corner, closed):
+    points = np.asarray(points, dtype=float)
+    return int(((points <= corner) if closed else (points < corner)).all(axis=1).sum())
+
+
+def local(points, corner, closed=False):
+    volume = math.prod(Fraction(float(z)) for z in corner)
+    return Fraction(count(points, corner, closed), len(points)) - volume
+
+
+def star(points):
+    """Every box. Floats pick out those near the top, and fractions decide among them."""
+    points = np.asarray(points, dtype=float)
+    live = points[(points < 1).all(axis=1)]
+    ends = [np.unique(np.append(column, 1.0)) for column in points.T]
+    volumes = math.prod(np.ix_(*ends))
+    best = Fraction(0)
+    for side, sign in (("left", 1), ("right", -1)):
+        counts = np.zeros(volumes.shape)
+        np.add.at(
+            counts, tuple(np.searchsorted(e, x, side) for e, x in zip(ends, live.T, strict=True)), 1
+        )
+        for axis in range(counts.ndim):
+            counts = counts.cumsum(axis)
+        scores = sign * (counts / len(points) - volumes)
+        for index in np.argwhere(scores >= scores.max() - 1e-9):
+            volume = math.prod(Fraction(e[i]) for e, i in zip(ends, index, strict=True))
+            best = max(best, sign * (Fraction(int(counts[tuple(index)]), len(points)) - volume))
+    return best
+
+
+def grid_corners(m, s):
+    return itertools.product(np.arange(2**m + 1) / 2**m, repeat=s)
+
+
+def grid(points, m):
+    return max(abs(local(points, corner)) for corner in grid_corners(m, np.shape(points)[1]))
+
+
+def assert_box_is_true(points, result):
+    assert result.count == count(points, result.corner, result.closed)
+    assert result.fraction == abs(local(points, result.corner, result.closed))
+    assert result.value == result.lower == float(result.fraction)
+
+
+def awkward(rng, n, s):
+    """A set with ties, duplicates, zeros, ones, near ties or tiny coordinates."""
+    levels = rng.integers(1, 9)
+    steps = rng.integers(levels + 1, size=(n, s)) / levels
+    extremes = rng.choice([0, 5e-324, 1e-30, 1 - 2**-53, 1], size=(n, s))
+    points = [
+        rng.random((n, s)),
+        steps,
+        steps * 0.875,
+        (0.05 + 0.9 * steps) * (1 + rng.integers(-2, 3, size=(n, s)) * 2.0**-52),
+        np.where(rng.random((n, s)) < 0.15, extremes, rng.random((n, s))),
+    ][rng.integers(5)]
+    points[rng.integers(n)] = points[rng.integers(n)]
+    return points
+
+
+def sobol(n, s, seed=1):
+    from scipy.stats import qmc
+
+    return qmc.Sobol(s, rng=seed).random(n)
+
+
+def python(code, *arguments, **options):
+    """The output of a fresh interpreter."""
+    done = subprocess.run(
+        [sys.executable, "-c", code, *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        timeout=120,
+        **options,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout

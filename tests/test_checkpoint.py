@@ -1,0 +1,160 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import korobov_rs as kr
+import numpy as np
+import oracles
+import pytest
+from korobov_rs import _core
+
+POINTS = oracles.sobol(512, 8)
+
+
+@pytest.fixture(scope="module")
+def truth():
+    return kr.star_discrepancy(POINTS)
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "checkpoint.json"
+
+
+def open_cells(path):
+    return json.loads(path.read_text())["cells"]
+
+
+def test_the_same_call_resumes_to_the_end(path, truth):
+    results = [kr.star_discrepancy(POINTS, checkpoint=path, time_limit=0.02)]
+    while not results[-1].exact:
+        results.append(
+            kr.star_discrepancy(
+                POINTS, checkpoint=path, time_limit=0.05, workers=1 + len(results) % 3
+            )
+        )
+        assert (
+            results[-2].lower
+            <= results[-1].lower
+            <= truth.value
+            <= results[-1].upper
+            <= results[-2].upper
+        )
+    assert len(results) > 1
+    assert results[-1] == truth == kr.star_discrepancy(POINTS, checkpoint=path, time_limit=0)
+
+
+@pytest.mark.parametrize(
+    "points",
+    [oracles.sobol(2**16, 1), oracles.sobol(2**15, 2), kr.theorem2(8, 3, rng=0)],
+    ids=["line", "plane", "sweep"],
+)
+def test_every_engine_resumes_from_every_save(points, path, monkeypatch):
+    saves, replace = [], os.replace
+
+    def record(source, target):
+        replace(source, target)
+        saves.append(path.read_bytes())
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "replace", record)
+        unbroken = kr.star_discrepancy(points, checkpoint=path, checkpoint_interval=1e-3)
+    assert unbroken == kr.star_discrepancy(points)
+    assert len(saves) > 2
+    for save in saves[:: len(saves) // 3]:
+        path.write_bytes(save)
+        assert kr.star_discrepancy(points, checkpoint=path, workers=3) == unbroken
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="uses signals")
+def test_kill_and_resume_at_several_moments(path, tmp_path):
+    points = oracles.sobol(1024, 8)
+    np.save(tmp_path / "points.npy", points)
+    paths = _core.cpu_paths()[0]
+    moments = [
+        ("SIGKILL", 0, -9),
+        ("SIGKILL", 0.13, -9),
+        ("SIGTERM", 0.2, -15),
+        ("SIGINT", 0.2, 130),
+        ("SIGKILL", 0.31, -9),
+    ]
+    for i, (name, delay, status) in enumerate(moments):
+        # Under a signal that can be caught, only the signal itself can have caused a save.
+        interval = "0.05" if name == "SIGKILL" else "9999"
+        arguments = [
+            "discrepancy",
+            tmp_path / "points.npy",
+            "--checkpoint",
+            path,
+            "--checkpoint-interval",
+            interval,
+            "--workers",
+            "1",
+            "--progress",
+        ]
+        before = path.exists() and open_cells(path)
+        with subprocess.Popen(
+            [*oracles.COMMAND, *arguments],
+            stderr=subprocess.PIPE,
+            env=os.environ | {"KOROBOV_RS_CPU": paths[i % len(paths)]},
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        ) as process:
+            process.stderr.read(1)
+            time.sleep(delay)
+            process.send_signal(getattr(signal, name))
+            process.communicate(timeout=60)
+        assert process.returncode == status
+        assert open_cells(path)
+        assert name == "SIGKILL" or open_cells(path) != before
+    assert kr.star_discrepancy(points, checkpoint=path) == kr.star_discrepancy(points)
+
+
+def test_a_search_under_tol_is_not_taken_for_exact(path, truth):
+    loose = kr.star_discrepancy(POINTS, checkpoint=path, tol=0.1)
+    assert not loose.exact
+    assert kr.star_discrepancy(POINTS, checkpoint=path, tol=0.2) == loose
+    assert kr.star_discrepancy(POINTS, checkpoint=path) == truth
+
+
+@pytest.mark.parametrize(
+    ("points", "change", "message"),
+    [
+        (POINTS[::-1], str, "for other points"),
+        (POINTS, lambda text: text[:-20], "truncated"),
+        (
+            POINTS,
+            lambda text: text.replace('"tolerance": 0.0', '"tolerance": 0.1'),
+            "edited or damaged",
+        ),
+        (POINTS, lambda text: text.replace('"version": 1', '"version": 7'), "newer"),
+        (POINTS, lambda text: "my notes", "left as it is"),
+    ],
+)
+def test_a_wrong_checkpoint_is_refused_and_left_untouched(path, points, change, message):
+    kr.star_discrepancy(POINTS, checkpoint=path, time_limit=0)
+    path.write_text(text := change(path.read_text()))
+    with pytest.raises(ValueError, match=message):
+        kr.star_discrepancy(points, checkpoint=path)
+    assert path.read_text() == text
+
+
+def test_a_full_disk_keeps_the_previous_checkpoint_and_the_result(path, truth, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    kr.star_discrepancy(POINTS, checkpoint=path, time_limit=0)
+    previous = path.read_bytes()
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.warns(RuntimeWarning, match="No space left on device.*previous one is kept"):
+        assert kr.star_discrepancy(POINTS, checkpoint=path) == truth
+    assert [file.read_bytes() for file in path.parent.iterdir()] == [previous]
+
+
+def test_a_path_that_cannot_be_written_fails_at_once(tmp_path):
+    with pytest.raises(FileNotFoundError):
+        kr.star_discrepancy(
+            np.random.default_rng(0).random((1000, 50)), checkpoint=tmp_path / "missing" / "c.json"
+        )

@@ -1,0 +1,73 @@
+import warnings
+
+import korobov_rs as kr
+import numpy as np
+import oracles
+import pytest
+from korobov_rs._search import run
+
+HOPELESS = np.random.default_rng(0).random((1000, 50))
+
+
+@pytest.mark.parametrize(("n", "s"), [(2**16, 2), (2048, 3), (512, 6), (128, 12)])
+def test_an_interval_holds_the_truth_wherever_the_search_is_cut(n, s):
+    points = oracles.sobol(n, s)
+    truth = kr.star_discrepancy(points).fraction
+    results = [
+        kr.star_discrepancy(points, time_limit=limit)
+        for limit in (0, 0.001, 0.003, 0.01, 0.03, 600)
+    ]
+    for result in results:
+        oracles.assert_box_is_true(points, result)
+        assert (
+            result.fraction == truth if result.exact else result.fraction <= truth <= result.upper
+        )
+    assert not results[0].exact
+    assert results[-1].exact
+
+
+@pytest.mark.parametrize("tol", [1e-300, 1e-6, 0.01, 0.2, 5])
+def test_tol_bounds_the_width(tol):
+    for points in (oracles.sobol(256, 6), kr.theorem1(7, 3, rng=3), oracles.sobol(1024, 2)):
+        result = kr.star_discrepancy(points, tol=tol)
+        assert (
+            result.lower
+            <= kr.star_discrepancy(points).value
+            <= result.upper
+            <= min(1, result.lower + tol)
+        )
+
+
+def test_an_unfinished_search_does_not_pass_for_exact():
+    result = kr.star_discrepancy(HOPELESS, time_limit=0.5)
+    assert not result.exact
+    assert "value=" not in repr(result)
+    with pytest.raises(ValueError, match="did not finish"):
+        float(result)
+    # The best of many random boxes is about half of what the local search finds.
+    corners = np.random.default_rng(1).random((2000, 50)) ** (1 / 50)
+    assert result.lower > 1.5 * max(
+        abs(kr.local_discrepancy(HOPELESS, corner)) for corner in corners
+    )
+
+
+def test_the_upper_end_falls_long_before_the_search_ends():
+    result = kr.star_discrepancy(oracles.sobol(1024, 12), time_limit=1.5)
+    assert result.lower < result.upper < 0.6
+
+
+def test_the_bar_shows_the_interval_only_when_watched(capsys):
+    kr.star_discrepancy(HOPELESS, time_limit=1.2)
+    assert capsys.readouterr() == ("", "")
+    kr.star_discrepancy(HOPELESS, time_limit=0.4, progress=True)
+    out, err = capsys.readouterr()
+    assert "D* in [0.1" in err
+    assert not out
+
+
+def test_a_hopeless_run_points_to_time_limit(monkeypatch):
+    monkeypatch.setattr(run, "PATIENCE", 0.02)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        with pytest.raises(RuntimeWarning, match="time_limit"):
+            kr.star_discrepancy(HOPELESS)

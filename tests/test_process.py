@@ -1,0 +1,108 @@
+"""Living in a process with others: threads, forks, signals, memory caps and imports."""
+
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import korobov_rs as kr
+import oracles
+import pytest
+
+linux = pytest.mark.skipif(sys.platform != "linux", reason="uses fork, signals or /proc")
+
+
+def test_calls_from_several_threads():
+    sets = [oracles.sobol(256, s, seed) for s in (2, 4, 6) for seed in range(3)] + [
+        kr.theorem2(7, 3, rng=0)
+    ] * 3
+    with ThreadPoolExecutor(6) as pool:
+        assert list(pool.map(kr.star_discrepancy, sets)) == [
+            kr.star_discrepancy(points) for points in sets
+        ]
+
+
+@linux
+def test_a_forked_child_works_after_its_parent():
+    code = """
+import multiprocessing, korobov_rs as kr
+def job(seed):
+    return kr.star_discrepancy(kr.theorem2(9, 3, rng=seed).points()).fraction
+expected = [job(1), job(2)]
+with multiprocessing.get_context("fork").Pool(2) as pool:
+    print(pool.map(job, [1, 2]) == expected)
+"""
+    assert oracles.python(code) == "True\n"
+
+
+@linux
+@pytest.mark.parametrize(
+    "call",
+    [
+        "kr.star_discrepancy(points)",
+        "kr.grid_discrepancy(points, 20)",
+        "kr.local_discrepancy(kr.theorem2(20, 2), [0.5, 0.5])",
+        "kr.optimize(4, 8, time_limit=3000)",
+        "kr.study(6, 30)",
+    ],
+)
+def test_ctrl_c_ends_a_call_that_would_take_hours(call):
+    # The signal comes from a Python thread, which runs only if the GIL is released.
+    code = f"""
+import os, signal, threading, numpy as np, korobov_rs as kr
+signal.signal(signal.SIGINT, signal.default_int_handler)
+points = np.random.default_rng(0).random((1000, 50))
+threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+try:
+    {call}
+except KeyboardInterrupt:
+    print(kr.star_discrepancy([[0.5]]).value)
+"""
+    assert oracles.python(code) == "0.5\n"
+
+
+@linux
+def test_oversized_requests_are_refused_under_a_memory_cap():
+    code = """
+import resource, numpy as np, korobov_rs as kr
+points = np.random.default_rng(0).random((4_000_000, 3))
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + (400 << 20),) * 2)
+for call in (
+    lambda: kr.theorem2(13, 4).points(),
+    lambda: kr.korobov(28, 2, 3),
+    lambda: kr.theorem1(25, 2),
+    lambda: kr.star_discrepancy(kr.theorem2(13, 3)),
+    lambda: kr.star_discrepancy(points),
+    lambda: kr.star_discrepancy(points[:15000], method="sweep"),
+    lambda: kr.study(13, 2),
+):
+    try:
+        call()
+    except MemoryError as error:
+        print("more memory than is free" in str(error))
+print(kr.star_discrepancy(points[:100]).exact)
+"""
+    assert oracles.python(code).split() == ["True"] * 8
+
+
+def test_import_loads_no_extra():
+    extras = {"scipy", "matplotlib", "distributed", "tqdm"}
+    code = f"import sys, korobov_rs; print({extras} & set(sys.modules))"
+    assert oracles.python(code) == "set()\n"
+
+
+def test_a_missing_extra_gives_the_install_command():
+    code = """
+import sys, warnings
+sys.modules.update(scipy=None, matplotlib=None, distributed=None)
+import korobov_rs as kr, korobov_rs.cli
+sys.stderr = sys.stdout
+try:
+    import korobov_rs.qmc
+except ImportError as error:
+    print(error)
+for line in ("certify --plot a.png", "certify --scheduler x", "study"):
+    print(kr.cli.main([*line.split(), "-m", "1", "-s", "1"]))
+"""
+    output = oracles.python(code)
+    for extra, times in (("scipy", 2), ("plot", 1), ("dask", 1)):
+        assert output.count(f'pip install ".[{extra}]"') == times
