@@ -1,0 +1,46 @@
+"""The exact evaluator, beside an outside one given with --peer."""
+
+import cases
+import korobov_rs as kr
+import pytest
+
+COMPARED = (
+    "union-6-4 union-8-3 union-5-6 union-5-8 sobol-16384-2 sobol-4096-3 sobol-1024-4 sobol-512-5 "
+    "sobol-256-6 sobol-128-8 sobol-64-10"
+)
+
+
+@pytest.mark.parametrize("name", COMPARED.split())
+def test_beside_the_peer(name, best, note, peer):
+    points = cases.points(name)
+    result, ours = best(lambda: kr.star_discrepancy(points), rounds=7)
+    if peer is None:
+        return note(seconds=ours)
+    value, theirs = peer(points)
+    assert value is None or value == pytest.approx(result.value, abs=1e-9)
+    return note(seconds=ours, peer=theirs, peer_finished=value is not None, ratio=theirs / ours)
+
+
+@pytest.mark.parametrize(
+    ("name", "rounds"), [("sobol-1048576-2", 3), ("sobol-1024-8", 3), ("sobol-1024-10", 1)]
+)
+def test_large_sets(name, rounds, best, note):
+    points = cases.points(name)
+    note(seconds=best(lambda: kr.star_discrepancy(points), rounds)[1])
+
+
+@pytest.mark.parametrize("m", [10, 12])
+def test_the_main_job(m, best, note):
+    note(seconds=best(lambda: kr.star_discrepancy(kr.theorem2(m, 3, rng=1)), rounds=2)[1])
+
+
+@pytest.mark.parametrize("name", ["sobol-1048576-2", "sobol-1024-8", "union-12-3"])
+def test_two_workers_over_one(name, best, note):
+    points = cases.points(name)
+    two = best(lambda: kr.star_discrepancy(points, workers=2), rounds=2)[1]
+    note(ratio=cases.seconds(lambda: kr.star_discrepancy(points, workers=1), 2) / two)
+
+
+def test_a_small_call(benchmark, note):
+    benchmark(kr.star_discrepancy, cases.points("uniform-100-2"))
+    note(least_microseconds=benchmark.stats["min"] * 1e6, median=benchmark.stats["median"] * 1e6)

@@ -1,0 +1,39 @@
+"""What a time limit buys."""
+
+import cases
+import korobov_rs as kr
+import numpy as np
+import pytest
+
+HARD = [
+    "sobol-1024-6",
+    "sobol-512-8",
+    "sobol-256-10",
+    "sobol-64-20",
+    "uniform-1000-10",
+    "uniform-100-20",
+]
+
+
+@pytest.mark.parametrize("name", HARD)
+def test_part_of_the_exact_time(name, best, note):
+    points = cases.points(name)
+    truth, exact = best(lambda: kr.star_discrepancy(points))
+    figures = {"exact_seconds": exact}
+    for label, part in (("tenth", 0.1), ("third", 1 / 3)):
+        results = [kr.star_discrepancy(points, time_limit=part * exact) for _ in range(7)]
+        figures[f"lower_at_{label}"] = (
+            float(np.median([result.lower for result in results])) / truth.value
+        )
+        figures[f"upper_at_{label}"] = (
+            float(np.median([result.upper for result in results])) / truth.value
+        )
+    note(**figures)
+
+
+@pytest.mark.parametrize("limit", [0.1, 1, 5])
+@pytest.mark.parametrize("name", ["uniform-1000-50", "sobol-1024-15", "sobol-1048576-3"])
+def test_out_of_reach(name, limit, best, note):
+    points = cases.points(name)
+    result, taken = best(lambda: kr.star_discrepancy(points, time_limit=limit), rounds=1)
+    note(lower=result.lower, upper=result.upper, overrun_seconds=taken - limit)
