@@ -149,6 +149,19 @@ def test_points_on_the_diagonal():
     assert kr.star_discrepancy(np.repeat(ends[:, None], s, axis=1)).fraction == max(closed, opened)
 
 
+@pytest.mark.parametrize("scale", [1e-13, 1e-3, 0.1])
+def test_points_near_the_top_corner(scale):
+    # Nearly every open box is empty and about as large as the next, so few are cut by the bound.
+    rng = np.random.default_rng(0)
+    for n, s in [(60, 3), (25, 4), (14, 5), (9, 6)] * 5:
+        points = 1 - scale * rng.random((n, s))
+        assert (
+            kr.star_discrepancy(points, method="branch").fraction
+            == kr.star_discrepancy(points, method="sweep").fraction
+        )
+    assert kr.star_discrepancy(1 - scale * rng.random((100, 10)), time_limit=0.2).upper > 0.89
+
+
 def test_volumes_too_small_for_a_float():
     points = np.random.default_rng(0).random((5, 999)) / 4
     result = kr.star_discrepancy(points)

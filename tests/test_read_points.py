@@ -136,6 +136,8 @@ def test_close_calls_and_options(read, content, options, points):
         (CLEAN + "#N/A,0.5\n", {}, "line 4, column 1: .*#N/A"),
         ("0.5,abc\n" + CLEAN, {}, "line 1, column 2: .*abc"),
         ("0.5x,0.5\n" + CLEAN, {}, "line 1, column 1"),
+        ("x,y,z\n" + CLEAN.replace("\n", ",\n"), {}, "line 2, column 3: the value is missing"),
+        ("x,y,z\n" + CLEAN.replace("\n", ",ok\n"), {}, "column 3 is not a column of numbers; pick"),
         ("NA,NA\n" + CLEAN, {}, "line 1, column 1"),
         (CLEAN + "total,1.375\n", {}, "line 4, column 1"),
         ("# c\n\n" + CLEAN + "0.5,1.5\n", {}, r"line 6, column 2: 1.5 is outside \[0, 1\]"),

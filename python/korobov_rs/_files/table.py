@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 
     from numpy.typing import NDArray
 
-_SIZE_LINE = re.compile(r"\s*([1-9][0-9]{0,8})[ \t]+([0-9]{1,12})(\s+reals)?\s*(#.*)?", re.IGNORECASE)
+_SIZE_LINE = re.compile(
+    r"\s*([1-9][0-9]{0,8})[ \t]+([0-9]{1,12})(\s+reals)?\s*(#.*)?", re.IGNORECASE
+)
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _DAMAGED_VALUE = re.compile(r"[-+]?[01]?[.,][0-9].*|#?n/?a|null", re.IGNORECASE)
 
@@ -159,8 +161,10 @@ class _Reader:
         cells = [self.dialect.fields(line) for line in self.lines]
         width = len(cells[0])
         if mark := self.dialect.delimiter:
-            # The first row may have empty fields at its end.
-            width = min(max(map(len, cells)), max(width, self.lines[0].text.count(mark) + 1))
+            # The first row, or every row, may have empty fields at its end.
+            width = min(
+                max(map(len, cells + headers)), max(width, self.lines[0].text.count(mark) + 1)
+            )
         names = max((row for row in headers if width - len(row) in (0, 1)), key=len, default=[])
         empty = min(next(i for i, text in enumerate(row) if text) for row in cells)
         leading = [row[empty] for row in cells]
@@ -186,6 +190,13 @@ class _Reader:
             if hints.columns is None
             else pick(hints.columns, names)
         )
+        shape = self.usual_shape()
+        for j in places if hints.columns is None else ():
+            if shape[j : j + 1] == (False,) and any(self.dialect.fields(start)[j : j + 1]):
+                raise ValueError(
+                    f"line {start.number}, column {j + 1} is not a column of numbers; "
+                    "pick the columns (--columns)"
+                )
         flat, numbers = _core.parse_table(
             self.text[start.offset :], start.number, self.dialect, width, places
         )

@@ -85,7 +85,8 @@ impl Snap {
                 row = next;
             }
         }
-        true
+        // One axis's supports may have raised a low end past where another's lowered the high end.
+        (0..s).all(|j| cut.lo[j] <= cut.hi[j])
     }
 
     #[inline(always)]
