@@ -1,9 +1,11 @@
 import warnings
+from dataclasses import replace
 
 import korobov_rs as kr
 import numpy as np
 import oracles
 import pytest
+from korobov_rs import _discrepancy
 from korobov_rs._search import run
 
 HOPELESS = np.random.default_rng(0).random((1000, 50))
@@ -36,6 +38,22 @@ def test_tol_bounds_the_width(tol):
             <= result.upper
             <= min(1, result.lower + tol)
         )
+
+
+def test_a_set_too_large_to_sort_in_time_is_bracketed_on_a_grid(monkeypatch):
+    points = np.random.default_rng(0).random((3000, 3))
+    truth, evaluate = kr.star_discrepancy(points).value, _discrepancy.evaluate
+    monkeypatch.setattr(_discrepancy, "_SECONDS_TO_RANK", 1.0)
+    assert kr.star_discrepancy(points, time_limit=600).value == truth
+
+    def too_slow(points, options, grid=None):
+        return evaluate(points, options if grid else replace(options, seconds=-1), grid)
+
+    monkeypatch.setattr(_discrepancy, "evaluate", too_slow)
+    result = kr.star_discrepancy(points, time_limit=600)
+    oracles.assert_box_is_true(points, result)
+    assert not result.exact
+    assert result.lower <= truth <= result.upper < result.lower + 3 / 2**8
 
 
 def test_an_unfinished_search_does_not_pass_for_exact():

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+import time
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from . import _checks, _core, _points
 from ._result import Discrepancy, excess
 from ._search.run import Options, evaluate
+from .theory import grid_floor
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -20,6 +23,9 @@ CHECKPOINT_INTERVAL = 10.0
 
 # Up to this many points in one or two dimensions take well under a millisecond.
 _INSTANT = 512
+
+# A generous guess at the time to sort and index one coordinate.
+_SECONDS_TO_RANK = 1e-6
 
 
 def star_discrepancy(
@@ -82,7 +88,26 @@ def star_discrepancy(
     options = Options(
         method, threads, seconds, tol, progress, checkpoint, checkpoint_interval, executor
     )
+    if s <= 6 and checkpoint is None and seconds < _SECONDS_TO_RANK * n * s - 0.05:
+        return _in_a_hurry(given, options)
     return evaluate(given, options)
+
+
+def _in_a_hurry(points: _points.Points, options: Options) -> Discrepancy:
+    """For a set that may not even be sorted in time: a coarse grid first, which needs no sort.
+
+    Every box lies between two boxes of the grid whose volumes differ by at most the grid floor.
+    """
+    began, (n, s) = time.monotonic(), _points.shape(points)
+    m = min(24 // s, 12)
+    coarse = evaluate(points, Options(workers=options.workers, seconds=options.seconds), grid=m)
+    left = options.seconds - (time.monotonic() - began)
+    fine = evaluate(points, replace(options, seconds=left)) if left > 0 else None
+    if fine is not None and fine.exact:
+        return fine
+    best = coarse if fine is None or coarse.lower > fine.lower else fine
+    upper = min(coarse.upper + grid_floor(m, s) + 1e-15, 1.0 if fine is None else fine.upper)
+    return Discrepancy((best.closed, best.count, best.corner.tolist()), n, best.lower, upper, False)
 
 
 def grid_discrepancy(points: _points.PointsLike, m: int) -> Discrepancy:

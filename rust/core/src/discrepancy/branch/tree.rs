@@ -157,19 +157,30 @@ impl<'a> Tree<'a> {
         self.cut.hi[..hi.len()].copy_from_slice(hi);
         self.pending_cuts.truncate(start);
         let threshold = desk.queue.threshold();
-        if node.upper < threshold || !self.build(&mut node) {
+        let unvisited = node;
+        if node.upper < threshold || !self.build(&node) {
             return self.layout.width;
         }
         let frame = &self.frames[node.depth];
         let work = (frame.stride + frame.height) * self.layout.width;
-        if let Some((volume, slack)) = self.bound(&mut node, threshold, desk) {
+        // Each stage of a node with millions of points takes long enough to be worth stopping after.
+        let cut = (work > 1 << 18).then(|| self.cut.clone());
+        let stopped = || cut.is_some() && desk.team.stopped();
+        if node.depth == 0 && !stopped() {
+            self.thin(&mut node);
+        }
+        let outcome = self.bound(&mut node, threshold, stopped);
+        if stopped() {
+            self.cut = cut.unwrap_or_default();
+            self.postpone(unvisited);
+        } else if let Some((volume, slack)) = outcome {
             self.expand(node, &volume, slack, desk);
         }
         work
     }
 
     /// Makes the node's frame, unless the worst box cannot be in it.
-    fn build(&mut self, node: &mut Node) -> bool {
+    fn build(&mut self, node: &Node) -> bool {
         if self.frames.len() == node.depth {
             self.frames.push(Frame::default());
         }
@@ -185,9 +196,6 @@ impl<'a> Tree<'a> {
         self.bytes -= frame.bytes();
         self.builder.build(frame, self.side, parent, &self.cut, node.depth == 0);
         self.bytes += frame.bytes();
-        if node.depth == 0 {
-            self.thin(node);
-        }
         true
     }
 
@@ -203,7 +211,7 @@ impl<'a> Tree<'a> {
     }
 
     /// Bounds and tightens the node. If it survives, returns by how much its bound is too high.
-    fn bound(&mut self, node: &mut Node, threshold: f64, desk: &Desk) -> Option<(Volume, f64)> {
+    fn bound(&mut self, node: &mut Node, threshold: f64, stopped: impl Fn() -> bool) -> Option<(Volume, f64)> {
         let (side, frame) = (self.side, &mut self.frames[node.depth]);
         let scale = (self.ranked.n as f64, self.layout);
         let mut volume = Volume::new(frame, &self.cut, side, scale, node.log_volume, node.ratio, threshold)?;
@@ -211,17 +219,17 @@ impl<'a> Tree<'a> {
         let within_reach = 0.3 * ((frame.entries * self.layout.dimension) as f64).sqrt() + 0.02 * frame.entries as f64;
         let mut slack = f64::INFINITY;
         for round in 1.. {
+            if stopped() {
+                return None;
+            }
             let bound = self.bound.evaluate(side, frame, &mut volume);
-            if bound < threshold {
+            if bound < threshold || stopped() {
                 return None;
             }
             node.upper = node.upper.min(bound);
             let progress = std::mem::replace(&mut slack, bound - threshold) - slack;
             // Go on only while a few more rounds like the last might close the gap.
-            let last = round >= rounds
-                || progress * 2.0 < slack
-                || (node.depth > 0 && slack > within_reach)
-                || (frame.points > 1 << 12 && desk.team.stopped());
+            let last = round >= rounds || progress * 2.0 < slack || (node.depth > 0 && slack > within_reach);
             // The step after the last round is for the children.
             self.bound.improve(side, frame, &mut volume);
             if last {
