@@ -9,7 +9,7 @@ import korobov_rs as kr
 import pytest
 from korobov_rs._search.checkpoint import Checkpoint
 
-LONG = "sobol-1024-11"
+LONG = "sobol-2048-8"
 
 # Seconds from the end of a task to the start of one that needs its cells, and between two
 # submissions by the one client.

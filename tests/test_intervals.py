@@ -43,7 +43,7 @@ def test_tol_bounds_the_width(tol):
 def test_a_set_too_large_to_sort_in_time_is_bracketed_on_a_grid(monkeypatch):
     points = np.random.default_rng(0).random((3000, 3))
     truth, evaluate = kr.star_discrepancy(points).value, _discrepancy.evaluate
-    monkeypatch.setattr(_discrepancy, "_SECONDS_TO_RANK", 1.0)
+    monkeypatch.setattr(_discrepancy, "_SECONDS_TO_BOUND", 1.0)
     assert kr.star_discrepancy(points, time_limit=600).value == truth
 
     def too_slow(points, options, grid=None):

@@ -86,8 +86,13 @@ print(kr.star_discrepancy(points[:100]).exact)
 
 def test_import_loads_no_extra():
     extras = {"scipy", "matplotlib", "distributed", "tqdm"}
-    code = f"import sys, korobov_rs; print({extras} & set(sys.modules))"
+    code = f"import sys; from korobov_rs import *; print({extras} & set(sys.modules))"
     assert oracles.python(code) == "set()\n"
+
+
+@pytest.mark.parametrize("name", kr.__all__)
+def test_every_public_name_can_be_the_first_one_used(name):
+    assert oracles.python(f"from korobov_rs import {name}; print({name} is not None)") == "True\n"
 
 
 def test_a_missing_extra_gives_the_install_command():

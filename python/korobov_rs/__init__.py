@@ -1,15 +1,46 @@
 """Exact star discrepancy of any point set, and unions of shifted Korobov polynomial lattices."""
 
-from . import gf2, lddata, plot, theory, walsh
+import importlib
+from typing import TYPE_CHECKING
+
 from ._core import VERSION as __version__
-from ._discrepancy import grid_discrepancy, local_discrepancy, star_discrepancy
-from ._files.points import read_points
-from ._lattice import korobov
-from ._optimize import Optimum, optimize
-from ._result import Discrepancy
-from ._study import Study, study
-from ._union import KorobovUnion, load, theorem1, theorem2
-from .theory import grid_floor, theorem_bound
+
+if TYPE_CHECKING:
+    from . import gf2, lddata, plot, theory, walsh
+    from ._discrepancy import grid_discrepancy, local_discrepancy, star_discrepancy
+    from ._files.points import read_points
+    from ._lattice import korobov
+    from ._optimize import Optimum, optimize
+    from ._result import Discrepancy
+    from ._study import Study, study
+    from ._union import KorobovUnion, load, theorem1, theorem2
+    from .theory import grid_floor, theorem_bound
+else:
+    # Each name is imported on first use, which keeps `import korobov_rs` quick.
+    _HOMES = {
+        "._discrepancy": ("grid_discrepancy", "local_discrepancy", "star_discrepancy"),
+        "._files.points": ("read_points",),
+        "._lattice": ("korobov",),
+        "._optimize": ("Optimum", "optimize"),
+        "._result": ("Discrepancy",),
+        "._study": ("Study", "study"),
+        "._union": ("KorobovUnion", "load", "theorem1", "theorem2"),
+        ".theory": ("grid_floor", "theorem_bound"),
+    }
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        for home, names in _HOMES.items():
+            if name in names:
+                return globals().setdefault(
+                    name, getattr(importlib.import_module(home, __name__), name)
+                )
+        return importlib.import_module(f".{name}", __name__)
+
+    def __dir__() -> list[str]:
+        return __all__
+
 
 __all__ = [
     "Discrepancy",

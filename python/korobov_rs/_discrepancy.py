@@ -24,8 +24,8 @@ CHECKPOINT_INTERVAL = 10.0
 # Up to this many points in one or two dimensions take well under a millisecond.
 _INSTANT = 512
 
-# A generous guess at the time to sort and index one coordinate.
-_SECONDS_TO_RANK = 1e-6
+# About the time that a useful upper end takes for each coordinate of a large set.
+_SECONDS_TO_BOUND = 2e-5
 
 
 def star_discrepancy(
@@ -88,13 +88,13 @@ def star_discrepancy(
     options = Options(
         method, threads, seconds, tol, progress, checkpoint, checkpoint_interval, executor
     )
-    if s <= 6 and checkpoint is None and seconds < _SECONDS_TO_RANK * n * s - 0.05:
+    if s <= 6 and checkpoint is None and seconds < _SECONDS_TO_BOUND * n * s - 2:
         return _in_a_hurry(given, options)
     return evaluate(given, options)
 
 
 def _in_a_hurry(points: _points.Points, options: Options) -> Discrepancy:
-    """For a set that may not even be sorted in time: a coarse grid first, which needs no sort.
+    """For a set that is large for its time limit: a coarse grid first, which needs no sort.
 
     Every box lies between two boxes of the grid whose volumes differ by at most the grid floor.
     """

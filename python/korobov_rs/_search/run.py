@@ -146,10 +146,8 @@ def _search(run: Run, grid: int | None) -> bool:
         remote = Remote(options.executor, run, problem.engine)
     if resumed is None:
         box, cells = problem.start(options.workers if remote is None else remote.slots())
-        run.state = (
-            max(box, run.state[0], key=lambda box: _core.box_value(box, run.n)) if saved else box,
-            cells,
-        )
+        # A saved box has already met the boxes that a search starts from.
+        run.state = box if saved is None else saved.state[0], cells
     if run.checkpoint is not None:
         run.checkpoint.begin(problem.engine, run.state, run.tolerance)
 

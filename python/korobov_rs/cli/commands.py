@@ -15,7 +15,7 @@ from typing import Any
 
 import korobov_rs as kr
 
-from .. import _checks, _extras, _optimize, _points, _signals, _union, _verify
+from .. import _checks, _core, _extras, _optimize, _points, _signals, _union, _verify
 from .._files import atomic, document, points
 from .._files.dialect import Hints
 from .._search.run import Options
@@ -101,7 +101,7 @@ def certify(arguments: Namespace) -> None:
         kr.theorem_bound(_checks.degree(arguments.m), arguments.s, arguments.delta, sharp=sharp)
         for sharp in (False, True)
     ]
-    kr._core.admit(4**arguments.m, arguments.s)
+    _core.admit(4**arguments.m, arguments.s)
     union = _draw(arguments)
     result = _evaluate(arguments, union)
     report = Report()

@@ -34,7 +34,8 @@ pub enum Engine {
 fn cheapest(ranked: &Ranked, seconds: f64, workers: usize) -> Method {
     let (n, s) = (ranked.live as f64, ranked.dimension());
     let corners: f64 = ranked.axes.iter().map(|axis| axis.size() as f64).product();
-    let sweep = 1e-8 * n + 2e-10 * corners;
+    // Tiles prune less, and rows are shorter, with each further axis.
+    let sweep = 1e-8 * n + 2e-10 * 3f64.powi(s.clamp(3, 6) as i32 - 3) * corners;
     let (rival, method) = match s {
         1 => return Method::Plane,
         2 => (7e-8 * n * n.log2(), Method::Plane),

@@ -9,7 +9,7 @@ use super::cell::{Cell, Side};
 use super::exact::{Witness, rounding_error};
 use super::queue::Desk;
 use super::ranks::Ranked;
-use super::sort::distribute;
+use super::sort::deal;
 use crate::simd::{Lanes, MAX_LANES, with_lanes};
 use crate::team::Team;
 use crate::{Error, Result};
@@ -53,7 +53,7 @@ impl Plane {
     pub fn new(ranked: &Ranked, team: &Team) -> Result<Self> {
         let (xs, ys) = (ranked.axes[0].ranks(), ranked.axes[1].ranks());
         let mut points = vec![(0, 0); ranked.live];
-        distribute(team, ranked.live, ranked.axes[1].size(), |i| ys[i] as usize, |to, i| points[to] = (xs[i], ys[i]))?;
+        deal(team, ys, ranked.axes[1].size(), &mut points, |point, i| point[0] = (xs[i], ys[i]))?;
         Ok(Self { points })
     }
 

@@ -28,6 +28,38 @@ pub fn distribute(
     Ok(starts)
 }
 
+/// [`distribute`] in parallel: `fill(row, index)` writes the row of `out` that an index gets.
+/// Each thread reads all keys and takes a range of them, so more than a few would gain nothing.
+pub fn deal<T: Send>(
+    team: &Team,
+    keys: &[i32],
+    groups: usize,
+    mut out: &mut [T],
+    fill: impl Fn(&mut [T], usize) + Sync,
+) -> Result<Vec<u32>> {
+    let mut starts = vec![0u32; groups + 1];
+    team.count_to(keys.len(), |i| starts[keys[i] as usize + 1] += 1)?;
+    team.count_to(groups, |g| starts[g + 1] += starts[g])?;
+    let (width, step) = (out.len() / keys.len(), groups.div_ceil(team.resources.workers.min(4)));
+    let mut parts = Vec::new();
+    for first in (0..groups).step_by(step) {
+        let last = groups.min(first + step);
+        let (part, rest) = out.split_at_mut((starts[last] - starts[first]) as usize * width);
+        parts.push((first, &starts[first..last], part));
+        out = rest;
+    }
+    team.try_map(parts, |(first, starts, part)| {
+        let mut next: Vec<u32> = starts.iter().map(|start| start - starts[0]).collect();
+        team.count_to(keys.len(), |i| {
+            if let Some(next) = next.get_mut((keys[i] as usize).wrapping_sub(first)) {
+                fill(&mut part[*next as usize * width..][..width], i);
+                *next += 1;
+            }
+        })
+    })?;
+    Ok(starts)
+}
+
 /// Sorts by coordinate: long runs are dealt into buckets, short ones go to the standard sort.
 pub fn sort(team: &Team, items: &mut [Item]) -> Result<()> {
     sort_level(team, items, 0)

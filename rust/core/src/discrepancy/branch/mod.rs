@@ -132,7 +132,7 @@ fn climb(climber: &mut Climber, desk: &Desk, seconds: f64) {
     if desk.queue.in_pass() {
         return;
     }
-    let share = if desk.queue.goal.anytime { 0.25 } else { 0.03 } * desk.team.resources.workers as f64;
+    let share = if desk.queue.goal.anytime { 0.25 } else { 0.02 } * desk.team.resources.workers as f64;
     let (climbs, nanoseconds) = &desk.queue.climbs;
     while climbs.load(Relaxed) < 2
         || (nanoseconds.load(Relaxed) as f64 * 1e-9 < share * seconds && !desk.should_pause())

@@ -27,11 +27,13 @@ pub fn lower_the_bound(queue: &Queue, end: f64, dimension: usize, mut take: impl
         // The passes feel their way, but the last gets most of what is left.
         let left = end - queue.elapsed();
         let aim = match cost {
-            None => queue.elapsed().max(0.02).min(left / 3.0),
+            None => queue.elapsed().max(0.1).min(left / 3.0),
             Some(cost) if left < 50.0 * cost => left * 0.55,
             Some(cost) => queue.elapsed().min(left / 60.0).max(6.0 * cost),
         };
-        if aim < cost.unwrap_or(1e-4) || !take(Step::Climb { until: end.min(queue.elapsed() + 2.0 * aim) }) {
+        // Climbing runs ahead of its share, but not so far as to delay an easy set.
+        let until = end.min(queue.elapsed() + (2.0 * aim).min(queue.elapsed().max(0.04)));
+        if aim < cost.unwrap_or(1e-4) || !take(Step::Climb { until }) {
             return;
         }
         let (began, goal, typical) = (queue.elapsed(), queue.threshold(), 0.5 * queue.incumbent.floor());

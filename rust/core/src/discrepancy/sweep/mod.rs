@@ -13,7 +13,7 @@ mod tiles;
 use super::cell::{Cell, Side};
 use super::queue::Desk;
 use super::ranks::Ranked;
-use super::sort::distribute;
+use super::sort::deal;
 use crate::simd::{Lanes, MAX_LANES, with_lanes};
 use crate::team::Team;
 use crate::{Error, Result, memory};
@@ -62,10 +62,9 @@ impl Sweep {
         let (leads, d) = (ranked.axes[lead].ranks(), others.len());
         let columns: Vec<&[i32]> = others.iter().map(|&j| ranked.axes[j].ranks()).collect();
         let mut rows = vec![0; ranked.live * d];
-        let place = |to: usize, i: usize| {
-            rows[to * d..].iter_mut().zip(&columns).for_each(|(rank, column)| *rank = column[i] as u32)
-        };
-        let starts = distribute(team, ranked.live, ranked.axes[lead].size(), |i| leads[i] as usize, place)?;
+        let starts = deal(team, leads, ranked.axes[lead].size(), &mut rows, |row, i| {
+            row.iter_mut().zip(&columns).for_each(|(rank, column)| *rank = column[i] as u32);
+        })?;
         let grid = Grid::new(others.iter().map(|&j| ranked.axes[j].size()).collect());
         Ok(Self { lead, others, grid, rows, starts })
     }
