@@ -9,7 +9,7 @@ import korobov_rs as kr
 import pytest
 from korobov_rs._search.checkpoint import Checkpoint
 
-LONG = "sobol-2048-8"
+LONG = "sobol-1024-10"
 
 # Seconds from the end of a task to the start of one that needs its cells, and between two
 # submissions by the one client.
@@ -61,7 +61,7 @@ class Recorder(ThreadPoolExecutor):
 
 @pytest.mark.parametrize("workers", [16, 64, 256])
 def test_simulated_speed_up(workers, best, note):
-    points, recorder = cases.points("sobol-1024-10"), Recorder(workers)
+    points, recorder = cases.points(LONG), Recorder(workers)
     best(lambda: kr.star_discrepancy(points, executor=recorder), rounds=1)
     free, ends, submitted = [0.0] * workers, [], 0.0
     for seconds, makers in recorder.tasks:

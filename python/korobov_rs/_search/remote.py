@@ -149,6 +149,9 @@ class Remote:
     def _deal(self, submit: Callable[[Task], Any]) -> None:
         run, slots = self._run, self.slots()
         closing = run.anytime and run.remaining() < _CLOSING * run.options.seconds
+        if self._dask and not closing and len(self._waiting) >= 8 * slots:
+            # A task queued behind each running one hides the round trip to the scheduler.
+            slots *= 2
         # The closing tasks share out all the cells, so they wait for the others to return.
         if len(self._running) >= slots or (closing and self._running):
             return
@@ -159,7 +162,7 @@ class Remote:
         while self._waiting and len(self._running) < slots:
             # Slices grow with the work done, and stay short while there are few cells to share.
             pause = min(
-                max(self._busy / slots / 8, _SHORTEST_SLICE),
+                max(self._busy / self.slots() / 8, _SHORTEST_SLICE),
                 _LONGEST_SLICE,
                 run.options.interval / 2,
             )
