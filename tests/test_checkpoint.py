@@ -49,7 +49,7 @@ def test_the_same_call_resumes_to_the_end(path, truth):
 
 @pytest.mark.parametrize(
     "points",
-    [oracles.sobol(2**16, 1), oracles.sobol(2**15, 2), kr.theorem2(8, 3, rng=0)],
+    [oracles.sobol(2**16, 1), oracles.sobol(2**12, 2), kr.theorem2(8, 3, rng=0)],
     ids=["line", "plane", "sweep"],
 )
 def test_every_engine_resumes_from_every_save(points, path, monkeypatch):
@@ -61,7 +61,7 @@ def test_every_engine_resumes_from_every_save(points, path, monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr(os, "replace", record)
-        unbroken = kr.star_discrepancy(points, checkpoint=path, checkpoint_interval=1e-3)
+        unbroken = kr.star_discrepancy(points, checkpoint=path, checkpoint_interval=1e-9)
     assert unbroken == kr.star_discrepancy(points)
     assert len(saves) > 2
     for save in saves[:: len(saves) // 3]:
