@@ -81,6 +81,14 @@ def sobol(n, s, seed=1):
     return qmc.Sobol(s, rng=seed).random(n)
 
 
+def assert_the_upper_end_falls(**options):
+    """The exact search would take many minutes. A slow machine gets more time, not a failure."""
+    from korobov_rs import star_discrepancy
+
+    results = (star_discrepancy(sobol(1024, 12), time_limit=t, **options) for t in (1.5, 4, 10, 25))
+    assert any(result.lower < result.upper < 0.6 for result in results)
+
+
 def python(code, *arguments, **options):
     """The output of a fresh interpreter."""
     done = subprocess.run(

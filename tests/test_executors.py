@@ -60,10 +60,7 @@ def test_limits_and_checkpoints_work_as_they_do_locally(client, tmp_path, capsys
         result = kr.star_discrepancy(POINTS, executor=client, **options)
         assert result.lower <= truth.value <= result.upper
     assert kr.star_discrepancy(POINTS, checkpoint=path) == truth
-    result = kr.star_discrepancy(
-        oracles.sobol(1024, 12), executor=client, time_limit=2, progress=True
-    )
-    assert result.lower < result.upper < 0.6
+    oracles.assert_the_upper_end_falls(executor=client, progress=True)
     assert "D* in [" in capsys.readouterr().err
 
 

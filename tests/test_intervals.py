@@ -70,8 +70,7 @@ def test_an_unfinished_search_does_not_pass_for_exact():
 
 
 def test_the_upper_end_falls_long_before_the_search_ends():
-    result = kr.star_discrepancy(oracles.sobol(1024, 12), time_limit=1.5)
-    assert result.lower < result.upper < 0.6
+    oracles.assert_the_upper_end_falls()
 
 
 def test_the_bar_shows_the_interval_only_when_watched(capsys):

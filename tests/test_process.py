@@ -48,6 +48,8 @@ def test_ctrl_c_ends_a_call_that_would_take_hours(call):
     # The signal comes from a Python thread, which runs only if the GIL is released.
     code = f"""
 import os, signal, threading, numpy as np, korobov_rs as kr
+import scipy.stats
+from korobov_rs import *
 signal.signal(signal.SIGINT, signal.default_int_handler)
 points = np.random.default_rng(0).random((1000, 50))
 threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
