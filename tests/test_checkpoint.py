@@ -33,7 +33,10 @@ def test_the_same_call_resumes_to_the_end(path, truth):
     while not results[-1].exact:
         results.append(
             kr.star_discrepancy(
-                POINTS, checkpoint=path, time_limit=0.05, workers=1 + len(results) % 3
+                POINTS,
+                checkpoint=path,
+                time_limit=0.03 * 1.5 ** len(results),
+                workers=1 + len(results) % 3,
             )
         )
         assert (
