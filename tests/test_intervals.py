@@ -5,8 +5,8 @@ import korobov_rs as kr
 import numpy as np
 import oracles
 import pytest
-from korobov_rs import _discrepancy
-from korobov_rs._search import run
+from korobov_rs._evaluate import discrepancy as _discrepancy
+from korobov_rs._evaluate import run
 
 HOPELESS = np.random.default_rng(0).random((1000, 50))
 

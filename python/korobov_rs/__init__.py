@@ -3,28 +3,29 @@
 import importlib
 from typing import TYPE_CHECKING
 
+from . import _moved
 from ._core import VERSION as __version__
 
 if TYPE_CHECKING:
     from . import gf2, lddata, plot, theory, walsh
-    from ._discrepancy import grid_discrepancy, local_discrepancy, star_discrepancy
-    from ._files.points import read_points
-    from ._lattice import korobov
-    from ._optimize import Optimum, optimize
-    from ._result import Discrepancy
+    from ._evaluate.discrepancy import grid_discrepancy, local_discrepancy, star_discrepancy
+    from ._evaluate.result import Discrepancy
+    from ._files.reader import read_points
+    from ._search.unions import Optimum, optimize
     from ._study import Study, study
-    from ._union import KorobovUnion, load, theorem1, theorem2
+    from ._unions.lattice import korobov
+    from ._unions.union import KorobovUnion, load, theorem1, theorem2
     from .theory import grid_floor, theorem_bound
 else:
     # Each name is imported on first use, which keeps `import korobov_rs` quick.
     _HOMES = {
-        "._discrepancy": ("grid_discrepancy", "local_discrepancy", "star_discrepancy"),
-        "._files.points": ("read_points",),
-        "._lattice": ("korobov",),
-        "._optimize": ("Optimum", "optimize"),
-        "._result": ("Discrepancy",),
+        "._evaluate.discrepancy": ("grid_discrepancy", "local_discrepancy", "star_discrepancy"),
+        "._files.reader": ("read_points",),
+        "._unions.lattice": ("korobov",),
+        "._search.unions": ("Optimum", "optimize"),
+        "._evaluate.result": ("Discrepancy",),
         "._study": ("Study", "study"),
-        "._union": ("KorobovUnion", "load", "theorem1", "theorem2"),
+        "._unions.union": ("KorobovUnion", "load", "theorem1", "theorem2"),
         ".theory": ("grid_floor", "theorem_bound"),
     }
 
@@ -41,6 +42,8 @@ else:
     def __dir__() -> list[str]:
         return __all__
 
+
+_moved.register()
 
 __all__ = [
     "Discrepancy",

@@ -1,10 +1,19 @@
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias, final
+from typing import Any, Protocol, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
 
-_Union: TypeAlias = tuple[int, int, NDArray[np.uint64], NDArray[np.uint64]]
+class _Union(Protocol):
+    @property
+    def modulus(self) -> int: ...
+    @property
+    def depth(self) -> int: ...
+    @property
+    def generators(self) -> NDArray[np.uint64]: ...
+    @property
+    def shifts(self) -> NDArray[np.uint64]: ...
+
 _Points: TypeAlias = NDArray[np.float64] | _Union
 _Box: TypeAlias = tuple[bool, int, list[float]]
 _Cell: TypeAlias = tuple[bool | None, list[int], list[int], float, float, float, float]

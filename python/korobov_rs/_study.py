@@ -10,17 +10,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _checks, _core, _extras
-from ._discrepancy import star_discrepancy
-from ._progress import Bar
-from ._union import theorem1, theorem2
+from . import _core
+from ._base import checks, extras
+from ._base.progress import Bar
+from ._evaluate.discrepancy import star_discrepancy
+from ._unions.union import theorem1, theorem2
 from .theory import grid_floor, theorem_bound
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
-    from ._points import Points
-    from ._search.remote import AnyExecutor
+    from ._evaluate.points import Points
+    from ._evaluate.remote import AnyExecutor
 
 KINDS = ("theorem1", "theorem2", "deep", "uniform", "sobol")
 DELTAS = (0.5, 0.9, 0.99)
@@ -129,7 +130,7 @@ def _measure(
         points = rng.random((4**m, s))
     else:
         draw = theorem1 if kind == "theorem1" else theorem2
-        points = draw(m, s, depth=_checks.MAX_DEPTH if kind == "deep" else m, rng=rng)
+        points = draw(m, s, depth=checks.MAX_DEPTH if kind == "deep" else m, rng=rng)
     result = star_discrepancy(points, workers=workers, time_limit=time_limit, progress=False)
     return result.lower, result.upper, result.exact
 
@@ -138,7 +139,7 @@ def _measure_all(jobs: list[tuple[Any, ...]], executor: Any) -> Iterator[tuple[f
     if executor is None:
         yield from (_measure(*job) for job in jobs)
         return
-    from ._search.remote import is_dask
+    from ._evaluate.remote import is_dask
 
     extra = {"pure": False} if is_dask(executor) else {}
     futures = [executor.submit(_measure, *job, **extra) for job in jobs]
@@ -151,7 +152,7 @@ def _measure_all(jobs: list[tuple[Any, ...]], executor: Any) -> Iterator[tuple[f
 
 def _kinds() -> tuple[str, ...]:
     try:
-        _extras.require("scipy", "the comparison with Sobol' points")
+        extras.require("scipy", "the comparison with Sobol' points")
     except ImportError as error:
         warnings.warn(f"Sobol' points are left out: {error}", RuntimeWarning, stacklevel=3)
         return KINDS[:-1]
@@ -164,7 +165,7 @@ def study(
     *,
     draws: int = DRAWS,
     deltas: Iterable[float] = DELTAS,
-    rng: _checks.Seed = None,
+    rng: checks.Seed = None,
     time_limit: float | None = None,
     workers: int | None = None,
     progress: bool | None = None,
@@ -176,18 +177,18 @@ def study(
     scrambled "sobol". `time_limit` is for each evaluation. An executor gets one task for each, and
     gives the same result.
     """
-    s, draws = _checks.dimension(s), _checks.integer("draws", draws, 1, 100_000)
-    degrees = sorted({_checks.degree(one) for one in (m if hasattr(m, "__iter__") else [m])})
-    levels = list(dict.fromkeys(_checks.probability("delta", delta) for delta in deltas))
+    s, draws = checks.dimension(s), checks.integer("draws", draws, 1, 100_000)
+    degrees = sorted({checks.degree(one) for one in (m if hasattr(m, "__iter__") else [m])})
+    levels = list(dict.fromkeys(checks.probability("delta", delta) for delta in deltas))
     if not degrees or not levels:
         raise ValueError(f"{'deltas' if degrees else 'the range of m'} is empty")
     _core.admit(4 ** degrees[-1], s)
     _core.require_memory(
         100.0 * s * 4 ** degrees[-1], f"evaluating m = {degrees[-1]}", "lower m or s"
     )
-    threads = _checks.workers(1 if workers is None and executor is not None else workers)
-    limit = None if time_limit is None else _checks.nonnegative("time_limit", time_limit)
-    seed = int(_checks.generator(rng).integers(1 << 63))
+    threads = checks.workers(1 if workers is None and executor is not None else workers)
+    limit = None if time_limit is None else checks.nonnegative("time_limit", time_limit)
+    seed = int(checks.generator(rng).integers(1 << 63))
 
     kinds = _kinds()
     groups = [(one, kind) for one in degrees for kind in kinds]

@@ -3,7 +3,8 @@
 A modulus has degree 1 to 32. Other operands are below 2^64, and are reduced first.
 """
 
-from . import _checks, _core
+from . import _core
+from ._base import checks
 
 __all__ = [
     "inverse",
@@ -18,11 +19,11 @@ _MOST = (1 << 64) - 1
 
 
 def _ring(modulus: int) -> _core.Ring:
-    return _core.Ring(_checks.integer("modulus", modulus, 2, (2 << _checks.MAX_DEGREE) - 1))
+    return _core.Ring(checks.integer("modulus", modulus, 2, (2 << checks.MAX_DEGREE) - 1))
 
 
 def _operand(name: str, value: int) -> int:
-    return _checks.integer(name, value, 0, _MOST)
+    return checks.integer(name, value, 0, _MOST)
 
 
 def multiply(a: int, b: int, modulus: int) -> int:
@@ -33,7 +34,7 @@ def multiply(a: int, b: int, modulus: int) -> int:
 def power(a: int, exponent: int, modulus: int) -> int:
     """a^exponent modulo `modulus`, with 0^0 = 1. A negative exponent takes the inverse."""
     ring, base = _ring(modulus), _operand("a", a)
-    exponent = _checks.integer("exponent", exponent, -_MOST, _MOST)
+    exponent = checks.integer("exponent", exponent, -_MOST, _MOST)
     return ring.power(ring.inverse(base) if exponent < 0 else base, abs(exponent))
 
 
@@ -44,13 +45,13 @@ def inverse(a: int, modulus: int) -> int:
 
 def is_irreducible(polynomial: int) -> bool:
     """Whether a polynomial of degree at most 32 is irreducible (Ben-Or's test)."""
-    polynomial = _checks.integer("polynomial", polynomial, 0, (2 << _checks.MAX_DEGREE) - 1)
+    polynomial = checks.integer("polynomial", polynomial, 0, (2 << checks.MAX_DEGREE) - 1)
     return polynomial > 1 and _core.Ring(polynomial).is_field()
 
 
 def irreducible_polynomial(m: int) -> int:
     """The smallest irreducible polynomial of degree m, which is the default modulus."""
-    return _core.Ring.smallest_irreducible(_checks.degree(m))
+    return _core.Ring.smallest_irreducible(checks.degree(m))
 
 
 def laurent_digits(a: int, modulus: int, digits: int | None = None) -> int:
@@ -60,4 +61,4 @@ def laurent_digits(a: int, modulus: int, digits: int | None = None) -> int:
     """
     ring = _ring(modulus)
     count = int(modulus).bit_length() - 1 if digits is None else digits
-    return ring.expand(_operand("a", a), _checks.integer("digits", count, 1, 64))
+    return ring.expand(_operand("a", a), checks.integer("digits", count, 1, 64))

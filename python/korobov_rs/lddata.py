@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from . import _checks, _core, _lattice
-from ._files import atomic, document, source
+from . import _core
+from ._base import atomic, checks, document, source
+from ._unions.lattice import parameters
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
-    from ._files.atomic import Path
+    from ._base.atomic import Path
 
 __all__ = [
     "DigitalNet",
@@ -44,11 +45,11 @@ class DigitalNet:
 
     def points(self, k: int | None = None) -> NDArray[np.float64]:
         """The first 2^k points, or all of them."""
-        k = self.k if k is None else _checks.integer("k", k, 0, self.k)
-        out = _checks.allocate(
+        k = self.k if k is None else checks.integer("k", k, 0, self.k)
+        out = checks.allocate(
             (1 << k, self.s), np.float64, "take the first 2^k points with a smaller k"
         )
-        depth = min(self.digits, _checks.MAX_DEPTH)
+        depth = min(self.digits, checks.MAX_DEPTH)
         _core.fill_net(self.matrices[:, :k], np.zeros(self.s, np.uint64), depth, 0, out)
         return out
 
@@ -57,7 +58,7 @@ def generating_matrices(
     m: int, s: int, q: int, *, modulus: int | None = None
 ) -> NDArray[np.uint64]:
     """The (s, m) columns of a Korobov lattice's matrices, the first row being the highest bit."""
-    m, s, q, modulus = _lattice.parameters(m, s, q, modulus)
+    m, s, q, modulus = parameters(m, s, q, modulus)
     return np.ascontiguousarray(_core.generating_matrices(modulus, q, s))
 
 
@@ -68,7 +69,7 @@ def _write(path: Path, kind: str, header: dict[str, int], rows: list[list[int]])
 
 def write_plattice(path: Path, m: int, s: int, q: int, *, modulus: int | None = None) -> None:
     """Write a Korobov lattice as its modulus and generating vector 1, q, q^2, ..."""
-    m, s, q, modulus = _lattice.parameters(m, s, q, modulus)
+    m, s, q, modulus = parameters(m, s, q, modulus)
     ring = _core.Ring(modulus)
     _write(
         path,
@@ -86,7 +87,7 @@ def write_dnet(
     The third header value is 2^m in the "qmcpy" dialect, as in LDData's own files, and m in "spec".
     """
     if dialect not in ("qmcpy", "spec"):
-        raise ValueError(f'dialect must be "qmcpy" or "spec", got {_checks.shown(dialect)}')
+        raise ValueError(f'dialect must be "qmcpy" or "spec", got {checks.shown(dialect)}')
     matrices = generating_matrices(m, s, q, modulus=modulus)
     s, m = matrices.shape
     size = {"points": 1 << m} if dialect == "qmcpy" else {"columns": m}
@@ -95,8 +96,8 @@ def write_dnet(
 
 def write_dshift(path: Path, shift: ArrayLike, depth: int) -> None:
     """Write one digital shift, given as numerators over 2^depth."""
-    depth = _checks.integer("depth", depth, 1, _checks.MAX_DEPTH)
-    digits = _checks.numerators("shift", shift, depth)
+    depth = checks.integer("depth", depth, 1, checks.MAX_DEPTH)
+    digits = checks.numerators("shift", shift, depth)
     if digits.ndim != 1 or not digits.size:
         raise ValueError(f"shift must have shape (s,), got {digits.shape}")
     _write(path, "dshift", {"dimensions": len(digits), "digits": depth}, digits[:, None].tolist())
@@ -122,7 +123,7 @@ def _rows(text: str) -> list[tuple[int, list[int]]]:
         words = line.partition("#")[0].split()
         for word in words:
             if not (word.isascii() and word.isdigit() and len(word) < 400):
-                raise ValueError(f"line {number}: {_checks.shown(word)} is not a whole number")
+                raise ValueError(f"line {number}: {checks.shown(word)} is not a whole number")
         if words:
             rows.append((number, [int(word) for word in words]))
     return rows
@@ -147,38 +148,38 @@ def _parse(text: str, digits: int | None) -> DigitalNet:
     (s_line, [s]), (k_line, [size]), (last_line, [last]) = header[-3:]
     if s != len(body):
         raise ValueError(
-            f"line {s_line} announces {_checks.shown(s)} dimensions, but the file has {len(body)}"
+            f"line {s_line} announces {checks.shown(s)} dimensions, but the file has {len(body)}"
         )
-    _checks.dimension(s)
+    checks.dimension(s)
 
     if kind == "dnet":
         k, width = len(body[0][1]), len(body[0][1])
         if digits is not None:
             raise ValueError("digits applies to plattice files only")
-        bits = digits = _checks.integer(f"line {last_line}: the number of digits", last, 1, 1024)
-        _checks.integer(f"line {body[0][0]}: the number of columns", k, 1, 64)
+        bits = digits = checks.integer(f"line {last_line}: the number of digits", last, 1, 1024)
+        checks.integer(f"line {body[0][0]}: the number of columns", k, 1, 64)
     else:
-        bits = k = _checks.integer(
-            f"line {last_line}: the modulus's degree", last.bit_length() - 1, 1, _checks.MAX_DEGREE
+        bits = k = checks.integer(
+            f"line {last_line}: the modulus's degree", last.bit_length() - 1, 1, checks.MAX_DEGREE
         )
         width = 1
-        digits = k if digits is None else _checks.integer("digits", digits, 1, _checks.MAX_DEPTH)
+        digits = k if digits is None else checks.integer("digits", digits, 1, checks.MAX_DEPTH)
     if size not in (k, 1 << k):
         raise ValueError(
             f"line {k_line}: expected {k} or 2^{k} to match the rest of the file, found "
-            f"{_checks.shown(size)}"
+            f"{checks.shown(size)}"
         )
     for number, values in body:
         if len(values) != width:
             raise ValueError(f"line {number}: expected {width} values, found {len(values)}")
         if max(values) >> bits:
             raise ValueError(
-                f"line {number}: {_checks.shown(max(values))} has more than {bits} binary digits"
+                f"line {number}: {checks.shown(max(values))} has more than {bits} binary digits"
             )
 
     if kind == "dnet":
         columns = [
-            [value >> max(0, digits - _checks.MAX_DEPTH) for value in values] for _, values in body
+            [value >> max(0, digits - checks.MAX_DEPTH) for value in values] for _, values in body
         ]
     else:
         ring = _core.Ring(last)

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _checks, _extras, _points, _union
-from ._discrepancy import star_discrepancy
-from ._result import Discrepancy, interval_text
+from ._base import checks, extras
+from ._evaluate.discrepancy import star_discrepancy
+from ._evaluate.points import Points, PointsLike, checked, shape
+from ._evaluate.result import Discrepancy, interval_text
+from ._unions.union import chunks
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -32,7 +34,7 @@ _LABELS = {
 
 
 def _canvas(ax: Axes | None) -> Axes:
-    _extras.require("plot", "plotting")
+    extras.require("plot", "plotting")
     if ax is None:
         from matplotlib import pyplot
 
@@ -47,17 +49,17 @@ def _projection(s: int, axes: tuple[int, int] | None, result: Discrepancy | None
     if axes is None:
         order = np.arange(s) if result is None else np.argsort(result.corner, kind="stable")
         return sorted(order[:2].tolist())
-    pair = [_checks.integer("each of axes", axis, 0, s - 1) for axis in axes]
+    pair = [checks.integer("each of axes", axis, 0, s - 1) for axis in axes]
     if len(pair) != 2 or pair[0] == pair[1]:
         raise ValueError(f"axes must be two different axes, got {pair}")
     return pair
 
 
-def _rows(points: _points.Points) -> Iterator[NDArray[np.float64]]:
-    n, s = _points.shape(points)
+def _rows(points: Points) -> Iterator[NDArray[np.float64]]:
+    n, s = shape(points)
     if n * s > 1 << 30:
-        raise _checks.TooLargeError("a plot takes at most 2^30 coordinates; take slices")
-    return (_checks.unit_floats("points", rows, one=True) for rows in _union.chunks(points))
+        raise checks.TooLargeError("a plot takes at most 2^30 coordinates; take slices")
+    return (checks.unit_floats("points", rows, one=True) for rows in chunks(points))
 
 
 def _frame(ax: Axes, pair: list[int], title: str) -> None:
@@ -68,7 +70,7 @@ def _frame(ax: Axes, pair: list[int], title: str) -> None:
 
 
 def worst_box(
-    points: _points.PointsLike,
+    points: PointsLike,
     result: Discrepancy | None = None,
     *,
     axes: tuple[int, int] | None = None,
@@ -78,8 +80,8 @@ def worst_box(
 
     Points inside the box on every axis are coloured. Large sets are thinned to 20,000 dots.
     """
-    given = _points.checked(points)
-    (n, s), ax = _points.shape(given), _canvas(ax)
+    given = checked(points)
+    (n, s), ax = shape(given), _canvas(ax)
     result = star_discrepancy(given) if result is None else result
     pair, corner = _projection(s, axes, result), result.corner
     rng = np.random.default_rng(0)
@@ -135,7 +137,7 @@ def worst_box(
 
 
 def local_map(
-    points: _points.PointsLike,
+    points: PointsLike,
     result: Discrepancy | None = None,
     *,
     axes: tuple[int, int] | None = None,
@@ -146,9 +148,9 @@ def local_map(
 
     The other sides are those of the box of `result`, whose corner is marked, or else 1.
     """
-    given = _points.checked(points)
-    (n, s), ax = _points.shape(given), _canvas(ax)
-    pair, cells = _projection(s, axes, result), _checks.integer("resolution", resolution, 2, 4096)
+    given = checked(points)
+    (n, s), ax = shape(given), _canvas(ax)
+    pair, cells = _projection(s, axes, result), checks.integer("resolution", resolution, 2, 4096)
     others = [j for j in range(s) if j not in pair]
     sides = np.ones(len(others)) if result is None else result.corner[others]
     below = np.less_equal if result is not None and result.closed else np.less

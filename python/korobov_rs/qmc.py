@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from . import _checks, _extras
-from ._union import KorobovUnion, theorem1, theorem2
+from ._base import checks, extras
+from ._unions.union import KorobovUnion, theorem1, theorem2
 
-_extras.require("scipy", "korobov_rs.qmc")
+extras.require("scipy", "korobov_rs.qmc")
 
 from scipy.stats.qmc import QMCEngine  # noqa: E402
 
@@ -37,23 +37,23 @@ class KorobovEngine(QMCEngine):
         d: int,
         *,
         m: int,
-        rng: _checks.Seed = None,
+        rng: checks.Seed = None,
         theorem: int = 1,
-        depth: int | None = _checks.MAX_DEPTH,
+        depth: int | None = checks.MAX_DEPTH,
         modulus: int | None = None,
-        seed: _checks.Seed = None,
+        seed: checks.Seed = None,
     ) -> None:
         if rng is not None and seed is not None:
             raise TypeError("give rng or seed, not both")
-        d = _checks.integer("d", d, 1, _checks.MAX_DIMENSION)
-        draw = theorem1 if _checks.integer("theorem", theorem, 1, 2) == 1 else theorem2
-        super().__init__(d=d, rng=_checks.generator(seed if rng is None else rng))
-        self.union = draw(m, d, modulus=modulus, depth=depth, rng=_checks.generator(self.rng))
+        d = checks.integer("d", d, 1, checks.MAX_DIMENSION)
+        draw = theorem1 if checks.integer("theorem", theorem, 1, 2) == 1 else theorem2
+        super().__init__(d=d, rng=checks.generator(seed if rng is None else rng))
+        self.union = draw(m, d, modulus=modulus, depth=depth, rng=checks.generator(self.rng))
         # qmc_quad makes independent copies of an engine from these.
         self._init_quad = {"d": d, "m": m, "theorem": theorem, "depth": depth, "modulus": modulus}
 
     def _stop(self, n: Any) -> int:
-        stop = int(self.num_generated) + _checks.integer("n", n, 0)
+        stop = int(self.num_generated) + checks.integer("n", n, 0)
         if stop > self.union.n:
             raise ValueError(
                 f"with m = {self.union.m} the engine has 4^m = {self.union.n} points, and "

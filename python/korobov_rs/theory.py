@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from . import _checks, walsh
+from . import walsh
+from ._base import checks
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -33,15 +34,15 @@ _MAX_WORK = 1 << 26
 
 
 def _sizes(m: int, s: int) -> tuple[int, int]:
-    return _checks.integer("m", m, 1, _MAX_M), _checks.integer("s", s, 1, _MAX_S)
+    return checks.integer("m", m, 1, _MAX_M), checks.integer("s", s, 1, _MAX_S)
 
 
 def lemma_bound(m: int, s: int, delta: float, B: float) -> float:
     """The general lemma's bound on D* for M shifted sets of M points with constant B."""
     m, s = _sizes(m, s)
-    failure = math.log1p(-_checks.probability("delta", delta))
+    failure = math.log1p(-checks.probability("delta", delta))
     log = math.log(2) + s * math.log(2**m + 1) - failure
-    return (log / 3 * (1 + math.sqrt(1 + 18 * _checks.nonnegative("B", B) / log)) + s) / 2.0**m
+    return (log / 3 * (1 + math.sqrt(1 + 18 * checks.nonnegative("B", B) / log)) + s) / 2.0**m
 
 
 def theorem_bound(m: int, s: int, delta: float, *, sharp: bool = False) -> float:
@@ -53,7 +54,7 @@ def theorem_bound(m: int, s: int, delta: float, *, sharp: bool = False) -> float
     m, s = _sizes(m, s)
     if sharp:
         return lemma_bound(m, s, delta, s)
-    failure = math.log1p(-_checks.probability("delta", delta))
+    failure = math.log1p(-checks.probability("delta", delta))
     constant = (1 + math.sqrt(1 + 18 / math.log(3))) / 3
     return constant * (s * ((2 * m + 1) * math.log(2) + 1) + math.log(2) - failure) / 2.0**m
 
@@ -69,7 +70,7 @@ def grid_floor(m: int, s: int) -> float:
 
 def smallest_m(s: int, epsilon: float, delta: float, *, sharp: bool = False) -> int:
     """The smallest m whose `theorem_bound` is below `epsilon`. The union then has 4^m points."""
-    epsilon = _checks.positive("epsilon", epsilon)
+    epsilon = checks.positive("epsilon", epsilon)
     for m in range(1, _MAX_M + 1):
         if theorem_bound(m, s, delta, sharp=sharp) < epsilon:
             return m
@@ -92,12 +93,12 @@ def search_space_bits(m: int, s: int) -> dict[str, float]:
 
 
 def _digits(name: str, points: ArrayLike, depth: int) -> NDArray[np.uint64]:
-    return np.asarray(np.ldexp(_checks.unit_floats(name, points, one=False), depth), np.uint64)
+    return np.asarray(np.ldexp(checks.unit_floats(name, points, one=False), depth), np.uint64)
 
 
 def _family(sets: ArrayLike) -> tuple[NDArray[np.uint64], int]:
     """The coordinates of M sets of M points as numerators over 2^53, and m."""
-    digits = _digits("sets", sets, _checks.MAX_DEPTH)
+    digits = _digits("sets", sets, checks.MAX_DEPTH)
     size = len(digits) if digits.ndim == 3 and digits.size else 0
     if size < 2 or size & (size - 1) or digits.shape[1] != size:
         raise ValueError(
@@ -111,7 +112,7 @@ def shifted_union(
     *,
     shifts: ArrayLike | None = None,
     depth: int | None = None,
-    rng: _checks.Seed = None,
+    rng: checks.Seed = None,
 ) -> NDArray[np.float64]:
     """Digitally shift each of M sets of M points in [0, 1)^s, and unite them.
 
@@ -119,14 +120,14 @@ def shifted_union(
     Coordinates are cut to 53 binary digits.
     """
     digits, m = _family(sets)
-    depth, shape = _checks.depth(m, depth), (1 << m, digits.shape[2])
+    depth, shape = checks.depth(m, depth), (1 << m, digits.shape[2])
     if shifts is None:
-        shifts = _checks.generator(rng).integers(1 << depth, size=shape)
-    moves = _checks.numerators("shifts", shifts, depth)
+        shifts = checks.generator(rng).integers(1 << depth, size=shape)
+    moves = checks.numerators("shifts", shifts, depth)
     if moves.shape != shape:
         raise ValueError(f"shifts must have shape {shape}, got {moves.shape}")
-    shifted = digits ^ moves[:, None, :] << np.uint64(_checks.MAX_DEPTH - depth)
-    return shifted.reshape(-1, shape[1]).astype(np.float64) / 2.0**_checks.MAX_DEPTH
+    shifted = digits ^ moves[:, None, :] << np.uint64(checks.MAX_DEPTH - depth)
+    return shifted.reshape(-1, shape[1]).astype(np.float64) / 2.0**checks.MAX_DEPTH
 
 
 def lemma_constant(sets: ArrayLike) -> Fraction:
@@ -137,10 +138,10 @@ def lemma_constant(sets: ArrayLike) -> Fraction:
     digits, m = _family(sets)
     s = digits.shape[2]
     if m * s > walsh._MAX_BITS or 1 << m * (s + 1) > _MAX_WORK:
-        raise _checks.TooLargeError(
+        raise checks.TooLargeError(
             "B is computed for m * s up to 22 and m * (s + 1) up to 26; lower m or s"
         )
-    cells = (digits >> np.uint64(_checks.MAX_DEPTH - m)).astype(np.int64) @ (1 << m * np.arange(s))
+    cells = (digits >> np.uint64(checks.MAX_DEPTH - m)).astype(np.int64) @ (1 << m * np.arange(s))
     squares = np.zeros(1 << m * s, np.int64)
     for row in cells:
         squares += walsh._hadamard(np.bincount(row, minlength=len(squares))) ** 2
@@ -153,17 +154,17 @@ def local_variance(points: ArrayLike, corner: ArrayLike, m: int) -> Fraction:
     `corner` is on the grid of 2^-m, and the shift has any depth from m on. `points` is one set of
     shape (n, s), or R sets of shape (R, n, s) that are shifted independently and united.
     """
-    m = _checks.integer("m", m, 1, 16)
+    m = checks.integer("m", m, 1, 16)
     digits = _digits("points", points, m).astype(np.intp)
     if digits.ndim not in (2, 3) or not digits.size:
         raise ValueError(f"points must have shape (n, s) or (R, n, s), got {digits.shape}")
     sets = digits.reshape(-1, *digits.shape[-2:])
     count, n, s = sets.shape
     if n * n * s > 1 << 22 or count * n * n * s > _MAX_WORK:
-        raise _checks.TooLargeError(
+        raise checks.TooLargeError(
             "the variance is computed for n * n * s up to 2^22, and R times that up to 2^26"
         )
-    ends = np.ldexp(_checks.unit_floats("corner", corner, one=True), m)
+    ends = np.ldexp(checks.unit_floats("corner", corner, one=True), m)
     if ends.shape != (s,) or (ends % 1).any():
         raise ValueError(f"corner must be {s} multiples of 2^-{m}")
 

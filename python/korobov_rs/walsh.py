@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _checks, _core
+from . import _core
+from ._base import checks
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -36,8 +37,8 @@ def wal(k: ArrayLike, x: ArrayLike) -> NDArray[np.int64]:
 
     For vectors k and x, take the product over the last axis.
     """
-    digits = np.ldexp(_checks.unit_floats("x", x, one=False), _checks.MAX_DEPTH).astype(np.uint64)
-    shared = _reversed(_checks.numerators("k", k, _checks.MAX_DEPTH), _checks.MAX_DEPTH) & digits
+    digits = np.ldexp(checks.unit_floats("x", x, one=False), checks.MAX_DEPTH).astype(np.uint64)
+    shared = _reversed(checks.numerators("k", k, checks.MAX_DEPTH), checks.MAX_DEPTH) & digits
     for shift in (32, 16, 8, 4, 2, 1):
         shared = shared ^ shared >> np.uint64(shift)
     return np.asarray(1 - 2 * (shared & np.uint64(1)).astype(np.int64))
@@ -45,7 +46,7 @@ def wal(k: ArrayLike, x: ArrayLike) -> NDArray[np.int64]:
 
 def transform(values: ArrayLike) -> NDArray[np.float64]:
     """The Walsh coefficients of the step function with the given 2^m values, in m 2^m steps."""
-    steps = _checks.floats("values", values)
+    steps = checks.floats("values", values)
     m = steps.size.bit_length() - 1
     if steps.ndim != 1 or not 0 <= m <= _MAX_BITS or steps.size != 1 << m:
         raise ValueError(
@@ -60,8 +61,8 @@ def interval_coefficients(b: float, m: int) -> NDArray[np.float64]:
 
     They are exact: each is a multiple of 2^-m.
     """
-    size = 1 << _checks.integer("m", m, 1, _MAX_BITS)
-    end = _checks.real("b", b) * size
+    size = 1 << checks.integer("m", m, 1, _MAX_BITS)
+    end = checks.real("b", b) * size
     if not (0 <= end <= size and end.is_integer()):
         raise ValueError(f"b must be a multiple of 2^-{m} in [0, 1], got {b}")
     return transform(np.arange(size) < end)
@@ -72,9 +73,9 @@ def in_dual_lattice(k: ArrayLike, m: int, q: int, *, modulus: int | None = None)
 
     Just then wal_k is 1 on all of the lattice with generator q; otherwise it averages to 0.
     """
-    m = _checks.degree(m)
-    q, ring = _checks.integer("q", q, 0, (1 << m) - 1), _core.Ring(_checks.modulus(m, modulus))
-    vector = _checks.numerators("k", k, m)
+    m = checks.degree(m)
+    q, ring = checks.integer("q", q, 0, (1 << m) - 1), _core.Ring(checks.modulus(m, modulus))
+    vector = checks.numerators("k", k, m)
     if vector.ndim != 1 or not vector.size:
         raise ValueError(f"k must have shape (s,), got {vector.shape}")
     total = 0

@@ -1,1 +1,1 @@
-"""Reading and writing files."""
+"""Reading any file as points, and verifying saved results."""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
-from .. import _points
+from .._evaluate.points import checked
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -44,7 +44,7 @@ def parse(data: bytes) -> NDArray[np.float64]:
     array = np.frombuffer(data, dtype, offset=stream.tell()).reshape(
         shape, order="F" if fortran else "C"
     )
-    return np.array(_points.checked(array))
+    return np.array(checked(array))
 
 
 def write_header(file: BinaryIO, shape: tuple[int, int]) -> None:

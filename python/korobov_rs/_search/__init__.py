@@ -1,1 +1,1 @@
-"""Running a search for the worst box: locally or on an executor, with checkpoints."""
+"""Searching for sets with a low star discrepancy."""

@@ -15,10 +15,16 @@ from typing import Any
 
 import korobov_rs as kr
 
-from .. import _checks, _core, _extras, _optimize, _points, _signals, _union, _verify
-from .._files import atomic, document, points
-from .._files.dialect import Hints
-from .._search.run import Options
+from .. import _core
+from .._base import atomic, checks, document, extras
+from .._base.dialect import Hints
+from .._base.signals import held
+from .._evaluate.points import Points
+from .._evaluate.run import Options
+from .._files import reader
+from .._files.verify import recheck
+from .._search.unions import search
+from .._unions.union import FORMAT, to_fields
 from .report import Report, draw_result, draw_study, require_outputs
 
 
@@ -46,7 +52,7 @@ def _executor(address: str | None) -> Iterator[Any]:
         return
     if not address.strip():
         raise ValueError("--scheduler needs an address")
-    _extras.require("dask", "--scheduler")
+    extras.require("dask", "--scheduler")
     import distributed
 
     connect: Any = distributed.Client
@@ -57,7 +63,7 @@ def _executor(address: str | None) -> Iterator[Any]:
             raise OSError(f"the cluster lost a task: {error}") from None
 
 
-def _evaluate(arguments: Namespace, given: _points.Points) -> kr.Discrepancy:
+def _evaluate(arguments: Namespace, given: Points) -> kr.Discrepancy:
     names = (
         "method",
         "workers",
@@ -98,7 +104,7 @@ def certify(arguments: Namespace) -> None:
     if arguments.checkpoint is not None and arguments.seed is None:
         raise ValueError("--checkpoint needs --seed, or the next run would draw other points")
     bounds = [
-        kr.theorem_bound(_checks.degree(arguments.m), arguments.s, arguments.delta, sharp=sharp)
+        kr.theorem_bound(checks.degree(arguments.m), arguments.s, arguments.delta, sharp=sharp)
         for sharp in (False, True)
     ]
     _core.admit(4**arguments.m, arguments.s)
@@ -124,7 +130,7 @@ def generate(arguments: Namespace) -> None:
         raise ValueError("give either -m and -s, or --from with no other parameters of the union")
     output, ending = arguments.output, os.path.splitext(arguments.output)[1].lower()
     kind = arguments.format or {".npy": "npy", ".json": "json"}.get(ending, "csv")
-    start, stop = _checks.rows(arguments.start, arguments.stop, union.n)
+    start, stop = checks.rows(arguments.start, arguments.stop, union.n)
     if kind == "json" and (start, stop) != (0, union.n):
         raise ValueError("json saves the whole union; --start and --stop need csv or npy")
     if output != "-" and kind != "json" and not atomic.is_stream(output):
@@ -143,9 +149,9 @@ def generate(arguments: Namespace) -> None:
         else atomic.writing(output) as file
     ):
         if kind == "json":
-            file.write(document.render(_union.FORMAT, _union.fields(union)).encode())
+            file.write(document.render(FORMAT, to_fields(union)).encode())
         else:
-            points.write(file, union, start, stop, kind)
+            reader.write(file, union, start, stop, kind)
     if fresh:
         print(f"note: the seed is {arguments.seed}", file=sys.stderr)
 
@@ -155,7 +161,7 @@ def discrepancy(arguments: Namespace) -> None:
     scaled = arguments.lower is not None or arguments.upper is not None
     bounds = (arguments.lower or 0.0, arguments.upper or 1.0) if scaled else None
     hints = Hints(arguments.columns, arguments.delimiter, arguments.decimal, arguments.header)
-    given = points.read(arguments.file, hints, bounds, arguments.k, quiet=False)
+    given = reader.read(arguments.file, hints, bounds, arguments.k, quiet=False)
     result = _evaluate(arguments, given)
     report = Report()
     report.add_result(result)
@@ -176,8 +182,8 @@ def optimize(arguments: Namespace) -> None:
         "workers",
         "progress",
     )
-    with _signals.held(signal.SIGINT, signal.SIGTERM, deliver=False) as caught:
-        found = _optimize.search(
+    with held(signal.SIGINT, signal.SIGTERM, deliver=False) as caught:
+        found = search(
             rng=_seed(arguments),
             signals=caught,
             **{name: getattr(arguments, name) for name in names},
@@ -228,13 +234,13 @@ def verify(arguments: Namespace) -> int:
     seconds = (
         math.inf
         if arguments.time_limit is None
-        else _checks.nonnegative("time_limit", arguments.time_limit)
+        else checks.nonnegative("time_limit", arguments.time_limit)
     )
     with _executor(arguments.scheduler) as executor:
-        threads = _checks.workers(
+        threads = checks.workers(
             1 if arguments.workers is None and executor is not None else arguments.workers
         )
-        verdict = _verify.verify(
+        verdict = recheck(
             arguments.file,
             Options(
                 workers=threads, seconds=seconds, progress=arguments.progress, executor=executor

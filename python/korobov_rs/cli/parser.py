@@ -6,7 +6,9 @@ import argparse
 import re
 from typing import NoReturn
 
-from .. import __version__, _checks, _discrepancy, _study
+from .. import __version__, _study
+from .._base import checks
+from .._evaluate.discrepancy import CHECKPOINT_INTERVAL, METHODS
 
 
 class _Parser(argparse.ArgumentParser):
@@ -64,7 +66,7 @@ def _family(
         "--depth",
         type=int,
         default=depth,
-        help=f"digits in a shift, m to {_checks.MAX_DEPTH} (default: {depth or 'm'})",
+        help=f"digits in a shift, m to {checks.MAX_DEPTH} (default: {depth or 'm'})",
     )
     add("--modulus", type=int, help="irreducible, of degree m (default: the smallest)")
     add("--seed", type=_seed, help="default: a new one, which is reported")
@@ -84,13 +86,13 @@ def _evaluation(parser: argparse.ArgumentParser) -> None:
     _running(parser, "then report a proved interval")
     add = parser.add_argument
     add("--tol", type=float, default=0.0, help="stop once the interval is this narrow")
-    add("--method", choices=_discrepancy.METHODS, default="auto")
+    add("--method", choices=METHODS, default="auto")
     add("--checkpoint", metavar="FILE", help="save the search here, and resume from it")
     add(
         "--checkpoint-interval",
         type=float,
         metavar="SECONDS",
-        default=_discrepancy.CHECKPOINT_INTERVAL,
+        default=CHECKPOINT_INTERVAL,
         help="default: %(default)g",
     )
 

@@ -6,16 +6,16 @@ import json
 import os
 from typing import TYPE_CHECKING, Any
 
-from .. import _extras, plot
-from .._files import atomic
-from .._result import Discrepancy, as_dict, fraction_text, interval_text
+from .. import plot
+from .._base import atomic, extras
+from .._evaluate.result import Discrepancy, as_dict, fraction_text, interval_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .._points import Points
+    from .._evaluate.points import Points
     from .._study import Study
-    from .._union import KorobovUnion
+    from .._unions.union import KorobovUnion
 
 _PICTURES = ("png", "svg", "pdf", "jpg", "jpeg")
 _LONGEST_FRACTION = 60
@@ -87,7 +87,7 @@ def require_outputs(picture: str | None, output: str | None = None) -> None:
             raise ValueError(
                 f"--plot needs a file ending in {', '.join(_PICTURES)}, got {picture!r}"
             )
-        _extras.require("plot", "--plot")
+        extras.require("plot", "--plot")
     for path in (picture, output):
         if path is not None:
             atomic.require_writable(path)

@@ -1,25 +1,30 @@
 //! NumPy arrays as the core's point sets.
 
-use korobov_core::discrepancy::Source;
-use korobov_core::gf2::Ring;
-use korobov_core::union::Union;
+use korobov_core::base::source::Source;
+use korobov_core::unions::gf2::Ring;
+use korobov_core::unions::union::Union;
 use numpy::ndarray::{ArrayView2, aview_mut1, s};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
 use crate::errors::raise;
 
-/// A union as (modulus, depth, generators, shifts).
+/// The attributes of a `KorobovUnion`.
 #[derive(FromPyObject)]
-pub struct UnionArrays<'py>(u64, u32, PyReadonlyArray1<'py, u64>, PyReadonlyArray2<'py, u64>);
+pub struct UnionArrays<'py> {
+    modulus: u64,
+    depth: u32,
+    generators: PyReadonlyArray1<'py, u64>,
+    shifts: PyReadonlyArray2<'py, u64>,
+}
 
 impl UnionArrays<'_> {
     pub fn view(&self) -> PyResult<Union<'_>> {
         Ok(Union {
-            field: Ring::new(self.0).map_err(raise)?,
-            depth: self.1,
-            generators: self.2.as_slice()?,
-            shifts: self.3.as_slice()?,
+            field: Ring::new(self.modulus).map_err(raise)?,
+            depth: self.depth,
+            generators: self.generators.as_slice()?,
+            shifts: self.shifts.as_slice()?,
         })
     }
 }

@@ -2,9 +2,9 @@
 
 use std::sync::LazyLock;
 
-use korobov_core::memory;
-use korobov_core::simd::Cpu;
-use korobov_core::team::Resources;
+use korobov_core::base::memory;
+use korobov_core::base::simd::Cpu;
+use korobov_core::base::team::Resources;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 

@@ -1,6 +1,7 @@
 //! The search for the worst box. Its states cross into Python as tuples, which can be pickled.
 
-use korobov_core::discrepancy::{self as core, Cell, Goal, Method, Report, Side, Source, State, Witness};
+use korobov_core::base::source::Source;
+use korobov_core::discrepancy::{self as core, Cell, Goal, Method, Report, Side, State, Witness};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 

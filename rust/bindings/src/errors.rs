@@ -4,7 +4,7 @@ use korobov_core::Error;
 use pyo3::exceptions::{PyOSError, PyTimeoutError, PyValueError};
 use pyo3::prelude::*;
 
-pyo3::import_exception!(korobov_rs._checks, TooLargeError);
+pyo3::import_exception!(korobov_rs._base.checks, TooLargeError);
 
 pub fn raise(error: Error) -> PyErr {
     let message = error.to_string();

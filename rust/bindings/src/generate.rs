@@ -1,8 +1,8 @@
 //! Points written straight into NumPy arrays.
 
-use korobov_core::gf2::Ring;
-use korobov_core::lattice::korobov;
-use korobov_core::net::{Coordinate, Net, Rows};
+use korobov_core::unions::gf2::Ring;
+use korobov_core::unions::lattice::korobov;
+use korobov_core::unions::net::{Coordinate, Net, Rows};
 use numpy::{Element, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

@@ -1,6 +1,6 @@
 //! Polynomial arithmetic.
 
-use korobov_core::gf2;
+use korobov_core::unions::gf2;
 use pyo3::prelude::*;
 
 use crate::errors::raise;

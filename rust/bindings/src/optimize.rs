@@ -1,7 +1,7 @@
 //! The search for good unions.
 
-use korobov_core::gf2::Ring;
-use korobov_core::optimize::{self as core, Request};
+use korobov_core::search::unions::{self as core, Request};
+use korobov_core::unions::gf2::Ring;
 use pyo3::prelude::*;
 
 use crate::calls::{detached, resources};

@@ -1,6 +1,6 @@
 //! Tables of numbers as text.
 
-use korobov_core::text::{self, Dialect};
+use korobov_core::base::text::{self, Dialect};
 use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;

@@ -1,15 +1,10 @@
 //! Korobov polynomial lattices, their unions, and the exact star discrepancy of any point set.
+//!
+//! Each module uses only those after it: [`search`], [`discrepancy`], [`unions`], [`base`].
 
+pub mod base;
 pub mod discrepancy;
-mod error;
-pub mod gf2;
-pub mod lattice;
-pub mod memory;
-pub mod net;
-pub mod optimize;
-pub mod simd;
-pub mod team;
-pub mod text;
-pub mod union;
+pub mod search;
+pub mod unions;
 
-pub use error::{Error, Result};
+pub use base::error::{Error, Result};

@@ -1,8 +1,9 @@
 //! Every engine on every instruction set, against enumeration in rational arithmetic.
 
-use korobov_core::discrepancy::{Goal, Method, Problem, Side, State, Table, Witness};
-use korobov_core::simd::Cpu;
-use korobov_core::team::Resources;
+use korobov_core::base::simd::Cpu;
+use korobov_core::base::source::Table;
+use korobov_core::base::team::Resources;
+use korobov_core::discrepancy::{Goal, Method, Problem, Side, State, Witness};
 use num_rational::BigRational;
 use num_traits::Signed;
 use proptest::prelude::*;

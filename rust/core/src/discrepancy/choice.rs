@@ -7,8 +7,9 @@ use super::plane::Plane;
 use super::queue::{Desk, Queue};
 use super::ranks::Ranked;
 use super::sweep::Sweep;
-use crate::team::Team;
-use crate::{Result, memory};
+use crate::Result;
+use crate::base::memory;
+use crate::base::team::Team;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {

@@ -6,10 +6,10 @@
 
 use std::sync::LazyLock;
 
-use super::cell::Side;
 use super::exact::Witness;
 use super::ranks::{Order, Ranked};
-use crate::team::Team;
+use super::side::Side;
+use crate::base::team::Team;
 
 const DRAWS: usize = 1024;
 

@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Float, ToPrimitive};
 
-use super::cell::Side;
+use super::side::Side;
 
 /// `numerator / 2^digits`.
 #[derive(Clone, Debug)]

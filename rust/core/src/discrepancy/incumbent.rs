@@ -4,9 +4,9 @@ use std::cmp::Ordering;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::cell::Side;
 use super::exact::{Dyadic, Witness, rounding_error};
 use super::ranks::Ranked;
+use super::side::Side;
 
 struct Holder {
     witness: Witness,

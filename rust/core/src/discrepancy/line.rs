@@ -5,7 +5,7 @@ use super::queue::Desk;
 use super::ranks::Ranked;
 use super::sort::distribute;
 use crate::Result;
-use crate::team::Team;
+use crate::base::team::Team;
 
 pub struct Line {
     /// The number of points below each rank.

@@ -1,8 +1,8 @@
 //! The points in one given box.
 
-use super::source::Source;
 use crate::Result;
-use crate::team::{STRIDE, Team};
+use crate::base::source::Source;
+use crate::base::team::{STRIDE, Team};
 
 /// Counts the points in [0, corner], or in [0, corner) unless `closed`.
 pub fn count_inside(source: &impl Source, corner: &[f64], closed: bool, team: &Team) -> Result<u64> {

@@ -4,8 +4,9 @@
 //! come: the worst box so far and the open cells. Any state can be continued, divided or saved.
 //!
 //! ```
-//! use korobov_core::discrepancy::{Goal, Method, Problem, Table};
-//! use korobov_core::team::Resources;
+//! use korobov_core::base::source::Table;
+//! use korobov_core::discrepancy::{Goal, Method, Problem};
+//! use korobov_core::base::team::Resources;
 //!
 //! let points = Table { values: &[0.25, 0.25, 0.75, 0.75], dimension: 2 };
 //! let resources = Resources::new(1);
@@ -27,19 +28,23 @@ mod local;
 mod plane;
 mod queue;
 pub(crate) mod ranks;
+mod side;
 mod sort;
-mod source;
+mod state;
 mod sweep;
 
-pub use cell::{Cell, Side};
+pub use cell::Cell;
 pub use choice::Method;
 pub use exact::Witness;
 pub use local::count_inside;
-pub use source::{Source, Table};
+pub use side::Side;
+pub use state::{Goal, Report, State};
 
-use crate::error::ensure;
-use crate::team::{Resources, Team, Watch};
-use crate::{Error, Result, memory};
+use crate::base::error::ensure;
+use crate::base::memory;
+use crate::base::source::Source;
+use crate::base::team::{Resources, Team, Watch};
+use crate::{Error, Result};
 use choice::Engine;
 use incumbent::Incumbent;
 use queue::Queue;
@@ -54,38 +59,6 @@ const SMALL: usize = 1 << 12;
 
 /// How long it stays there, in seconds: a few times the cost of starting threads.
 const HEAD_START: f64 = 4e-4;
-
-/// What a run should achieve.
-#[derive(Clone, Copy, Debug)]
-pub struct Goal {
-    /// Boxes that beat the incumbent's discrepancy by no more than this may be ignored.
-    pub tolerance: f64,
-    /// Whether to narrow the interval as far as the slice or deadline allows, at the price of
-    /// repeating some work, instead of taking the shortest way to the exact value.
-    pub anytime: bool,
-    /// Pause after about this many seconds, but not before some progress is made.
-    pub slice: f64,
-}
-
-impl Goal {
-    pub const EXACT: Self = Self { tolerance: 0.0, anytime: false, slice: f64::INFINITY };
-}
-
-/// How far a search has come. It is over when no cell is open.
-#[derive(Clone, Debug)]
-pub struct State {
-    pub witness: Witness,
-    pub cells: Vec<Cell>,
-}
-
-/// A running search, seen from outside.
-#[derive(Clone, Copy, Debug)]
-pub struct Report {
-    pub lower: f64,
-    pub upper: f64,
-    /// The part of the tree that is finished.
-    pub done: f64,
-}
 
 pub struct Problem {
     ranked: Ranked,

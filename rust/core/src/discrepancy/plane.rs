@@ -5,13 +5,14 @@
 //! both ends of the strip loses throughout. A few times k candidates survive, which makes the whole
 //! about n log n. Each vector lane works on one part of a strip; workers take sides and strips.
 
-use super::cell::{Cell, Side};
+use super::cell::Cell;
 use super::exact::{Witness, rounding_error};
 use super::queue::Desk;
 use super::ranks::Ranked;
+use super::side::Side;
 use super::sort::deal;
-use crate::simd::{Lanes, MAX_LANES, with_lanes};
-use crate::team::Team;
+use crate::base::simd::{Lanes, MAX_LANES, with_lanes};
+use crate::base::team::Team;
 use crate::{Error, Result};
 
 /// A strip of at most this many ranks is scored in full.

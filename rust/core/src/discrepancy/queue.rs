@@ -4,10 +4,10 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::Goal;
 use super::cell::Cell;
 use super::incumbent::Incumbent;
-use crate::team::Team;
+use super::state::Goal;
+use crate::base::team::Team;
 
 /// Cells kept in order of their bounds, at most.
 const MOST_SORTED: usize = 2048;

@@ -3,12 +3,12 @@
 //! A corner is one rank per axis, and holds the points whose ranks are all at most its own. It
 //! stands for two boxes with those points: the smallest closed one and the largest open one.
 
-use super::cell::Side;
+use super::side::Side;
 use super::sort::{Item, distribute, sort};
-use super::source::Source;
 use crate::Result;
-use crate::simd::MAX_LANES;
-use crate::team::Team;
+use crate::base::simd::MAX_LANES;
+use crate::base::source::Source;
+use crate::base::team::Team;
 
 /// Coordinates read at a time.
 const CHUNK: usize = 1 << 12;

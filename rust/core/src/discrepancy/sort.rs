@@ -1,7 +1,7 @@
 //! Sorting that can be stopped at any moment.
 
 use crate::Result;
-use crate::team::{STRIDE, Team};
+use crate::base::team::{STRIDE, Team};
 
 /// The bits of a coordinate, which order as it does, and its point.
 pub type Item = (u64, u32);

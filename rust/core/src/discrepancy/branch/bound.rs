@@ -15,8 +15,8 @@ use super::entries::Entries;
 use super::frame::{Cut, Frame, Layout, Units};
 use super::volume::{RELATIVE_ERROR, Volume};
 use super::walk::{Merge, Walk};
-use crate::discrepancy::cell::Side;
-use crate::simd::{Buffer, Lanes, MAX_LANES, with_lanes};
+use crate::base::simd::{Buffer, Lanes, MAX_LANES, with_lanes};
+use crate::discrepancy::side::Side;
 
 /// Scratch space and results of the bound.
 pub struct Bound {

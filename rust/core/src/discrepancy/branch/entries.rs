@@ -4,7 +4,7 @@
 //! done in a plain loop over the nonzero words, and the results are spread back into lanes.
 
 use super::frame::{Frame, Layout};
-use crate::simd::{Lanes, MAX_LANES};
+use crate::base::simd::{Lanes, MAX_LANES};
 
 #[derive(Default)]
 pub struct Entries {

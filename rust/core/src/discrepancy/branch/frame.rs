@@ -7,8 +7,8 @@
 //! where the point is inside every box of the node.
 
 use super::walk::Walk;
-use crate::discrepancy::cell::Side;
-use crate::simd::{Buffer, Cpu, Lanes, MAX_LANES, with_lanes};
+use crate::base::simd::{Buffer, Cpu, Lanes, MAX_LANES, with_lanes};
+use crate::discrepancy::side::Side;
 
 /// The cost of a slot outside the node, which then never holds a maximum.
 pub const PADDING: f32 = -1e25;

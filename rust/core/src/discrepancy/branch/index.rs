@@ -1,11 +1,12 @@
 //! What all workers of a branch and bound read.
 
 use super::frame::{Frame, Layout, PADDING};
-use crate::discrepancy::cell::Side;
+use crate::base::memory;
+use crate::base::simd::MAX_LANES;
+use crate::base::team::Team;
 use crate::discrepancy::ranks::{Order, Ranked};
-use crate::simd::MAX_LANES;
-use crate::team::Team;
-use crate::{Error, Result, memory};
+use crate::discrepancy::side::Side;
+use crate::{Error, Result};
 
 pub struct Index {
     pub layout: Layout,
@@ -35,9 +36,9 @@ impl Index {
         let roots = team.try_map(Side::BOTH, |side| {
             let mut root = Frame { height, points: live, stride: live.next_multiple_of(MAX_LANES), ..Frame::default() };
             for table in [&mut root.singles, &mut root.costs, &mut root.ranks, &mut root.ends] {
-                table.grow_on(team, height * width)?;
+                table.grow_while(height * width, || team.check())?;
             }
-            root.words.grow_on(team, root.stride * s)?;
+            root.words.grow_while(root.stride * s, || team.check())?;
             let (costs, ranks, words) =
                 (root.costs.get_mut::<f32>(), root.ranks.get_mut::<i32>(), root.words.get_mut::<i32>());
             let rounded = root.ends.get_mut::<f32>();

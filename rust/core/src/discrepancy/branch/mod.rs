@@ -21,12 +21,13 @@ mod walk;
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::cell::{Cell, Side};
+use super::cell::Cell;
 use super::climb::Climber;
 use super::queue::{Desk, Queue};
 use super::ranks::Ranked;
+use super::side::Side;
 use crate::Result;
-use crate::team::Team;
+use crate::base::team::Team;
 use index::Index;
 use passes::Step;
 use tree::Tree;

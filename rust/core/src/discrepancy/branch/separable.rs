@@ -7,9 +7,9 @@
 use std::collections::HashMap;
 
 use crate::Result;
-use crate::discrepancy::cell::Side;
 use crate::discrepancy::exact::{Dyadic, Witness};
 use crate::discrepancy::queue::Desk;
+use crate::discrepancy::side::Side;
 
 /// A place for one face: the points it adds, and its coordinate.
 pub type Choice = (u64, f64);

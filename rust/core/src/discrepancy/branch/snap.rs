@@ -7,8 +7,8 @@
 
 use super::frame::Cut;
 use super::index::Index;
-use crate::discrepancy::cell::Side;
-use crate::simd::Lanes;
+use crate::base::simd::Lanes;
+use crate::discrepancy::side::Side;
 
 pub struct Snap {
     /// The cut's ranks. Spare lanes never decide a comparison.

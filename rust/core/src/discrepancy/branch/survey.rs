@@ -4,11 +4,11 @@ use super::bound::Bound;
 use super::frame::{Cut, Frame, Layout};
 use super::separable::Choice;
 use super::walk::Walk;
-use crate::discrepancy::cell::Side;
+use crate::base::simd::{Cpu, Lanes, with_lanes};
 use crate::discrepancy::exact::Witness;
 use crate::discrepancy::queue::Desk;
 use crate::discrepancy::ranks::Ranked;
-use crate::simd::{Cpu, Lanes, with_lanes};
+use crate::discrepancy::side::Side;
 
 pub struct Survey<'a> {
     pub ranked: &'a Ranked,

@@ -5,10 +5,12 @@ use super::frame::{Builder, Cut, Frame, Units};
 use super::index::Index;
 use super::thin::Thinner;
 use super::volume::Volume;
+use crate::base::simd::{Cpu, MAX_LANES};
+use crate::base::source::Table;
+use crate::base::team::Resources;
+use crate::discrepancy::exact::Witness;
 use crate::discrepancy::ranks::Ranked;
-use crate::discrepancy::{Side, Table, Witness};
-use crate::simd::{Cpu, MAX_LANES};
-use crate::team::Resources;
+use crate::discrepancy::side::Side;
 
 /// The slots, log volume and score of every corner in `cut`.
 fn corners(ranked: &Ranked, side: Side, ranks: &[i32], cut: &Cut, width: usize) -> Vec<(Vec<i32>, f64, f64)> {

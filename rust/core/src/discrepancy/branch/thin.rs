@@ -8,8 +8,8 @@
 use super::entries::Entries;
 use super::frame::{Cut, Frame, Layout, PADDING, Units};
 use super::volume::RELATIVE_ERROR;
-use crate::discrepancy::cell::Side;
-use crate::simd::{Buffer, Lanes, with_lanes};
+use crate::base::simd::{Buffer, Lanes, with_lanes};
+use crate::discrepancy::side::Side;
 
 pub struct Thinner {
     layout: Layout,

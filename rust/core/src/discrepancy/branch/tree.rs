@@ -8,10 +8,11 @@ use super::snap::{Request, Snap};
 use super::survey::Survey;
 use super::thin::Thinner;
 use super::volume::Volume;
-use crate::discrepancy::cell::{Cell, Side};
+use crate::base::simd::{Cpu, MAX_LANES, with_lanes};
+use crate::discrepancy::cell::Cell;
 use crate::discrepancy::queue::Desk;
 use crate::discrepancy::ranks::Ranked;
-use crate::simd::{Cpu, MAX_LANES, with_lanes};
+use crate::discrepancy::side::Side;
 
 /// A node that waits its turn. Its cut is kept apart, in [`Tree::pending_cuts`].
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! The volume's part of a node's bound: a line in `L = sum(log z_j)`, and what the line leaves out.
 
 use super::frame::{Cut, Frame, Layout};
-use crate::discrepancy::cell::Side;
+use crate::discrepancy::side::Side;
 
 /// Covers the rounding of a scan. A gain is a count plus slope times cost; it takes at most four
 /// roundings by 2^-24, of the count, the cost, the product and the sum. This is twice that.

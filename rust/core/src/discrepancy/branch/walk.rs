@@ -3,7 +3,7 @@
 //! A row wider than a vector is done in groups of columns. A narrower row shares its vector with the
 //! rows after it, and sums down a column then also run across the vector.
 
-use crate::simd::Lanes;
+use crate::base::simd::Lanes;
 
 #[derive(Clone, Copy)]
 pub struct Walk<L: Lanes> {

@@ -1,6 +1,6 @@
 //! Dense arrays of counts over a box of ranks.
 
-use crate::simd::{Lanes, MAX_LANES};
+use crate::base::simd::{Lanes, MAX_LANES};
 
 /// The layout of an array in row-major order, with rows padded to whole vectors.
 #[derive(Clone, Default)]

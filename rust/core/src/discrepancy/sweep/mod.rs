@@ -5,83 +5,31 @@
 //! tile by tile from coarse counts ([`tiles`]), and scores only the tiles that survive
 //! ([`refine`]). Workers take blocks in parallel, and each holds one slab.
 
+mod block;
 mod grid;
 mod refine;
 mod slab;
 mod tiles;
 
-use super::cell::{Cell, Side};
+use super::cell::Cell;
 use super::queue::Desk;
 use super::ranks::Ranked;
-use super::sort::deal;
-use crate::simd::{Lanes, MAX_LANES, with_lanes};
-use crate::team::Team;
-use crate::{Error, Result, memory};
+use super::side::Side;
+use crate::Result;
+use crate::base::simd::{Lanes, with_lanes};
+use block::Block;
+pub use block::Sweep;
 use grid::Grid;
 use slab::Slab;
 use tiles::Tiles;
 
-/// The most corners in a slab, with padding.
-const MAX_SLAB: f64 = (1u32 << 28) as f64;
-
-pub struct Sweep {
-    lead: usize,
-    /// The axes of a slab, the longest last.
-    others: Vec<usize>,
-    grid: Grid,
-    /// Each point's ranks on the other axes, by rising rank on the lead axis.
-    rows: Vec<u32>,
-    /// Where the points of each slab start.
-    starts: Vec<u32>,
-}
-
-/// The lead axis, which is the longest, and the others.
-fn arrange(ranked: &Ranked) -> (usize, Vec<usize>) {
-    let mut axes: Vec<usize> = (0..ranked.dimension()).collect();
-    axes.sort_by_key(|&j| ranked.axes[j].size());
-    (axes.pop().unwrap_or(0), axes)
-}
-
 impl Sweep {
-    /// The memory that `workers` need, if a slab is within the limit.
-    pub fn bytes(ranked: &Ranked, workers: usize) -> Result<f64> {
-        let mut sizes: Vec<usize> = arrange(ranked).1.iter().map(|&j| ranked.axes[j].size()).collect();
-        let row = sizes.pop().unwrap_or(1).next_multiple_of(MAX_LANES);
-        let slab = sizes.iter().fold(row as f64, |product, &size| product * size as f64);
-        if slab > MAX_SLAB {
-            return Err(Error::TooLarge(
-                "the sweep would hold more than 2^28 corners in memory, as the points have too many distinct coordinates; use method=\"branch\"".into(),
-            ));
-        }
-        Ok(workers as f64 * (12.0 * slab + 4.0 * (ranked.live * ranked.dimension()) as f64))
-    }
-
-    pub fn new(ranked: &Ranked, team: &Team) -> Result<Self> {
-        memory::require(Self::bytes(ranked, 1)?, "the sweep", "use method=\"branch\"")?;
-        let (lead, others) = arrange(ranked);
-        let (leads, d) = (ranked.axes[lead].ranks(), others.len());
-        let columns: Vec<&[i32]> = others.iter().map(|&j| ranked.axes[j].ranks()).collect();
-        let mut rows = vec![0; ranked.live * d];
-        let starts = deal(team, leads, ranked.axes[lead].size(), &mut rows, |row, i| {
-            row.iter_mut().zip(&columns).for_each(|(rank, column)| *rank = column[i] as u32);
-        })?;
-        let grid = Grid::new(others.iter().map(|&j| ranked.axes[j].size()).collect());
-        Ok(Self { lead, others, grid, rows, starts })
-    }
-
     pub fn divide(&self, ranked: &Ranked, workers: usize) -> Vec<Cell> {
         Cell::root(ranked).strips(self.lead, workers)
     }
 
     pub fn is_large(&self) -> bool {
         self.grid.len > 1 << 14
-    }
-
-    /// The ranks of the points in slabs `from..to`.
-    #[inline(always)]
-    fn points(&self, from: usize, to: usize) -> &[u32] {
-        let d = self.others.len();
-        &self.rows[self.starts[from] as usize * d..self.starts[to] as usize * d]
     }
 
     pub fn work(&self, ranked: &Ranked, desk: &mut Desk) {
@@ -135,28 +83,7 @@ impl Sweep {
     }
 }
 
-/// The slabs from `first` to `last`.
-struct Block<'a> {
-    sweep: &'a Sweep,
-    ranked: &'a Ranked,
-    desk: &'a Desk<'a>,
-    first: usize,
-    last: usize,
-}
-
 impl Block<'_> {
-    /// Where boxes end on axis `j` of a slab.
-    #[inline(always)]
-    fn ends(&self, side: Side, j: usize) -> &[f64] {
-        self.ranked.axes[self.sweep.others[j]].ends(side)
-    }
-
-    /// n times where the boxes of a slab end on the lead axis.
-    #[inline(always)]
-    fn scale(&self, side: Side, slab: usize) -> f64 {
-        self.ranked.n as f64 * self.ranked.axes[self.sweep.lead].ends(side)[slab]
-    }
-
     /// Returns the time spent on surviving tiles over the time spent on bounds.
     #[inline(always)]
     fn search<L: Lanes>(&self, v: L, tile_bits: u32, slab: &mut Slab, tiles: &mut Tiles) -> Result<f64> {

@@ -3,14 +3,14 @@
 //! The surviving tiles are halved into ever smaller groups. Each group keeps only those points of
 //! the block that some, but not all, of its corners hold, so that no tile reads the whole block.
 
-use super::Block;
+use super::block::Block;
 use super::grid::Grid;
 use super::slab::Slab;
 use super::tiles::Tiles;
 use crate::Result;
-use crate::discrepancy::cell::Side;
+use crate::base::simd::{Lanes, with_lanes};
 use crate::discrepancy::exact::Witness;
-use crate::simd::{Lanes, with_lanes};
+use crate::discrepancy::side::Side;
 
 /// The points that a group of tiles gains after the block's first slab.
 struct Gains {

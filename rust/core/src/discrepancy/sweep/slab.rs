@@ -1,12 +1,12 @@
 //! The counts of one slab, moved from block to block in a single pass over its memory.
 
-use super::Block;
+use super::block::Block;
 use super::grid::Grid;
 use super::tiles::Tiles;
 use crate::Result;
-use crate::discrepancy::cell::Side;
+use crate::base::simd::Lanes;
+use crate::discrepancy::side::Side;
 use crate::discrepancy::sort::distribute;
-use crate::simd::Lanes;
 
 #[derive(Default)]
 pub struct Slab {

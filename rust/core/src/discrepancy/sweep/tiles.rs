@@ -5,11 +5,11 @@
 //! corner, less the added volume at its bottom corner; for an open box the corners swap roles.
 //! Only the change is bounded coarsely, so the error is the block's length times the tile's side.
 
-use super::Block;
+use super::block::Block;
 use super::grid::Grid;
 use crate::Result;
-use crate::discrepancy::cell::Side;
-use crate::simd::Lanes;
+use crate::base::simd::Lanes;
+use crate::discrepancy::side::Side;
 
 #[derive(Default)]
 pub struct Tiles {

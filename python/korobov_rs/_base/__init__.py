@@ -1,0 +1,1 @@
+"""What every subject needs: checks, progress, signals, atomic writes and text tables."""

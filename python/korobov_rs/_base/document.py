@@ -1,0 +1,95 @@
+"""The JSON envelope of saved unions and checkpoints: format, version and checksum."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+from typing import TYPE_CHECKING, Any, Literal
+
+from . import atomic, checks, source
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from .atomic import Path
+
+VERSION = 1
+EDITED = "the checksum does not match, so the file was edited or damaged"
+_ENVELOPE = ("format", "version", "sha256")
+
+
+def _checksum(fields: dict[str, Any]) -> str:
+    import hashlib
+
+    content = {name: value for name, value in fields.items() if name != "sha256"}
+    return hashlib.sha256(
+        json.dumps(content, sort_keys=True, separators=(",", ":")).encode()
+    ).hexdigest()
+
+
+def is_intact(fields: dict[str, Any]) -> bool:
+    return "sha256" not in fields or fields["sha256"] == _checksum(fields)
+
+
+def render(kind: str, fields: dict[str, Any]) -> str:
+    fields = {"format": kind, "version": VERSION, **fields}
+    fields["sha256"] = _checksum(fields)
+    lines = (f' "{name}": {json.dumps(value, allow_nan=False)}' for name, value in fields.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def write(path: Path, kind: str, fields: dict[str, Any]) -> None:
+    atomic.write_text(path, render(kind, fields))
+
+
+def parse(
+    text: str, kind: str, checksum: Literal["required", "optional", "ignored"] = "optional"
+) -> dict[str, Any]:
+    try:
+        fields = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise ValueError(
+            f"not a complete {kind} file: it is truncated or damaged at line {error.lineno} "
+            f"({error.msg})"
+        ) from None
+    except RecursionError:
+        raise ValueError(f"not a {kind} file: it is nested too deeply") from None
+    if not isinstance(fields, dict) or fields.get("format") != kind:
+        raise ValueError(f'not a {kind} file: it has no "format": "{kind}"')
+    version = checks.integer("version", fields.get("version"), 1)
+    if version > VERSION:
+        raise ValueError(
+            f"the file has format version {checks.shown(version)}, which is newer than this "
+            f"release reads ({VERSION}); upgrade korobov-rs"
+        )
+    if checksum != "ignored" and (
+        not is_intact(fields) or (checksum == "required" and "sha256" not in fields)
+    ):
+        raise ValueError(EDITED)
+    return fields
+
+
+def read(
+    path: Path, kind: str, checksum: Literal["required", "optional", "ignored"] = "optional"
+) -> dict[str, Any]:
+    return parse(source.decode(source.read_bytes(path)), kind, checksum)
+
+
+def expect(fields: dict[str, Any], names: tuple[str, ...], optional: tuple[str, ...] = ()) -> None:
+    for name in names:
+        if fields.get(name) is None:
+            raise ValueError(f'the field "{name}" is missing')
+    for name in sorted(fields.keys() - {*names, *optional, *_ENVELOPE}):
+        raise ValueError(f"the field {checks.shown(name)} is unknown")
+
+
+@contextlib.contextmanager
+def reading(path: Path, advice: str = "") -> Iterator[None]:
+    """Turns any complaint about a file's content into a ValueError that names the file."""
+    name = atomic.checked("path", path)
+    label = "standard input" if name == "-" else name if name.isprintable() else repr(name)
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        kind = checks.TooLargeError if isinstance(error, MemoryError) else ValueError
+        raise kind(f"{label}: {error}{advice}") from None

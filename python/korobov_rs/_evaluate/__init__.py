@@ -1,0 +1,1 @@
+"""The search for the worst box: results, runs, checkpoints and executors."""

@@ -1,0 +1,135 @@
+"""The star, grid and local discrepancy."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from .. import _core
+from .._base import checks
+from ..theory import grid_floor
+from .points import Points, PointsLike, checked, shape
+from .result import Discrepancy, excess
+from .run import Options, evaluate
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from .._base.atomic import Path
+    from .remote import AnyExecutor
+
+METHODS = ("auto", "sweep", "branch")
+CHECKPOINT_INTERVAL = 10.0
+
+# Up to this many points in one or two dimensions take well under a millisecond.
+_INSTANT = 512
+
+# About the time that a useful upper end takes for each coordinate of a large set.
+_SECONDS_TO_BOUND = 2e-5
+
+
+def star_discrepancy(
+    points: PointsLike,
+    *,
+    method: str = "auto",
+    workers: int | None = None,
+    time_limit: float | None = None,
+    tol: float = 0.0,
+    progress: bool | None = None,
+    checkpoint: Path | None = None,
+    executor: AnyExecutor | None = None,
+    checkpoint_interval: float = CHECKPOINT_INTERVAL,
+) -> Discrepancy:
+    """The supremum over boxes [0, z) of |share of the points in the box - its volume|.
+
+    One and two dimensions take time of about n log n. Beyond that the problem is NP-hard, and each
+    further dimension multiplies the time by two to ten.
+
+    Parameters
+    ----------
+    points
+        A union, or anything NumPy reads as n points in [0, 1]^s. It is not modified.
+    method
+        "sweep" suits few distinct coordinates in few dimensions, "branch" anything.
+    workers
+        Threads; None or -1 is one for each core. With an executor: threads in each task, 1 if None.
+    time_limit
+        Seconds after which to return a proved interval, with ``exact=False``.
+    tol
+        Stop once the interval is this narrow.
+    progress
+        Whether to show a bar on standard error. None shows one in a terminal or notebook.
+    checkpoint
+        A file in which the search is saved, and from which the same call resumes.
+    executor
+        A ``dask.distributed.Client`` or a ``concurrent.futures.Executor`` that does the search.
+    checkpoint_interval
+        Seconds between two saves.
+
+    Examples
+    --------
+    >>> star_discrepancy([[0.25, 0.25], [0.75, 0.75]]).fraction
+    Fraction(7, 16)
+    """
+    if not isinstance(method, str) or method not in METHODS:
+        raise ValueError(f'method must be "auto", "sweep" or "branch", got {checks.shown(method)}')
+    threads = checks.workers(1 if workers is None and executor is not None else workers)
+    seconds = math.inf if time_limit is None else checks.nonnegative("time_limit", time_limit)
+    # The checks below take a microsecond each, and optimisers call this in a loop.
+    if type(tol) is not float or tol != 0:
+        tol = checks.nonnegative("tol", tol)
+    if checkpoint_interval is not CHECKPOINT_INTERVAL:
+        checkpoint_interval = checks.positive("checkpoint_interval", checkpoint_interval)
+    given = checked(points)
+    n, s = shape(given)
+    if s <= 2 and n <= _INSTANT and method == "auto" and checkpoint is None and executor is None:
+        box, value = _core.solve(given)
+        return Discrepancy(box, n, value, value, True)
+    options = Options(
+        method, threads, seconds, tol, progress, checkpoint, checkpoint_interval, executor
+    )
+    if s <= 6 and checkpoint is None and seconds < _SECONDS_TO_BOUND * n * s - 2:
+        return _in_a_hurry(given, options)
+    return evaluate(given, options)
+
+
+def _in_a_hurry(points: Points, options: Options) -> Discrepancy:
+    """For a set that is large for its time limit: a coarse grid first, which needs no sort.
+
+    Every box lies between two boxes of the grid whose volumes differ by at most the grid floor.
+    """
+    began, (n, s) = time.monotonic(), shape(points)
+    m = min(24 // s, 12)
+    coarse = evaluate(points, Options(workers=options.workers, seconds=options.seconds), grid=m)
+    left = options.seconds - (time.monotonic() - began)
+    fine = evaluate(points, replace(options, seconds=left)) if left > 0 else None
+    if fine is not None and fine.exact:
+        return fine
+    best = coarse if fine is None or coarse.lower > fine.lower else fine
+    upper = min(coarse.upper + grid_floor(m, s) + 1e-15, 1.0 if fine is None else fine.upper)
+    return Discrepancy((best.closed, best.count, best.corner.tolist()), n, best.lower, upper, False)
+
+
+def grid_discrepancy(points: PointsLike, m: int) -> Discrepancy:
+    """The largest discrepancy of a box [0, z) with z a multiple of 2^-m: what the proofs bound.
+
+    It is not the star discrepancy, which can be larger by s / 2^m. The engines are the same.
+    """
+    m = checks.integer("m", m, 1, checks.MAX_DEPTH)
+    return evaluate(checked(points), Options(workers=checks.workers(None)), grid=m)
+
+
+def local_discrepancy(points: PointsLike, corner: ArrayLike, *, closed: bool = False) -> float:
+    """The share of the points in [0, corner), or [0, corner] if `closed`, less the box's volume.
+
+    The result has a sign, and is correctly rounded.
+    """
+    given = checked(points)
+    n, s = shape(given)
+    ends = checks.unit_floats("corner", corner, one=True)
+    if ends.shape != (s,):
+        raise ValueError(f"corner must have shape ({s},), got {ends.shape}")
+    count = _core.count_inside(given, ends.tolist(), bool(closed))
+    return float(excess(count, n, ends.tolist()))

@@ -1,0 +1,129 @@
+"""The outcome of an evaluation."""
+
+from __future__ import annotations
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from numpy.typing import NDArray
+
+    from .._core import _Box
+
+
+def excess(count: int, n: int, corner: Iterable[float]) -> Fraction:
+    """The share of the points in a box, less its volume."""
+    ratios = [z.as_integer_ratio() for z in corner]
+    volume = Fraction(
+        math.prod(above for above, _ in ratios), math.prod(below for _, below in ratios)
+    )
+    return Fraction(count, n) - volume
+
+
+def fraction_text(fraction: Fraction) -> str:
+    """'a/b' at any length: `str` refuses integers of more than a few thousand digits."""
+    return f"{Decimal(fraction.numerator)}/{Decimal(fraction.denominator)}"
+
+
+def interval_text(lower: float, upper: float, digits: int) -> str:
+    """An interval rounded outwards, so that it still holds."""
+    ends = (
+        Context(digits, ROUND_FLOOR).plus(Decimal(lower)),
+        Context(digits, ROUND_CEILING).plus(Decimal(upper)),
+    )
+    return f"[{ends[0]:g}, {ends[1]:g}]"
+
+
+class Discrepancy:
+    """A discrepancy, or a proved interval around it, with the worst box found."""
+
+    __slots__ = ("_box", "_exact", "_lower", "_n", "_upper")
+
+    def __init__(self, box: _Box, n: int, lower: float, upper: float, exact: bool) -> None:
+        self._box, self._n, self._lower, self._upper, self._exact = box, n, lower, upper, exact
+
+    @property
+    def value(self) -> float:
+        """The worst box's own discrepancy, correctly rounded. It is the same as `lower`."""
+        return self._lower
+
+    @property
+    def lower(self) -> float:
+        return self._lower
+
+    @property
+    def upper(self) -> float:
+        """No box has a larger discrepancy. If the result is exact, this is `value`."""
+        return self._upper
+
+    @property
+    def exact(self) -> bool:
+        """Whether the box is proved to be the worst."""
+        return self._exact
+
+    @property
+    def corner(self) -> NDArray[np.float64]:
+        """The box's upper corner; its lower corner is the origin."""
+        return np.array(self._box[2])
+
+    @property
+    def closed(self) -> bool:
+        """Whether the box is [0, corner] rather than [0, corner)."""
+        return self._box[0]
+
+    @property
+    def count(self) -> int:
+        """The points in the box."""
+        return self._box[1]
+
+    @property
+    def n(self) -> int:
+        """The points in the set."""
+        return self._n
+
+    @property
+    def fraction(self) -> Fraction:
+        """`value` before rounding: |count / n - volume|."""
+        return abs(excess(self.count, self._n, self._box[2]))
+
+    def __float__(self) -> float:
+        if not self._exact:
+            raise ValueError(
+                "the search did not finish, so the discrepancy is only known to lie in "
+                f"{interval_text(self._lower, self._upper, 6)}; use .lower or .upper"
+            )
+        return self._lower
+
+    def __eq__(self, other: object) -> bool:
+        return as_dict(self) == as_dict(other) if isinstance(other, Discrepancy) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((self._lower, self._upper, self._n))
+
+    def __repr__(self) -> str:
+        size = (
+            f"value={self._lower!r}"
+            if self._exact
+            else f"lower={self._lower!r}, upper={self._upper!r}"
+        )
+        ends = [f"{z:.6g}" for z in self._box[2]]
+        corner = ", ".join(ends if len(ends) <= 8 else [*ends[:3], "...", *ends[-3:]])
+        return (
+            f"Discrepancy({size}, exact={self._exact}, corner=({corner}), "
+            f"closed={self.closed}, count={self.count}, n={self._n})"
+        )
+
+
+def as_dict(result: Discrepancy) -> dict[str, Any]:
+    """The attributes as JSON takes them."""
+    names = ("value", "lower", "upper", "exact", "closed", "count", "n")
+    return {name: getattr(result, name) for name in names} | {
+        "corner": result.corner.tolist(),
+        "fraction": fraction_text(result.fraction),
+    }

@@ -1,0 +1,86 @@
+"""Checking a saved result against a fresh computation."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from .. import _core
+from .._base import checks, document
+from .._evaluate.result import Discrepancy, as_dict, excess
+from .._evaluate.run import Options, evaluate
+from .._unions.union import FORMAT, KorobovUnion, from_fields
+
+if TYPE_CHECKING:
+    from .._base.atomic import Path
+
+
+class Verdict(NamedTuple):
+    union: KorobovUnion
+    found: Discrepancy
+    mismatches: list[str]
+    # Whether the saved upper end was proved again. It was not if time ran out.
+    proved: bool
+
+
+def _recount(union: KorobovUnion, claim: Any) -> tuple[Discrepancy, list[str]]:
+    """What the saved box really holds, and how the claim differs from it."""
+    if not isinstance(claim, dict):
+        raise ValueError(
+            "the file holds no discrepancy to verify; save one with certify -o or optimize -o"
+        )
+    document.expect(
+        claim, ("value", "lower", "upper", "exact", "closed", "count", "n", "corner", "fraction")
+    )
+    corner = checks.unit_floats("corner", claim["corner"], one=True)
+    if corner.shape != (union.s,):
+        raise ValueError(f"the corner must have {union.s} coordinates")
+    _core.admit(union.n, union.s)
+    closed, exact = bool(claim["closed"]), bool(claim["exact"])
+    count = _core.count_inside(union, corner.tolist(), closed)
+    value = float(abs(excess(count, union.n, corner.tolist())))
+    upper = value if exact else max(value, checks.real("upper", claim["upper"]))
+    box = Discrepancy((closed, count, corner.tolist()), union.n, value, upper, exact)
+    differences = [
+        f"{name} is saved as {checks.shown(claim[name])}, but the box gives {checks.shown(true)}"
+        for name, true in as_dict(box).items()
+        if claim[name] != true
+    ]
+    return box, differences
+
+
+def recheck(path: Path, options: Options) -> Verdict:
+    began = time.monotonic()
+    with document.reading(path):
+        saved = document.read(path, FORMAT, checksum="ignored")
+        union = from_fields(saved)
+        box, mismatches = _recount(union, saved.get("discrepancy"))
+    if not document.is_intact(saved):
+        mismatches.append(document.EDITED)
+    if mismatches:
+        return Verdict(
+            union,
+            Discrepancy((box.closed, box.count, box.corner.tolist()), box.n, box.lower, 1.0, False),
+            mismatches,
+            False,
+        )
+
+    # An interval is proved again by searching to within its width. A worse box found on the way
+    # narrows the tolerance that is left.
+    lower = box.lower
+    while True:
+        left = max(0.0, options.seconds - (time.monotonic() - began))
+        found = evaluate(union, replace(options, tol=max(0.0, box.upper - lower), seconds=left))
+        if found.fraction > box.fraction if box.exact else found.lower > box.upper:
+            return Verdict(
+                union,
+                found,
+                [f"a box has discrepancy {found.lower!r}, above the saved {box.upper!r}"],
+                False,
+            )
+        proved = found.exact or (not box.exact and found.upper <= box.upper)
+        if proved or (options.seconds < math.inf and time.monotonic() - began >= options.seconds):
+            return Verdict(union, found, [], proved)
+        lower = max(found.lower, math.nextafter(lower, 2))

@@ -1,0 +1,175 @@
+"""Finding a union with a low star discrepancy, and certifying it."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import _core
+from .._base import checks, document
+from .._base.progress import Bar
+from .._evaluate.result import Discrepancy, as_dict
+from .._evaluate.run import Options, evaluate
+from .._unions.union import FORMAT, KorobovUnion, theorem2, to_fields
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from .._base.atomic import Path
+
+MAX_COORDINATES = 1 << 22
+DEFAULT_SECONDS = 10.0
+
+# With a count of iterations and no time limit, certifying may take this long, in seconds.
+_PROOF_SECONDS = 60.0
+_SECONDS_AFTER_INTERRUPT = 0.25
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best union found, with its exact star discrepancy or a proved interval."""
+
+    union: KorobovUnion
+    discrepancy: Discrepancy
+
+    @property
+    def optimal(self) -> bool:
+        """Whether it is proved to be on the grid floor, so that no set on its grid is better."""
+        floor = 1 - (1 - Fraction(1, 1 << self.union.depth)) ** self.union.s
+        return self.discrepancy.exact and self.discrepancy.fraction == floor
+
+    def save(self, path: Path) -> None:
+        """Write the union and its discrepancy as JSON, which `korobov verify` checks."""
+        fields = to_fields(self.union) | {"discrepancy": as_dict(self.discrepancy)}
+        document.write(path, FORMAT, fields)
+
+    def __repr__(self) -> str:
+        return (
+            f"Optimum(union={self.union}, discrepancy={self.discrepancy}, optimal={self.optimal})"
+        )
+
+
+def _budget(
+    m: int, s: int, time_limit: float | None, iterations: int | None
+) -> tuple[float, int | None]:
+    coordinates = s << 2 * m
+    if coordinates > MAX_COORDINATES:
+        raise checks.TooLargeError(
+            f"m = {m} and s = {s} give {coordinates} coordinates (4^m times s), and the search "
+            "takes at most 2^22; lower m or s"
+        )
+    _core.admit(4**m, s)
+    if iterations is not None:
+        iterations = checks.integer("iterations", iterations, 1, 10**12)
+    if time_limit is None:
+        return (DEFAULT_SECONDS if iterations is None else math.inf), iterations
+    seconds = checks.positive("time_limit", time_limit)
+    if seconds == math.inf and iterations is None:
+        raise ValueError("time_limit must be finite unless iterations is given")
+    # What it takes to draw, rank and bound one union a few times.
+    if seconds < (least := 1e-6 * coordinates):
+        raise ValueError(
+            f"time_limit must be at least {least:.2g} s for m = {m} and s = {s}; raise it, or "
+            "lower m or s"
+        )
+    return seconds, iterations
+
+
+def search(
+    m: int,
+    s: int,
+    depth: int | None,
+    theorem: int,
+    time_limit: float | None,
+    iterations: int | None,
+    rng: checks.Seed,
+    modulus: int | None,
+    workers: int | None,
+    progress: bool | None,
+    signals: Sequence[int] = (),
+) -> Optimum:
+    """`optimize`, which also ends early, with the best so far, once `signals` is not empty."""
+    began = time.monotonic()
+    m, s = checks.degree(m), checks.dimension(s)
+    depth, modulus, threads = (
+        checks.depth(m, depth),
+        checks.modulus(m, modulus),
+        checks.workers(workers),
+    )
+    theorem = checks.integer("theorem", theorem, 1, 2)
+    seconds, iterations = _budget(m, s, time_limit, iterations)
+    seed = int(checks.generator(rng).integers(1 << 63))
+
+    def remaining() -> float:
+        return seconds - (time.monotonic() - began)
+
+    def certify(union: KorobovUnion, limit: float, progress: bool | None) -> Discrepancy:
+        options = Options(workers=threads, seconds=max(limit, 0.0), progress=progress)
+        return evaluate(union, options, signals=signals if not signals else ())
+
+    # Time a random union to see what must be kept for the proof. A good one takes far longer.
+    kept = 0.0
+    if seconds < math.inf:
+        trial = certify(
+            theorem2(m, s, modulus=modulus, depth=depth, rng=seed), 0.03 * seconds, False
+        )
+        kept = 0.2 * seconds
+        if trial.exact:
+            kept = min(kept, 0.01 * seconds + 30 * (seconds - remaining()))
+
+    with Bar(progress) as bar:
+
+        def watch(estimate: float, spent: float) -> bool:
+            bar.show(spent, f"best D* about {estimate:.5g}" if estimate <= 1 else "annealing")
+            return not signals
+
+        family, budget = (
+            (modulus, s, depth, theorem == 2),
+            (iterations, max(remaining() - kept, 1e-3)),
+        )
+        generators, shifts = _core.optimize(family, budget, seed, threads, watch)
+    union = KorobovUnion(m, generators, np.reshape(shifts, (-1, s)), modulus=modulus, depth=depth)
+    limit = (
+        _SECONDS_AFTER_INTERRUPT
+        if signals
+        else remaining()
+        if seconds < math.inf
+        else _PROOF_SECONDS
+    )
+    return Optimum(union, certify(union, limit, progress))
+
+
+def optimize(
+    m: int,
+    s: int,
+    *,
+    depth: int | None = 32,
+    theorem: int = 1,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    rng: checks.Seed = None,
+    modulus: int | None = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> Optimum:
+    """Search generators and shifts for the union with the lowest star discrepancy.
+
+    Parameters
+    ----------
+    depth
+        Digits in a shift. With ``depth=m``, the paper's family, the search stops at the grid floor.
+    theorem
+        2 keeps the generators 0 to 2^m - 1, and searches only the shifts.
+    time_limit
+        Seconds for the search and the proof together; 10 if `iterations` is not given either. If
+        the exact value does not fit, the result has a proved interval.
+    iterations
+        Passes over all coordinates of all shifts. The union then depends on `rng` alone, and the
+        proof gets a minute at most.
+    """
+    return search(m, s, depth, theorem, time_limit, iterations, rng, modulus, workers, progress)

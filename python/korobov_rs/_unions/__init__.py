@@ -1,0 +1,1 @@
+"""The paper's point sets: one lattice, and unions of them."""

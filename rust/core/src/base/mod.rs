@@ -1,0 +1,8 @@
+//! What every subject needs: errors, threads, vector lanes, memory limits, and points in and out.
+
+pub mod error;
+pub mod memory;
+pub mod simd;
+pub mod source;
+pub mod team;
+pub mod text;

@@ -1,0 +1,147 @@
+//! Threads, deadlines and cancellation for one call.
+//!
+//! Every call builds its own rayon pool and never touches the global one, whose threads a
+//! forked child would wait for in vain.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+
+use crate::base::simd::Cpu;
+use crate::{Error, Result};
+
+/// How many items a linear pass may handle between two looks at [`Team::stopped`].
+pub const STRIDE: usize = 1 << 15;
+
+/// How often the calling thread is woken while workers run.
+const TICK: Duration = Duration::from_millis(40);
+
+/// Called on the calling thread while workers run; `false` stops them.
+pub type Watch<'a> = &'a mut dyn FnMut() -> bool;
+
+/// What a call may use.
+#[derive(Clone, Copy, Debug)]
+pub struct Resources {
+    pub workers: usize,
+    pub deadline: Option<Instant>,
+    pub cpu: Cpu,
+}
+
+impl Resources {
+    /// `workers` threads on the best vector unit, with no deadline.
+    pub fn new(workers: usize) -> Self {
+        Self { workers: workers.max(1), deadline: None, cpu: Cpu::best() }
+    }
+
+    /// The same, ending no later than `seconds` from now.
+    pub fn within(self, seconds: f64) -> Self {
+        let span = Duration::try_from_secs_f64(seconds.max(0.0)).ok();
+        let end = span.and_then(|span| Instant::now().checked_add(span));
+        Self { deadline: self.deadline.into_iter().chain(end).min(), ..self }
+    }
+
+    /// Seconds until the deadline.
+    pub fn remaining(&self) -> f64 {
+        self.deadline.map_or(f64::INFINITY, |end| end.saturating_duration_since(Instant::now()).as_secs_f64())
+    }
+
+    /// Runs `job` on the calling thread alone: for work too short to repay starting threads.
+    pub fn alone<T>(self, job: impl FnOnce(&Team) -> T) -> T {
+        job(&Team { resources: Self { workers: 1, ..self }, pool: None, cancelled: &AtomicBool::new(false) })
+    }
+
+    /// Runs `job` on a fresh pool while the calling thread polls `watch`.
+    pub fn together<T: Send>(self, watch: Watch, job: impl FnOnce(&Team) -> T + Send) -> Result<T> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.workers).build()?;
+        let team = Team { resources: self, pool: Some(&pool), cancelled: &AtomicBool::new(false) };
+        let (sender, receiver) = mpsc::channel();
+        let outcome = pool.in_place_scope(|scope| {
+            let team = &team;
+            scope.spawn(move |_| drop(sender.send(job(team))));
+            loop {
+                match receiver.recv_timeout(TICK) {
+                    Err(RecvTimeoutError::Timeout) => {
+                        if !team.cancelled.load(Relaxed) && !watch() {
+                            team.cancel();
+                        }
+                    }
+                    other => break other,
+                }
+            }
+        });
+        outcome.map_err(|_| Error::Stopped)
+    }
+
+    /// [`Self::alone`] for a `small` job, otherwise [`Self::together`].
+    pub fn run<T: Send>(self, small: bool, watch: Watch, job: impl FnOnce(&Team) -> Result<T> + Send) -> Result<T> {
+        if small { Self { deadline: None, ..self }.alone(job) } else { self.together(watch, job)? }
+    }
+}
+
+/// The threads of a running call.
+#[derive(Clone, Copy)]
+pub struct Team<'a> {
+    pub resources: Resources,
+    pool: Option<&'a rayon::ThreadPool>,
+    cancelled: &'a AtomicBool,
+}
+
+impl Team<'_> {
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    /// Whether the call was cancelled or its deadline has passed.
+    #[inline]
+    pub fn stopped(&self) -> bool {
+        self.cancelled.load(Relaxed) || self.resources.deadline.is_some_and(|end| Instant::now() >= end)
+    }
+
+    /// [`Self::stopped`] as an error.
+    #[inline]
+    pub fn check(&self) -> Result<()> {
+        if self.stopped() { Err(Error::Stopped) } else { Ok(()) }
+    }
+
+    /// Calls `step` with each index below `count`, unless the team stops on the way.
+    #[inline]
+    pub fn count_to(&self, count: usize, mut step: impl FnMut(usize)) -> Result<()> {
+        for start in (0..count).step_by(STRIDE) {
+            self.check()?;
+            (start..count.min(start + STRIDE)).for_each(&mut step);
+        }
+        Ok(())
+    }
+
+    /// The same team with an earlier deadline.
+    pub fn within(&self, seconds: f64) -> Self {
+        Self { resources: self.resources.within(seconds), ..*self }
+    }
+
+    /// The current thread alone, stopping when the team does.
+    pub fn member(&self) -> Self {
+        Self { resources: Resources { workers: 1, ..self.resources }, pool: None, ..*self }
+    }
+
+    /// Maps `items` in parallel, keeping their order.
+    pub fn map<I: Send, T: Send>(&self, items: impl IntoIterator<Item = I>, job: impl Fn(I) -> T + Sync) -> Vec<T> {
+        match self.pool {
+            Some(pool) => {
+                let items: Vec<I> = items.into_iter().collect();
+                pool.install(|| items.into_par_iter().with_max_len(1).map(&job).collect())
+            }
+            None => items.into_iter().map(job).collect(),
+        }
+    }
+
+    /// [`Self::map`] for jobs that can fail; the error is that of the earliest item.
+    pub fn try_map<I: Send, T: Send>(
+        &self,
+        items: impl IntoIterator<Item = I>,
+        job: impl Fn(I) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        self.map(items, |item| self.check().and_then(|()| job(item))).into_iter().collect()
+    }
+}

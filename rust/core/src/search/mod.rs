@@ -1,0 +1,3 @@
+//! Searching for sets with a low star discrepancy.
+
+pub mod unions;

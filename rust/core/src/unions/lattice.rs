@@ -1,0 +1,33 @@
+//! Korobov polynomial lattices as digital nets (Dick and Pillichshammer, section 1.1).
+
+use crate::unions::gf2::Ring;
+use crate::unions::net::Net;
+
+/// The lattice whose row n has coordinate j equal to `nu(n * first * q^j)` XOR `shift[j]`.
+///
+/// The lattice of the paper has `first = 1`; a power of q starts at a later axis.
+///
+/// ```
+/// use korobov_core::base::simd::Cpu;
+/// use korobov_core::unions::{gf2::Ring, lattice::korobov, net::Rows};
+/// let net = korobov(Ring::new(11).unwrap(), 1, 2, &[0, 0, 0], 3);
+/// let mut row = [0u64; 3];
+/// net.write(Cpu::best(), 5, &mut row);
+/// assert_eq!(row, [4, 1, 2]);
+/// ```
+pub fn korobov(field: Ring, first: u64, q: u64, shift: &[u64], depth: u32) -> Net {
+    let (m, s) = (field.degree(), shift.len());
+    let mut columns = vec![0; m as usize * s];
+    let mut component = first;
+    for j in 0..s {
+        // Column c is digits c + 1 to c + m of one series: multiplying by x slides the window.
+        let head = field.digits(component);
+        let rest = field.multiply(component, field.modulus() ^ (1 << m));
+        let series = (head << m) | field.digits(rest);
+        for c in 0..m {
+            columns[c as usize * s + j] = ((series >> (m - c)) & ((1 << m) - 1)) << (depth - m);
+        }
+        component = field.multiply(component, q);
+    }
+    Net { columns, shift: shift.to_vec(), depth }
+}

@@ -1,0 +1,6 @@
+//! The paper's point sets, from the arithmetic up.
+
+pub mod gf2;
+pub mod lattice;
+pub mod net;
+pub mod union;
