@@ -52,8 +52,8 @@ import scipy.stats
 from korobov_rs import *
 signal.signal(signal.SIGINT, signal.default_int_handler)
 points = np.random.default_rng(0).random((1000, 50))
-threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
 try:
+    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     {call}
 except KeyboardInterrupt:
     print(kr.star_discrepancy([[0.5]]).value)
@@ -84,6 +84,19 @@ for call in (
 print(kr.star_discrepancy(points[:100]).exact)
 """
     assert oracles.python(code).split() == ["True"] * 8
+
+
+@linux
+def test_all_cores_means_those_of_the_present_affinity():
+    code = """
+import os, korobov_rs as kr
+allowed, before = os.sched_getaffinity(0), kr._core.cores()
+os.sched_setaffinity(0, [min(allowed)])
+narrowed = kr._core.cores()
+os.sched_setaffinity(0, allowed)
+print(narrowed, kr._core.cores() == before)
+"""
+    assert oracles.python(code) == "1 True\n"
 
 
 def test_import_loads_no_extra():

@@ -18,8 +18,6 @@ static CPU: LazyLock<Result<Cpu, String>> = LazyLock::new(|| match std::env::var
     _ => Ok(Cpu::best()),
 });
 
-static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-
 fn names() -> Vec<&'static str> {
     Cpu::available().map(Cpu::name).collect()
 }
@@ -33,7 +31,7 @@ pub fn cpu_paths() -> PyResult<(Vec<&'static str>, &'static str)> {
 /// The cores that this process may use.
 #[pyfunction]
 pub fn cores() -> usize {
-    *CORES
+    korobov_core::base::cores::cores()
 }
 
 #[pyfunction]
@@ -44,7 +42,7 @@ pub fn require_memory(bytes: f64, what: &str, advice: &str) -> PyResult<()> {
 /// `workers` threads, or one for each core if it is 0.
 pub fn resources(workers: usize) -> PyResult<Resources> {
     let cpu = CPU.clone().map_err(PyValueError::new_err)?;
-    Ok(Resources { cpu, ..Resources::new(if workers == 0 { *CORES } else { workers }) })
+    Ok(Resources { cpu, ..Resources::new(if workers == 0 { cores() } else { workers }) })
 }
 
 /// Holds an exception from a signal handler or a callback until the workers have stopped.

@@ -1,19 +1,19 @@
 //! Refusing a request before it allocates: a failed allocation would abort the process.
 
+use super::cgroup;
 use crate::{Error, Result};
 
 /// Below this, asking the system costs more than the work.
 const ALWAYS_GRANTED: f64 = (16 << 20) as f64;
 
-/// Whether `bytes` more fit in the free memory, the container's limit and the address space.
+/// Whether `bytes` more fit in the free memory, the control group's limit and the address space.
 pub fn fits(bytes: f64) -> bool {
     if bytes <= ALWAYS_GRANTED {
         return true;
     }
     let mut system = sysinfo::System::new();
     system.refresh_memory();
-    // A container's own "free" figure counts its page cache as used, so take its resident size.
-    let container = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory.saturating_sub(limits.rss));
+    let container = cgroup::room(&|path| std::fs::read_to_string(path).ok()).unwrap_or(u64::MAX);
     let free = match system.available_memory() {
         0 => container,
         known => known.min(container),

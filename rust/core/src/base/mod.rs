@@ -1,5 +1,7 @@
 //! What every subject needs: errors, threads, vector lanes, memory limits, and points in and out.
 
+mod cgroup;
+pub mod cores;
 pub mod error;
 pub mod memory;
 pub mod simd;
