@@ -47,7 +47,7 @@ use crate::base::team::{Resources, Team, Watch};
 use crate::{Error, Result};
 use choice::Engine;
 use incumbent::Incumbent;
-use queue::Queue;
+use queue::{Desk, Queue};
 use ranks::Ranked;
 
 /// Ranks and counts are held in 32 bits.
@@ -181,6 +181,17 @@ impl Problem {
         self.engine.require_memory(&self.ranked, team.resources.workers)?;
         self.run(&queue, team);
         Ok(State { cells: queue.drain(), witness: queue.incumbent.witness() })
+    }
+
+    /// The nodes that branch and bound visits to prove that no box beats `worst`. Unlike a search,
+    /// this never reads the clock, so it measures the engine's tuning whatever the machine's load.
+    pub fn count_nodes(&self, worst: Witness, resources: Resources, watch: Watch) -> Result<u64> {
+        let Engine::Branch(branch) = &self.engine else {
+            return Err(Error::Invalid("only branch and bound has nodes".into()));
+        };
+        let queue = self.queue(State { witness: worst, cells: Vec::new() }, Goal::EXACT, 1)?;
+        resources
+            .together(watch, |team| branch.count_nodes(&self.ranked, &Desk::new(&queue, *team, 0, f64::INFINITY)))?
     }
 
     fn run(&self, queue: &Queue, team: &Team) {

@@ -13,6 +13,7 @@
 
 use super::entries::Entries;
 use super::frame::{Cut, Frame, Layout, Units};
+use super::tuning;
 use super::volume::{RELATIVE_ERROR, Volume};
 use super::walk::{Merge, Walk};
 use crate::base::simd::{Buffer, Lanes, MAX_LANES, with_lanes};
@@ -126,10 +127,7 @@ impl Bound {
     pub fn improve(&mut self, side: Side, frame: &mut Frame, volume: &mut Volume) {
         let load = (frame.entries as f32 / self.layout.dimension as f32).max(1.0);
         let unit = self.layout.unit() as f32;
-        let (temperature, rate) = match side {
-            Side::Closed => (0.02 * load.sqrt() + 0.01 * load, 11.0),
-            Side::Open => (0.07 * load.sqrt() + 0.01 * load, 9.0),
-        };
+        let (temperature, rate) = tuning::descent(side, load);
         with_lanes!(self.units.wide, |v| self.soften(v, frame, temperature * unit));
         self.totals[..self.layout.width].iter_mut().for_each(|total| *total = 1.0 / *total);
         let mean: f32 = self.moments[..self.layout.dimension]

@@ -2,7 +2,8 @@
 //!
 //! A node is a cell of corners. It is narrowed to corners that can be worst ([`snap`], [`thin`]),
 //! bounded ([`bound`]), tightened and halved ([`tree`]). Annealing ([`super::climb`]) supplies incumbents.
-//! This file decides what a worker does next; workers share cells through the queue.
+//! This file decides what a worker does next; workers share cells through the queue. Every rule
+//! of thumb is in [`tuning`] or [`passes`]; the other files make the proof.
 
 mod bound;
 mod entries;
@@ -16,6 +17,7 @@ mod survey;
 mod tests;
 mod thin;
 mod tree;
+mod tuning;
 mod volume;
 mod walk;
 
@@ -41,10 +43,8 @@ impl Branch {
         Ok(Self { index: Index::new(ranked, team)? })
     }
 
-    /// What a worker's frames may take. Past it, the worker restarts from its deepest node.
     fn allowance(&self) -> usize {
-        let root = self.index.roots[0].bytes();
-        (8 * root).max((128 * root).min(128 << 20))
+        tuning::allowance(self.index.roots[0].bytes())
     }
 
     pub fn bytes(&self, workers: usize) -> f64 {
@@ -83,6 +83,20 @@ impl Branch {
         }
         run(0.0, team, seconds);
     }
+
+    /// Searches the whole tree depth first with no annealing, and returns the nodes visited.
+    pub fn count_nodes(&self, ranked: &Ranked, desk: &Desk) -> Result<u64> {
+        let (mut tree, mut nodes) = (Tree::new(desk.team.resources.cpu, ranked, &self.index, usize::MAX), 0);
+        for side in Side::BOTH {
+            tree.enter(side, &Cell::root(ranked), desk.queue.threshold());
+            while tree.waiting() > 0 {
+                desk.team.check()?;
+                tree.step(desk);
+                nodes += 1;
+            }
+        }
+        Ok(nodes)
+    }
 }
 
 fn work(tree: &mut Tree, climber: &mut Climber, desk: &mut Desk) {
@@ -106,11 +120,10 @@ fn work(tree: &mut Tree, climber: &mut Climber, desk: &mut Desk) {
 fn descend(tree: &mut Tree, climber: &mut Climber, desk: &Desk) {
     let began = desk.elapsed();
     tree.step(desk);
-    // Going back to the queue now and then turns to the highest bound and spreads the search. It
-    // means rebuilding nodes from the whole set, as that first step did. Slices go back anyway.
+    // Slices and passes go back to the queue anyway.
     let now = desk.elapsed();
     let until = if desk.has_room() && !desk.queue.in_pass() && desk.queue.goal.slice.is_infinite() {
-        now + (now / 8.0).max(300.0 * (now - began))
+        now + tuning::stay(now, now - began)
     } else {
         f64::INFINITY
     };
@@ -119,21 +132,19 @@ fn descend(tree: &mut Tree, climber: &mut Climber, desk: &Desk) {
             desk.give(tree.shed(1));
         }
         climb(climber, desk, desk.elapsed());
-        // Reading the clock at every node would take a tenth of a small node's time.
         let mut work = 0;
-        while work < 1 << 14 && tree.waiting() > 0 {
+        while work < tuning::WORK_BETWEEN_LOOKS && tree.waiting() > 0 {
             work += tree.step(desk);
         }
     }
 }
 
-/// Anneals until that has had its share of the first `seconds` of the run. Under a time limit the
-/// share is larger, as the tree may never reach a good box.
+/// Anneals until that has had its share of the first `seconds` of the run.
 fn climb(climber: &mut Climber, desk: &Desk, seconds: f64) {
     if desk.queue.in_pass() {
         return;
     }
-    let share = if desk.queue.goal.anytime { 0.25 } else { 0.02 } * desk.team.resources.workers as f64;
+    let share = tuning::climbing_share(desk.queue.goal.anytime) * desk.team.resources.workers as f64;
     let (climbs, nanoseconds) = &desk.queue.climbs;
     while climbs.load(Relaxed) < 2
         || (nanoseconds.load(Relaxed) as f64 * 1e-9 < share * seconds && !desk.should_pause())
@@ -141,7 +152,7 @@ fn climb(climber: &mut Climber, desk: &Desk, seconds: f64) {
         let (began, count) = (desk.elapsed(), climbs.fetch_add(1, Relaxed) as usize);
         // Two climbs in three go to the side of the incumbent.
         let side = if count % 6 < 2 { Side::BOTH[count % 6] } else { desk.queue.incumbent.witness().side };
-        let sweeps = 10 + climber.rng.usize(..=(3.0 * (count as f64).sqrt()) as usize);
+        let sweeps = climber.rng.usize(tuning::sweeps(count));
         if let Some(witness) = climber.run(side, sweeps, desk.queue.incumbent.floor(), &desk.team) {
             desk.queue.incumbent.offer(witness);
         }

@@ -4,6 +4,9 @@
 //! first searched in *passes*, each of which only proves that no box scores above some level. The
 //! time of a pass grows like a power of one over the level's height above a typical box. Each level
 //! is set by that law to cost many times the last, so the repeated work stays a small part.
+//!
+//! This file is only a schedule: [`Queue::pass`] keeps the interval sound whatever levels it is given.
+//! Bolder levels end lower but more often fail to finish; `benches/bench_intervals.py` refits them.
 
 use crate::discrepancy::queue::Queue;
 

@@ -3,6 +3,7 @@
 use super::bound::Bound;
 use super::frame::{Cut, Frame, Layout};
 use super::separable::Choice;
+use super::tuning;
 use super::walk::Walk;
 use crate::base::simd::{Cpu, Lanes, with_lanes};
 use crate::discrepancy::exact::Witness;
@@ -38,7 +39,7 @@ impl Survey<'_> {
         while middle + width < hi && cost(middle + width) > target {
             middle += width;
         }
-        let odds = (1.0 + f64::from(cost(lo) - cost(hi)) * self.layout.dimension as f64 / 24.0).powi(4);
+        let odds = tuning::upper_half_odds(f64::from(cost(lo) - cost(hi)), self.layout.dimension);
         let (low, high) = (((lo, middle), 1.0 / (1.0 + odds)), ((middle + width, hi), odds / (1.0 + odds)));
         if peak <= self.ranks[middle as usize] { [high, low] } else { [low, high] }
     }
@@ -88,7 +89,7 @@ impl Survey<'_> {
         count
     }
 
-    /// The two best axes to halve: those with many entangled points entering, and a long range.
+    /// The two best axes to halve.
     #[inline(always)]
     pub fn most_entangled<L: Lanes>(&self, v: L) -> (Option<usize>, Option<usize>) {
         let frame = self.frame;
@@ -99,8 +100,8 @@ impl Survey<'_> {
             for &words in frame.column::<L>(j) {
                 entering += v.count(v.without(v.gt(words, lo), v.gt(words, hi)));
             }
-            let range = (costs[self.cut.lo[j] as usize] - costs[self.cut.hi[j] as usize]).abs() + 1e-20;
-            let key = u64::from((entering as f32 * entering as f32 * range).to_bits()) << 16 | j as u64;
+            let range = (costs[self.cut.lo[j] as usize] - costs[self.cut.hi[j] as usize]).abs();
+            let key = u64::from(tuning::merit(entering, range).to_bits()) << 16 | j as u64;
             (first, second) = (first.max(key), second.max(first.min(key)));
         }
         [first, second].map(|key| (key >> 16 > 0).then_some(key as u16 as usize)).into()

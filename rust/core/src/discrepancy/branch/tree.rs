@@ -7,6 +7,7 @@ use super::separable;
 use super::snap::{Request, Snap};
 use super::survey::Survey;
 use super::thin::Thinner;
+use super::tuning;
 use super::volume::Volume;
 use crate::base::simd::{Cpu, MAX_LANES, with_lanes};
 use crate::discrepancy::cell::Cell;
@@ -165,7 +166,7 @@ impl<'a> Tree<'a> {
         let frame = &self.frames[node.depth];
         let work = (frame.stride + frame.height) * self.layout.width;
         // Each stage of a node with millions of points takes long enough to be worth stopping after.
-        let cut = (work > 1 << 18).then(|| self.cut.clone());
+        let cut = (work > tuning::LONG_NODE).then(|| self.cut.clone());
         let stopped = || cut.is_some() && desk.team.stopped();
         if node.depth == 0 && !stopped() {
             self.thin(&mut node);
@@ -189,8 +190,7 @@ impl<'a> Tree<'a> {
         let (ancestors, frames) = self.frames.split_at_mut(node.depth);
         let (frame, parent) = (&mut frames[0], ancestors.last().unwrap_or(root));
         let ranks = node.table.map_or(root, |depth| &ancestors[depth]).ranks.get();
-        // Looking at more points would cost more than the node itself.
-        let request = Request { side: self.side, ranks, axis: node.axis, patience: 16 + parent.points };
+        let request = Request { side: self.side, ranks, axis: node.axis, patience: tuning::patience(parent.points) };
         if !with_lanes!(self.units.narrow, |v| self.snap.apply(v, self.index, &request, &mut self.cut)) {
             return false;
         }
@@ -216,8 +216,6 @@ impl<'a> Tree<'a> {
         let (side, frame) = (self.side, &mut self.frames[node.depth]);
         let scale = (self.ranked.n as f64, self.layout);
         let mut volume = Volume::new(frame, &self.cut, side, scale, node.log_volume, node.ratio, threshold)?;
-        let rounds = if node.depth > 0 { 4 } else { 6 };
-        let within_reach = 0.3 * ((frame.entries * self.layout.dimension) as f64).sqrt() + 0.02 * frame.entries as f64;
         let mut slack = f64::INFINITY;
         for round in 1.. {
             if stopped() {
@@ -229,8 +227,7 @@ impl<'a> Tree<'a> {
             }
             node.upper = node.upper.min(bound);
             let progress = std::mem::replace(&mut slack, bound - threshold) - slack;
-            // Go on only while a few more rounds like the last might close the gap.
-            let last = round >= rounds || progress * 2.0 < slack || (node.depth > 0 && slack > within_reach);
+            let last = tuning::is_last_round(round, node.depth == 0, slack, progress, frame.entries, self.layout);
             // The step after the last round is for the children.
             self.bound.improve(side, frame, &mut volume);
             if last {
@@ -266,7 +263,8 @@ impl<'a> Tree<'a> {
             with_lanes!(self.units.wide, |v| survey.most_entangled(v))
         } else {
             let choices: Vec<_> = (0..s).map(|j| survey.choices(&self.bound, j)).collect();
-            let widest = (0..s).max_by_key(|&j| choices[j].len()).filter(|&j| choices[j].len() > (s * s).max(8));
+            let widest =
+                (0..s).max_by_key(|&j| choices[j].len()).filter(|&j| choices[j].len() > tuning::most_choices(s));
             let inside = (frame.inside / self.layout.unit()) as u64;
             if widest.is_none() && separable::finish(self.side, inside, &choices, self.ranked.n, desk).is_ok() {
                 return;
@@ -277,27 +275,20 @@ impl<'a> Tree<'a> {
         let Some(axis) = axis else { return self.postpone(Node { depth: node.depth + 1, ..node }) };
 
         let peaks = [axis, second.unwrap_or(axis)].map(|j| self.ranks(&node)[self.peaks[j] as usize]);
-        // A new table pays when it will be much shorter, and a subtree is left to use it.
-        let expected_height = (1.6 * (entries / s) as f64 + 16.0)
-            * (1.0 + 0.3 * (self.units.wide.lanes().div_ceil(self.layout.width) - 1) as f64);
         if entangled
-            && (entries as f64) < 0.6 * node.entries as f64
-            && height as f64 > expected_height
-            && slack > 0.3 * ((entries * s) as f64).sqrt()
+            && tuning::thinning_pays(entries, node.entries, height, slack, self.layout, self.units.wide.lanes())
         {
             self.thin(&mut node);
         }
 
         let child = Node { depth: node.depth + 1, axis, ..node };
-        // Where the chord's sag is much of the excess, halve the range of volumes instead of an axis.
-        if self.side == Side::Open && entangled && volume.sag() > (0.7 * slack).max(0.3) {
+        if self.side == Side::Open && entangled && tuning::halves_volume(volume.sag(), slack) {
             let (from, to) = volume.range;
             self.postpone(Node { log_volume: (from, from.midpoint(to)), share: node.share / 2.0, ..child });
             self.postpone(Node { log_volume: (from.midpoint(to), to), share: node.share / 2.0, ..child });
             return;
         }
-        // A child that is sure to be divided again is not worth a bound.
-        let far = slack > volume.sag() * (1.0 - (-3.5 / s as f64).exp2());
+        let far = tuning::halves_twice(volume.sag(), slack, s);
         for (half, part) in self.survey(&node).halves(axis, peaks[0]) {
             let child = Node { share: child.share * part, ..child };
             (self.cut.lo[axis], self.cut.hi[axis]) = half;

@@ -1,6 +1,7 @@
 //! The volume's part of a node's bound: a line in `L = sum(log z_j)`, and what the line leaves out.
 
 use super::frame::{Cut, Frame, Layout};
+use super::tuning;
 use crate::discrepancy::side::Side;
 
 /// Covers the rounding of a scan. A gain is a count plus slope times cost; it takes at most four
@@ -108,7 +109,7 @@ impl Volume {
     /// A Newton step on the slope, given the mean log volume under the softened maximum.
     #[inline(always)]
     pub fn step(&mut self, side: Side, mean: f64, temperature: f64) {
-        let curvature = 0.09 * self.spread / temperature + 1e-12;
+        let curvature = tuning::curvature(self.spread, temperature);
         let slope = match side {
             Side::Closed => self.slope + (mean - self.contact().0) / (curvature + 1.0 / self.slope),
             Side::Open => self

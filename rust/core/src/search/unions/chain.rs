@@ -4,26 +4,13 @@ use super::board::{Board, Found, Request};
 use super::design::Design;
 use super::energy::Energy;
 use super::pool::Pool;
+use super::tuning::{self, ANNEALING_SHARE, CHECKING_SHARE, ENERGY_WEIGHT, MOST_ENERGY_DEGREE, PROOF_SECONDS, TRIES};
 use crate::base::simd::with_lanes;
 use crate::base::team::Team;
 use crate::discrepancy::climb::Climber;
 use crate::discrepancy::ranks::Ranked;
 use crate::discrepancy::{Goal, Method, Problem, Side, Witness};
 use crate::{Error, Result};
-
-/// The energy takes memory and time of order 8^m a move.
-const MOST_ENERGY_DEGREE: u32 = 7;
-
-/// With no time limit, the seconds allowed for proving that a union is on the floor.
-const PROOF_SECONDS: f64 = 60.0;
-
-/// The parts of the budget for the first phase, and at most for checking records exactly.
-const ANNEALING_SHARE: f64 = 0.3;
-const CHECKING_SHARE: f64 = 0.3;
-
-/// The values tried in a move of the second phase, and how much their energy counts against them.
-const TRIES: usize = 6;
-const ENERGY_WEIGHT: f32 = 220.0;
 
 pub struct Chain<'a> {
     request: &'a Request,
@@ -94,7 +81,7 @@ impl<'a> Chain<'a> {
             if left <= 0.0 {
                 break;
             }
-            let (lattice, axis, heat) = (step / s % size, step % s, (0.05 * left) as f32);
+            let (lattice, axis, heat) = (step / s % size, step % s, tuning::heat(left));
             if axis == 0 && !good.is_empty() && s <= 32 && self.rng.f64() < 0.1 {
                 let generator = good[self.rng.usize(..good.len())].1;
                 energy.replace(&mut self.design, lattice, generator, heat, &mut self.rng);
@@ -116,7 +103,7 @@ impl<'a> Chain<'a> {
                 return Ok(());
             }
             let phase = (spent - start) / (1.0 - start);
-            let sharpness = (45.0 + 35.0 * phase) as f32;
+            let sharpness = tuning::sharpness(phase);
             for _ in 0..(size / 4).max(6) {
                 self.spent()?;
                 self.improve(&mut pool, energy.as_mut(), sharpness);

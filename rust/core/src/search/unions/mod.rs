@@ -9,6 +9,7 @@ mod chain;
 mod design;
 mod energy;
 mod pool;
+mod tuning;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
