@@ -38,6 +38,10 @@ def test_dask_and_checkpoints_beside_local_threads(best, note, tmp_path, monkeyp
     )
 
 
+def place(cell):
+    return cell.closed, *cell.lo, *cell.hi, cell.least, cell.most
+
+
 class Recorder(ThreadPoolExecutor):
     """Claims many workers, runs on two, and records each task's time and the tasks it follows."""
 
@@ -47,13 +51,13 @@ class Recorder(ThreadPoolExecutor):
 
     def submit(self, perform, points, task):
         number = len(self.tasks)
-        self.tasks.append(
-            [0.0, {self.makers.pop(id(cell), None) for cell in task.state[1]} - {None}]
-        )
+        makers = {self.makers.pop(place(cell), None) for cell in task.state.cells}
+        self.tasks.append([0.0, makers - {None}])
 
         def record():
-            state, self.tasks[number][0] = outcome = perform(points, task)
-            self.makers.update({id(cell): number for cell in state[1]})
+            outcome = perform(points, task)
+            self.tasks[number][0] = outcome.seconds
+            self.makers.update({place(cell): number for cell in outcome.state.cells})
             return outcome
 
         return self.pool.submit(record)

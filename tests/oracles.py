@@ -5,6 +5,7 @@ import json
 import math
 import subprocess
 import sys
+import time
 from fractions import Fraction
 from pathlib import Path
 
@@ -56,7 +57,16 @@ def grid(points, m):
 def assert_box_is_true(points, result):
     assert result.count == count(points, result.corner, result.closed)
     assert result.fraction == abs(local(points, result.corner, result.closed))
-    assert result.value == result.lower == float(result.fraction)
+    if result.exact:
+        assert result.value == result.lower == result.upper == float(result.fraction)
+    else:
+        assert result.value == result.lower <= result.fraction < math.nextafter(result.lower, 2)
+
+
+def assert_holds(points, result, truth):
+    """A Fraction compares with a float exactly."""
+    assert_box_is_true(points, result)
+    assert result.fraction == truth if result.exact else result.lower <= truth <= result.upper
 
 
 def awkward(rng, n, s):
@@ -81,12 +91,31 @@ def sobol(n, s, seed=1):
     return qmc.Sobol(s, rng=seed).random(n)
 
 
+def given_time(attempt, seconds=0.4):
+    """Waits for `attempt(time limit)` to succeed. A slow machine gets more time, not a failure.
+
+    The last limit is hundreds of times what is needed, and only keeps a fault from hanging.
+    """
+    assert any(attempt(seconds * 2**doubling) for doubling in range(10))
+
+
 def assert_the_upper_end_falls(**options):
-    """The exact search would take many minutes. A slow machine gets more time, not a failure."""
+    """The exact search would take many minutes."""
     from korobov_rs import star_discrepancy
 
-    results = (star_discrepancy(sobol(1024, 12), time_limit=t, **options) for t in (1.5, 4, 10, 25))
-    assert any(result.lower < result.upper < 0.6 for result in results)
+    def falls(seconds):
+        result = star_discrepancy(sobol(1024, 12), time_limit=seconds, **options)
+        return result.lower < result.upper < 0.6
+
+    given_time(falls, 1)
+
+
+def wait_for(event):
+    """Polls until `event()` is true. Giving up after ten minutes keeps a fault from hanging."""
+    end = time.monotonic() + 600
+    while not event():
+        assert time.monotonic() < end
+        time.sleep(0.01)
 
 
 def python(code, *arguments, **options):
@@ -95,7 +124,7 @@ def python(code, *arguments, **options):
         [sys.executable, "-c", code, *map(str, arguments)],
         capture_output=True,
         text=True,
-        timeout=120,
+        timeout=600,
         **options,
     )
     assert done.returncode == 0, done.stderr

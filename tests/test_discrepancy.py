@@ -11,6 +11,7 @@ import oracles
 import pandas as pd
 import pytest
 from korobov_rs import _core
+from korobov_rs._evaluate.result import box_of
 
 
 @pytest.mark.parametrize(("s", "most"), [(1, 300), (2, 700), (3, 60), (4, 20), (5, 10), (7, 5)])
@@ -160,6 +161,13 @@ def test_points_near_the_top_corner(scale):
             == kr.star_discrepancy(points, method="sweep").fraction
         )
     assert kr.star_discrepancy(1 - scale * rng.random((100, 10)), time_limit=0.2).upper > 0.89
+
+
+def test_the_count_of_nodes_is_the_same_every_time():
+    points = oracles.sobol(128, 6)
+    problem = _core.Problem.prepare(points, None, "branch", 1, math.inf)
+    worst, blank = box_of(kr.star_discrepancy(points)), problem.start(1).box
+    assert 0 < problem.count_nodes(worst) == problem.count_nodes(worst) < problem.count_nodes(blank)
 
 
 def test_volumes_too_small_for_a_float():

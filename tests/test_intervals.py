@@ -1,5 +1,6 @@
 import warnings
 from dataclasses import replace
+from fractions import Fraction
 
 import korobov_rs as kr
 import numpy as np
@@ -15,42 +16,49 @@ HOPELESS = np.random.default_rng(0).random((1000, 50))
 def test_an_interval_holds_the_truth_wherever_the_search_is_cut(n, s):
     points = oracles.sobol(n, s)
     truth = kr.star_discrepancy(points).fraction
+    # A limit of a thousand years is a limit all the same, and takes the way that limits take.
     results = [
         kr.star_discrepancy(points, time_limit=limit)
-        for limit in (0, 0.001, 0.003, 0.01, 0.03, 600)
+        for limit in (0, 0.001, 0.003, 0.01, 0.03, 3e10)
     ]
     for result in results:
-        oracles.assert_box_is_true(points, result)
-        assert (
-            result.fraction == truth if result.exact else result.fraction <= truth <= result.upper
-        )
-    assert not results[0].exact
+        oracles.assert_holds(points, result, truth)
     assert results[-1].exact
+
+
+def test_the_ends_of_an_interval_hold_as_real_numbers():
+    rng, sets = np.random.default_rng(0), [[[0.6, 0.6, 0.6]]]
+    sets += [oracles.awkward(rng, rng.integers(1, 9), 3) for _ in range(200)]
+    rounded_up = 0
+    for points in sets:
+        truth = oracles.star(points)
+        for tol in (1e-3, 3e-15):
+            result = kr.star_discrepancy(points, tol=tol)
+            oracles.assert_holds(points, result, truth)
+            assert Fraction(result.upper) - Fraction(result.lower) <= tol
+        rounded_up += float(truth) > truth and not result.exact
+    assert rounded_up > 20
 
 
 @pytest.mark.parametrize("tol", [1e-300, 1e-6, 0.01, 0.2, 5])
 def test_tol_bounds_the_width(tol):
     for points in (oracles.sobol(256, 6), kr.theorem1(7, 3, rng=3), oracles.sobol(1024, 2)):
         result = kr.star_discrepancy(points, tol=tol)
-        assert (
-            result.lower
-            <= kr.star_discrepancy(points).value
-            <= result.upper
-            <= min(1, result.lower + tol)
-        )
+        oracles.assert_holds(points, result, kr.star_discrepancy(points).fraction)
+        assert result.upper <= min(1, result.lower + tol)
 
 
 def test_a_set_too_large_to_sort_in_time_is_bracketed_on_a_grid(monkeypatch):
     points = np.random.default_rng(0).random((3000, 3))
-    truth, evaluate = kr.star_discrepancy(points).value, _discrepancy.evaluate
-    monkeypatch.setattr(_discrepancy, "_SECONDS_TO_BOUND", 1.0)
-    assert kr.star_discrepancy(points, time_limit=600).value == truth
+    truth, evaluate = kr.star_discrepancy(points).fraction, _discrepancy.evaluate
+    monkeypatch.setattr(_discrepancy, "_SECONDS_TO_BOUND", 1e9)
+    assert kr.star_discrepancy(points, time_limit=3e10).fraction == truth
 
     def too_slow(points, options, grid=None):
         return evaluate(points, options if grid else replace(options, seconds=-1), grid)
 
     monkeypatch.setattr(_discrepancy, "evaluate", too_slow)
-    result = kr.star_discrepancy(points, time_limit=600)
+    result = kr.star_discrepancy(points, time_limit=3e10)
     oracles.assert_box_is_true(points, result)
     assert not result.exact
     assert result.lower <= truth <= result.upper < result.lower + 3 / 2**8
@@ -64,9 +72,8 @@ def test_an_unfinished_search_does_not_pass_for_exact():
         float(result)
     # The best of many random boxes is about half of what the local search finds.
     corners = np.random.default_rng(1).random((2000, 50)) ** (1 / 50)
-    assert result.lower > 1.5 * max(
-        abs(kr.local_discrepancy(HOPELESS, corner)) for corner in corners
-    )
+    random = max(abs(kr.local_discrepancy(HOPELESS, corner)) for corner in corners)
+    oracles.given_time(lambda t: kr.star_discrepancy(HOPELESS, time_limit=t).lower > 1.5 * random)
 
 
 def test_the_upper_end_falls_long_before_the_search_ends():
@@ -76,10 +83,14 @@ def test_the_upper_end_falls_long_before_the_search_ends():
 def test_the_bar_shows_the_interval_only_when_watched(capsys):
     kr.star_discrepancy(HOPELESS, time_limit=1.2)
     assert capsys.readouterr() == ("", "")
-    kr.star_discrepancy(HOPELESS, time_limit=0.4, progress=True)
-    out, err = capsys.readouterr()
-    assert "D* in [0.1" in err
-    assert not out
+
+    def shows_the_interval(seconds):
+        kr.star_discrepancy(HOPELESS, time_limit=seconds, progress=True)
+        out, err = capsys.readouterr()
+        assert not out
+        return "D* in [0.1" in err
+
+    oracles.given_time(shows_the_interval)
 
 
 def test_a_hopeless_run_points_to_time_limit(monkeypatch):

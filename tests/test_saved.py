@@ -1,5 +1,6 @@
 import hashlib
 import json
+import math
 import os
 from pathlib import Path
 
@@ -109,6 +110,21 @@ def test_verify_catches_a_false_result_with_a_good_checksum(korobov, change, mes
     assert outcome.status == 1
     assert message in outcome.out
     assert "checksum" not in outcome.out
+
+
+def test_verify_compares_in_exact_arithmetic(korobov):
+    # The truth's nearest float lies below it, so as an upper end it is false by a rounding.
+    unions = (kr.theorem2(2, 3, depth=53, rng=seed) for seed in range(99))
+    union = next(u for u in unions if (d := kr.star_discrepancy(u)).value < d.fraction)
+    truth = kr.star_discrepancy(union)
+    for upper, status in ((truth.value, 1), (math.nextafter(truth.value, 1), 0)):
+        kr.Optimum(union, truth).save("r.json")
+        rewrite("r.json", lambda f, u=upper: f["discrepancy"].update(exact=False, upper=u))
+        assert korobov("verify r.json").status == status
+        # The same claim, with a lesser box as its lower end.
+        empty = {"corner": [0.0] * 3, "closed": False, "count": 0, "fraction": "0/1"}
+        rewrite("r.json", lambda f, e=empty: f["discrepancy"].update(e, value=0.0, lower=0.0))
+        assert korobov("verify r.json").status == status
 
 
 def test_verify_on_edited_unfinished_and_bare_files(korobov):

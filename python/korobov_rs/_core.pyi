@@ -1,9 +1,12 @@
 from collections.abc import Callable, Sequence
-from typing import Any, Protocol, TypeAlias, final
+from typing import Any, Final, Protocol, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
 
+VERSION: str
+
+# The core reads the attributes of these from the package's own classes, whose docstrings say more.
 class _Union(Protocol):
     @property
     def modulus(self) -> int: ...
@@ -15,11 +18,54 @@ class _Union(Protocol):
     def shifts(self) -> NDArray[np.uint64]: ...
 
 _Points: TypeAlias = NDArray[np.float64] | _Union
-_Box: TypeAlias = tuple[bool, int, list[float]]
-_Cell: TypeAlias = tuple[bool | None, list[int], list[int], float, float, float, float]
-_State: TypeAlias = tuple[_Box, list[_Cell]]
+_Goal: TypeAlias = object
+_Family: TypeAlias = object
+_Budget: TypeAlias = object
+_Dialect: TypeAlias = object
 
-VERSION: str
+@final
+class Box:
+    closed: Final[bool]
+    count: Final[int]
+    corner: Final[list[float]]
+    def __new__(cls, closed: bool, count: int, corner: Sequence[float]) -> Box: ...
+    def value(self, n: int) -> float: ...
+
+@final
+class Cell:
+    closed: Final[bool | None]
+    lo: Final[list[int]]
+    hi: Final[list[int]]
+    least: Final[float]
+    most: Final[float]
+    upper: Final[float]
+    share: Final[float]
+    def __new__(
+        cls,
+        closed: bool | None,
+        lo: Sequence[int],
+        hi: Sequence[int],
+        least: float,
+        most: float,
+        upper: float,
+        share: float,
+    ) -> Cell: ...
+
+@final
+class State:
+    box: Final[Box]
+    cells: Final[list[Cell]]
+    def __new__(cls, found: Box, cells: Sequence[Cell]) -> State: ...
+
+@final
+class Parameters:
+    generators: Final[list[int]]
+    shifts: Final[list[int]]
+
+@final
+class Rows:
+    values: Final[NDArray[np.float64]]
+    lines: Final[NDArray[np.uint32]]
 
 @final
 class Ring:
@@ -34,24 +80,20 @@ class Ring:
 
 @final
 class Problem:
-    def __new__(
-        cls, points: _Points, grid: int | None, engine: str, workers: int, seconds: float
-    ) -> Problem: ...
+    @staticmethod
+    def prepare(
+        points: _Points, grid: int | None, engine: str, workers: int, seconds: float
+    ) -> Problem | None: ...
     @property
     def engine(self) -> str: ...
-    def start(self, workers: int) -> _State: ...
+    def start(self, workers: int) -> State: ...
     def search(
-        self,
-        saved: _State,
-        goal: tuple[float, bool, float],
-        workers: int,
-        seconds: float,
-        watch: Callable[[float, float, float], bool],
-    ) -> _State: ...
+        self, state: State, goal: _Goal, watch: Callable[[float, float, float], bool]
+    ) -> State: ...
+    def count_nodes(self, worst: Box) -> int: ...
 
 def admit(n: float, s: int) -> None: ...
-def solve(points: _Points) -> tuple[_Box, float]: ...
-def box_value(found: _Box, n: int) -> float: ...
+def solve(points: _Points) -> Box: ...
 def count_inside(points: _Points, corner: Sequence[float], closed: bool) -> int: ...
 def cores() -> int: ...
 def cpu_paths() -> tuple[list[str], str]: ...
@@ -66,15 +108,11 @@ def fill_net(
 ) -> None: ...
 def generating_matrices(modulus: int, q: int, s: int) -> NDArray[np.uint64]: ...
 def optimize(
-    family: tuple[int, int, int, bool],
-    budget: tuple[int | None, float],
-    seed: int,
-    workers: int,
-    watch: Callable[[float, float], bool],
-) -> tuple[list[int], list[int]]: ...
+    family: _Family, budget: _Budget, watch: Callable[[float, float], bool]
+) -> Parameters: ...
 def split_fields(line: str, delimiter: str | None) -> list[str]: ...
 def parse_number(field: str, decimal_comma: bool) -> float | None: ...
 def parse_table(
-    body: str, first_line: int, dialect: tuple[str | None, bool], width: int, columns: Sequence[int]
-) -> tuple[NDArray[np.float64], NDArray[np.uint32]]: ...
+    body: str, first_line: int, dialect: _Dialect, width: int, columns: Sequence[int]
+) -> Rows: ...
 def format_csv(rows: NDArray[np.float64]) -> bytes: ...

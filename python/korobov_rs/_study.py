@@ -14,6 +14,7 @@ from . import _core
 from ._base import checks, extras
 from ._base.progress import Bar
 from ._evaluate.discrepancy import star_discrepancy
+from ._evaluate.options import AnyExecutor, is_dask, seconds_for, threads_for
 from ._unions.union import theorem1, theorem2
 from .theory import grid_floor, theorem_bound
 
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
     from ._evaluate.points import Points
-    from ._evaluate.remote import AnyExecutor
 
 KINDS = ("theorem1", "theorem2", "deep", "uniform", "sobol")
 DELTAS = (0.5, 0.9, 0.99)
@@ -139,8 +139,6 @@ def _measure_all(jobs: list[tuple[Any, ...]], executor: Any) -> Iterator[tuple[f
     if executor is None:
         yield from (_measure(*job) for job in jobs)
         return
-    from ._evaluate.remote import is_dask
-
     extra = {"pure": False} if is_dask(executor) else {}
     futures = [executor.submit(_measure, *job, **extra) for job in jobs]
     try:
@@ -186,8 +184,7 @@ def study(
     _core.require_memory(
         100.0 * s * 4 ** degrees[-1], f"evaluating m = {degrees[-1]}", "lower m or s"
     )
-    threads = checks.workers(1 if workers is None and executor is not None else workers)
-    limit = None if time_limit is None else checks.nonnegative("time_limit", time_limit)
+    threads, limit = threads_for(workers, executor), seconds_for(time_limit)
     seed = int(checks.generator(rng).integers(1 << 63))
 
     kinds = _kinds()

@@ -63,7 +63,9 @@ def writing(path: Path) -> Iterator[BinaryIO]:
             os.chmod(temporary, stat.S_IMODE(os.stat(target).st_mode))
         os.replace(temporary, target)
     except OSError as error:
-        raise OSError(error.errno, error.strerror or str(error), name) from None
+        if error.errno is None:
+            raise
+        raise OSError(error.errno, error.strerror, name) from None
     finally:
         with contextlib.suppress(FileNotFoundError):
             os.unlink(temporary)

@@ -1,29 +1,47 @@
-"""Holding back a signal until work has been put in order."""
+"""Holding back Ctrl-C and SIGTERM until work has been put in order."""
 
 from __future__ import annotations
 
-import contextlib
 import signal
 import threading
-from collections.abc import Iterator
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+T = TypeVar("T")
 
 
-@contextlib.contextmanager
-def held(*numbers: signal.Signals, deliver: bool) -> Iterator[list[int]]:
-    """Collects the signals in the yielded list. With `deliver`, the first takes effect on exit.
+def holding_back(job: Callable[[Sequence[int]], T], *, deliver: bool) -> T:
+    """Calls `job` with a list that collects the signals. With `deliver`, they take effect after.
 
     Python lets only the main thread handle signals, so in any other the list stays empty.
+
+    The handler of some other signal may raise at any moment. That could skip the exit of a `with`
+    block, which is why this is no context manager, or cut a `finally` short, hence the two.
     """
     caught: list[int] = []
-    previous = {}
-    if threading.current_thread() is threading.main_thread():
-        for number in numbers:
-            if signal.getsignal(number) not in (signal.SIG_IGN, None):
-                previous[number] = signal.signal(number, lambda number, _: caught.append(number))
-    try:
-        yield caught
-    finally:
+    is_main = threading.current_thread() is threading.main_thread()
+    previous = {
+        number: handler
+        for number in (signal.SIGTERM, signal.SIGINT)
+        if is_main and (handler := signal.getsignal(number)) not in (signal.SIG_IGN, None)
+    }
+
+    def restore() -> None:
         for number, handler in previous.items():
             signal.signal(number, handler)
-        if deliver and caught:
-            signal.raise_signal(caught[0])
+        for number in previous:
+            if deliver and number in caught:
+                caught[:] = (other for other in caught if other != number)
+                signal.raise_signal(number)
+
+    try:
+        try:
+            for number in previous:
+                signal.signal(number, lambda number, _: caught.append(number))
+            return job(caught)
+        finally:
+            restore()
+    finally:
+        restore()

@@ -198,10 +198,10 @@ class _Reader:
                     f"line {start.number}, column {j + 1} is not a column of numbers; "
                     "pick the columns (--columns)"
                 )
-        flat, numbers = _core.parse_table(
+        rows = _core.parse_table(
             self.text[start.offset :], start.number, self.dialect, width, places
         )
-        values = flat.reshape(-1, len(places))
+        values = rows.values.reshape(-1, len(places))
 
         if hints.columns is None:
             if not is_index and 1 < len(places) != hints.bounds and _counts_up(values[:, 0]):
@@ -221,7 +221,7 @@ class _Reader:
         all_lines = self.text.count("\n") + (not self.text.endswith("\n"))
         if others := all_lines - self.skipped - len(values):
             notes.append(f"skipped {others} blank or comment line{'s' * (others > 1)}")
-        return Table(values, numbers, [j + 1 for j in places], notes)
+        return Table(values, rows.lines, [j + 1 for j in places], notes)
 
 
 def read(text: str, hints: Hints) -> Table:

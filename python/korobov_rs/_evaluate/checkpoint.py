@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,17 +12,12 @@ from .. import _core
 from .._base import atomic, checks, document
 from .._unions.union import chunks
 from .points import Points, shape
+from .snapshot import Snapshot
 
 if TYPE_CHECKING:
     from .._base.atomic import Path
 
 FORMAT = "korobov-checkpoint"
-
-
-class Saved(NamedTuple):
-    engine: str
-    tolerance: float
-    state: _core._State
 
 
 def _identity(points: Points) -> dict[str, Any]:
@@ -35,22 +30,21 @@ def _identity(points: Points) -> dict[str, Any]:
     return {"n": n, "s": s, "sha256": digest.hexdigest()}
 
 
-def _cell(fields: Any) -> _core._Cell:
+def _cell(fields: Any) -> _core.Cell:
     closed, lo, hi, *numbers = fields
     lo, hi = (
         [checks.integer("a rank", rank, 0, (1 << 32) - 1) for rank in ranks] for ranks in (lo, hi)
     )
     least, most, upper, share = (checks.real("a cell's bound", number) for number in numbers)
-    return None if closed is None else bool(closed), lo, hi, least, most, upper, share
+    return _core.Cell(None if closed is None else bool(closed), lo, hi, least, most, upper, share)
 
 
 class Checkpoint:
     def __init__(self, path: Path, points: Points) -> None:
         self._path, self._points = atomic.checked("checkpoint", path), points
         self._identity = _identity(points)
-        self._engine = ""
 
-    def load(self) -> Saved | None:
+    def load(self) -> Snapshot | None:
         """The saved search, if there is a file. A file that does not fit raises ValueError."""
         if not os.path.exists(self._path):
             return None
@@ -71,32 +65,43 @@ class Checkpoint:
                 raise ValueError(
                     "this checkpoint is damaged: its box does not hold the points it should"
                 )
-            state = (
-                (bool(closed), int(count), ends.tolist()),
+            return Snapshot(
+                saved["engine"],
+                min(checks.nonnegative("tolerance", saved["tolerance"]), 1.0),
+                _core.Box(bool(closed), int(count), ends.tolist()),
                 [_cell(cell) for cell in saved["cells"]],
             )
-            return Saved(
-                saved["engine"], checks.nonnegative("tolerance", saved["tolerance"]), state
-            )
 
-    def begin(self, engine: str, state: _core._State, tolerance: float) -> None:
+    def begin(self, snapshot: Snapshot) -> None:
         """Makes the file if it is new, so that a path that cannot be written fails at once."""
-        self._engine = engine
         if not os.path.exists(self._path):
-            self._write(state, tolerance)
+            self._write(snapshot)
 
-    def save(self, state: _core._State, tolerance: float) -> None:
+    def save(self, snapshot: Snapshot) -> None:
         """A failed write is only a warning: stopping would lose the work since the last save."""
         try:
-            self._write(state, tolerance)
+            self._write(snapshot)
         except OSError as error:
+            # Not the system's error, but such as the TimeoutError of a caller's alarm.
+            if error.errno is None:
+                raise
             warnings.warn(
-                f"cannot write the checkpoint {self._path!r} ({error.strerror or error}); "
+                f"cannot write the checkpoint {self._path!r} ({error.strerror}); "
                 "the previous one is kept",
                 RuntimeWarning,
                 stacklevel=2,
             )
 
-    def _write(self, state: _core._State, tolerance: float) -> None:
-        fields = {"points": self._identity, "engine": self._engine, "tolerance": tolerance}
-        document.write(self._path, FORMAT, fields | {"box": state[0], "cells": state[1]})
+    def _write(self, snapshot: Snapshot) -> None:
+        box = snapshot.box
+        fields = {
+            "points": self._identity,
+            "engine": snapshot.engine,
+            "tolerance": snapshot.tolerance,
+            "box": [box.closed, box.count, box.corner],
+            "cells": [
+                [cell.closed, cell.lo, cell.hi, cell.least, cell.most, cell.upper, cell.share]
+                for cell in snapshot.cells
+            ],
+        }
+        document.write(self._path, FORMAT, fields)

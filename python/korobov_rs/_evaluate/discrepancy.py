@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -10,15 +9,15 @@ from typing import TYPE_CHECKING
 from .. import _core
 from .._base import checks
 from ..theory import grid_floor
-from .points import Points, PointsLike, checked, shape
-from .result import Discrepancy, excess
-from .run import Options, evaluate
+from .driver import evaluate
+from .options import AnyExecutor, Options, seconds_for, threads_for
+from .points import Points, PointsLike, checked, counted, shape
+from .result import Discrepancy, box_of, bracketed, excess, settled, worse
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from .._base.atomic import Path
-    from .remote import AnyExecutor
 
 METHODS = ("auto", "sweep", "branch")
 CHECKPOINT_INTERVAL = 10.0
@@ -75,8 +74,7 @@ def star_discrepancy(
     """
     if not isinstance(method, str) or method not in METHODS:
         raise ValueError(f'method must be "auto", "sweep" or "branch", got {checks.shown(method)}')
-    threads = checks.workers(1 if workers is None and executor is not None else workers)
-    seconds = math.inf if time_limit is None else checks.nonnegative("time_limit", time_limit)
+    threads, seconds = threads_for(workers, executor), seconds_for(time_limit)
     # The checks below take a microsecond each, and optimisers call this in a loop.
     if type(tol) is not float or tol != 0:
         tol = checks.nonnegative("tol", tol)
@@ -85,8 +83,7 @@ def star_discrepancy(
     given = checked(points)
     n, s = shape(given)
     if s <= 2 and n <= _INSTANT and method == "auto" and checkpoint is None and executor is None:
-        box, value = _core.solve(given)
-        return Discrepancy(box, n, value, value, True)
+        return settled(_core.solve(given), n)
     options = Options(
         method, threads, seconds, tol, progress, checkpoint, checkpoint_interval, executor
     )
@@ -107,9 +104,10 @@ def _in_a_hurry(points: Points, options: Options) -> Discrepancy:
     fine = evaluate(points, replace(options, seconds=left)) if left > 0 else None
     if fine is not None and fine.exact:
         return fine
-    best = coarse if fine is None or coarse.lower > fine.lower else fine
-    upper = min(coarse.upper + grid_floor(m, s) + 1e-15, 1.0 if fine is None else fine.upper)
-    return Discrepancy((best.closed, best.count, best.corner.tolist()), n, best.lower, upper, False)
+    upper = coarse.upper + grid_floor(m, s) + 1e-15
+    if fine is None:
+        return bracketed(box_of(coarse), n, upper)
+    return bracketed(worse(box_of(coarse), box_of(fine), n), n, min(upper, fine.upper))
 
 
 def grid_discrepancy(points: PointsLike, m: int) -> Discrepancy:
@@ -131,5 +129,4 @@ def local_discrepancy(points: PointsLike, corner: ArrayLike, *, closed: bool = F
     ends = checks.unit_floats("corner", corner, one=True)
     if ends.shape != (s,):
         raise ValueError(f"corner must have shape ({s},), got {ends.shape}")
-    count = _core.count_inside(given, ends.tolist(), bool(closed))
-    return float(excess(count, n, ends.tolist()))
+    return float(excess(counted(given, ends.tolist(), bool(closed)), n))

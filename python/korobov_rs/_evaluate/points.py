@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
+from .. import _core
 from .._base import checks
 from .._unions.union import KorobovUnion
 
@@ -35,3 +36,7 @@ def shape(points: Points) -> tuple[int, int]:
     if isinstance(points, KorobovUnion):
         return points.n, points.s
     return points.shape[0], points.shape[1]
+
+
+def counted(points: Points, corner: list[float], closed: bool) -> _core.Box:
+    return _core.Box(closed, _core.count_inside(points, corner, closed), corner)

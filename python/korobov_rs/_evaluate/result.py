@@ -9,21 +9,28 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._core import Box
+
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Sequence
 
     from numpy.typing import NDArray
 
-    from .._core import _Box
 
-
-def excess(count: int, n: int, corner: Iterable[float]) -> Fraction:
+def excess(box: Box, n: int) -> Fraction:
     """The share of the points in a box, less its volume."""
-    ratios = [z.as_integer_ratio() for z in corner]
+    ratios = [z.as_integer_ratio() for z in box.corner]
     volume = Fraction(
         math.prod(above for above, _ in ratios), math.prod(below for _, below in ratios)
     )
-    return Fraction(count, n) - volume
+    return Fraction(box.count, n) - volume
+
+
+def worse(one: Box, other: Box, n: int) -> Box:
+    """The box with the larger discrepancy. Ties are settled as in the core."""
+    if one == other:
+        return one
+    return min(one, other, key=lambda box: (-abs(excess(box, n)), not box.closed, box.corner))
 
 
 def fraction_text(fraction: Fraction) -> str:
@@ -43,18 +50,27 @@ def interval_text(lower: float, upper: float, digits: int) -> str:
 class Discrepancy:
     """A discrepancy, or a proved interval around it, with the worst box found."""
 
-    __slots__ = ("_box", "_exact", "_lower", "_n", "_upper")
+    __slots__ = ("_closed", "_corner", "_count", "_exact", "_lower", "_n", "_upper")
 
-    def __init__(self, box: _Box, n: int, lower: float, upper: float, exact: bool) -> None:
-        self._box, self._n, self._lower, self._upper, self._exact = box, n, lower, upper, exact
+    def __init__(
+        self,
+        box: tuple[bool, int, Sequence[float]],
+        n: int,
+        lower: float,
+        upper: float,
+        exact: bool,
+    ) -> None:
+        self._closed, self._count, self._corner = box
+        self._n, self._lower, self._upper, self._exact = n, lower, upper, exact
 
     @property
     def value(self) -> float:
-        """The worst box's own discrepancy, correctly rounded. It is the same as `lower`."""
+        """The same as `lower`."""
         return self._lower
 
     @property
     def lower(self) -> float:
+        """The box's own discrepancy: the nearest float if `exact`, and otherwise rounded down."""
         return self._lower
 
     @property
@@ -70,17 +86,17 @@ class Discrepancy:
     @property
     def corner(self) -> NDArray[np.float64]:
         """The box's upper corner; its lower corner is the origin."""
-        return np.array(self._box[2])
+        return np.array(self._corner)
 
     @property
     def closed(self) -> bool:
         """Whether the box is [0, corner] rather than [0, corner)."""
-        return self._box[0]
+        return self._closed
 
     @property
     def count(self) -> int:
         """The points in the box."""
-        return self._box[1]
+        return self._count
 
     @property
     def n(self) -> int:
@@ -90,7 +106,7 @@ class Discrepancy:
     @property
     def fraction(self) -> Fraction:
         """`value` before rounding: |count / n - volume|."""
-        return abs(excess(self.count, self._n, self._box[2]))
+        return abs(excess(box_of(self), self._n))
 
     def __float__(self) -> float:
         if not self._exact:
@@ -103,6 +119,15 @@ class Discrepancy:
     def __eq__(self, other: object) -> bool:
         return as_dict(self) == as_dict(other) if isinstance(other, Discrepancy) else NotImplemented
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        box = (self._closed, self._count, self._corner)
+        return Discrepancy, (box, self._n, self._lower, self._upper, self._exact)
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """Only for the pickles of release 0.1.0, which hold the slots that it had."""
+        _, slots = state
+        Discrepancy.__init__(self, **{name[1:]: value for name, value in slots.items()})
+
     def __hash__(self) -> int:
         return hash((self._lower, self._upper, self._n))
 
@@ -112,12 +137,32 @@ class Discrepancy:
             if self._exact
             else f"lower={self._lower!r}, upper={self._upper!r}"
         )
-        ends = [f"{z:.6g}" for z in self._box[2]]
+        ends = [f"{z:.6g}" for z in self._corner]
         corner = ", ".join(ends if len(ends) <= 8 else [*ends[:3], "...", *ends[-3:]])
         return (
             f"Discrepancy({size}, exact={self._exact}, corner=({corner}), "
             f"closed={self.closed}, count={self.count}, n={self._n})"
         )
+
+
+def box_of(result: Discrepancy) -> Box:
+    return Box(result.closed, result.count, result.corner.tolist())
+
+
+def settled(box: Box, n: int) -> Discrepancy:
+    """The result for a box that is proved to be the worst."""
+    value = box.value(n)
+    return Discrepancy((box.closed, box.count, box.corner), n, value, value, True)
+
+
+def bracketed(box: Box, n: int, upper: Fraction | float) -> Discrepancy:
+    """The interval from a box's discrepancy to `upper`, rounded outwards."""
+    lower = abs(excess(box, n))
+    upper = max(lower, min(upper, 1))
+    below, above = float(lower), float(upper)
+    below = below if below <= lower else math.nextafter(below, 0)
+    above = above if above >= upper else math.nextafter(above, 1)
+    return Discrepancy((box.closed, box.count, box.corner), n, below, above, False)
 
 
 def as_dict(result: Discrepancy) -> dict[str, Any]:

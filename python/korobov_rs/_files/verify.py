@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import _core
 from .._base import checks, document
-from .._evaluate.result import Discrepancy, as_dict, excess
-from .._evaluate.run import Options, evaluate
+from .._evaluate.driver import evaluate
+from .._evaluate.options import Options
+from .._evaluate.points import counted
+from .._evaluate.result import Discrepancy, as_dict, box_of, bracketed, settled
 from .._unions.union import FORMAT, KorobovUnion, from_fields
 
 if TYPE_CHECKING:
@@ -38,11 +40,14 @@ def _recount(union: KorobovUnion, claim: Any) -> tuple[Discrepancy, list[str]]:
     if corner.shape != (union.s,):
         raise ValueError(f"the corner must have {union.s} coordinates")
     _core.admit(union.n, union.s)
-    closed, exact = bool(claim["closed"]), bool(claim["exact"])
-    count = _core.count_inside(union, corner.tolist(), closed)
-    value = float(abs(excess(count, union.n, corner.tolist())))
-    upper = value if exact else max(value, checks.real("upper", claim["upper"]))
-    box = Discrepancy((closed, count, corner.tolist()), union.n, value, upper, exact)
+    counts = counted(union, corner.tolist(), bool(claim["closed"]))
+    if claim["exact"]:
+        box = settled(counts, union.n)
+    else:
+        box = bracketed(counts, union.n, checks.real("upper", claim["upper"]))
+        # Release 0.1.0 saved the nearest float as the lower end. The fraction is what it claims.
+        if claim["value"] == claim["lower"] == float(box.fraction):
+            claim = claim | {"value": box.value, "lower": box.lower}
     differences = [
         f"{name} is saved as {checks.shown(claim[name])}, but the box gives {checks.shown(true)}"
         for name, true in as_dict(box).items()
@@ -60,12 +65,7 @@ def recheck(path: Path, options: Options) -> Verdict:
     if not document.is_intact(saved):
         mismatches.append(document.EDITED)
     if mismatches:
-        return Verdict(
-            union,
-            Discrepancy((box.closed, box.count, box.corner.tolist()), box.n, box.lower, 1.0, False),
-            mismatches,
-            False,
-        )
+        return Verdict(union, bracketed(box_of(box), box.n, 1.0), mismatches, False)
 
     # An interval is proved again by searching to within its width. A worse box found on the way
     # narrows the tolerance that is left.
@@ -73,7 +73,8 @@ def recheck(path: Path, options: Options) -> Verdict:
     while True:
         left = max(0.0, options.seconds - (time.monotonic() - began))
         found = evaluate(union, replace(options, tol=max(0.0, box.upper - lower), seconds=left))
-        if found.fraction > box.fraction if box.exact else found.lower > box.upper:
+        # A Fraction compares with a float exactly.
+        if found.fraction > (box.fraction if box.exact else box.upper):
             return Verdict(
                 union,
                 found,

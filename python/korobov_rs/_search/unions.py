@@ -4,26 +4,25 @@ from __future__ import annotations
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from .. import _core
 from .._base import checks, document
 from .._base.progress import Bar
+from .._evaluate.driver import evaluate
+from .._evaluate.options import Options
 from .._evaluate.result import Discrepancy, as_dict
-from .._evaluate.run import Options, evaluate
 from .._unions.union import FORMAT, KorobovUnion, theorem2, to_fields
+from .options import SearchOptions
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from .._base.atomic import Path
 
 MAX_COORDINATES = 1 << 22
-DEFAULT_SECONDS = 10.0
 
 # With a count of iterations and no time limit, certifying may take this long, in seconds.
 _PROOF_SECONDS = 60.0
@@ -54,56 +53,40 @@ class Optimum:
         )
 
 
-def _budget(
-    m: int, s: int, time_limit: float | None, iterations: int | None
-) -> tuple[float, int | None]:
-    coordinates = s << 2 * m
-    if coordinates > MAX_COORDINATES:
-        raise checks.TooLargeError(
-            f"m = {m} and s = {s} give {coordinates} coordinates (4^m times s), and the search "
-            "takes at most 2^22; lower m or s"
-        )
-    _core.admit(4**m, s)
-    if iterations is not None:
-        iterations = checks.integer("iterations", iterations, 1, 10**12)
-    if time_limit is None:
-        return (DEFAULT_SECONDS if iterations is None else math.inf), iterations
-    seconds = checks.positive("time_limit", time_limit)
-    if seconds == math.inf and iterations is None:
-        raise ValueError("time_limit must be finite unless iterations is given")
+class Family(NamedTuple):
+    """The unions that a search chooses among."""
+
+    m: int
+    s: int
+    depth: int
+    theorem: int
+    modulus: int
+
+    @staticmethod
+    def checked(m: int, s: int, depth: int | None, theorem: int, modulus: int | None) -> Family:
+        m, s = checks.degree(m), checks.dimension(s)
+        theorem = checks.integer("theorem", theorem, 1, 2)
+        family = Family(m, s, checks.depth(m, depth), theorem, checks.modulus(m, modulus))
+        if (coordinates := s << 2 * m) > MAX_COORDINATES:
+            raise checks.TooLargeError(
+                f"m = {m} and s = {s} give {coordinates} coordinates (4^m times s), and the search "
+                "takes at most 2^22; lower m or s"
+            )
+        _core.admit(4**m, s)
+        return family
+
+
+def search(family: Family, options: SearchOptions) -> Optimum:
+    began = time.monotonic()
+    m, s, depth, _, modulus = family
+    seconds, seed, threads = options.seconds, options.seed, options.workers
+    signals, progress = options.signals, options.progress
     # What it takes to draw, rank and bound one union a few times.
-    if seconds < (least := 1e-6 * coordinates):
+    if seconds < (least := 1e-6 * (s << 2 * m)):
         raise ValueError(
             f"time_limit must be at least {least:.2g} s for m = {m} and s = {s}; raise it, or "
             "lower m or s"
         )
-    return seconds, iterations
-
-
-def search(
-    m: int,
-    s: int,
-    depth: int | None,
-    theorem: int,
-    time_limit: float | None,
-    iterations: int | None,
-    rng: checks.Seed,
-    modulus: int | None,
-    workers: int | None,
-    progress: bool | None,
-    signals: Sequence[int] = (),
-) -> Optimum:
-    """`optimize`, which also ends early, with the best so far, once `signals` is not empty."""
-    began = time.monotonic()
-    m, s = checks.degree(m), checks.dimension(s)
-    depth, modulus, threads = (
-        checks.depth(m, depth),
-        checks.modulus(m, modulus),
-        checks.workers(workers),
-    )
-    theorem = checks.integer("theorem", theorem, 1, 2)
-    seconds, iterations = _budget(m, s, time_limit, iterations)
-    seed = int(checks.generator(rng).integers(1 << 63))
 
     def remaining() -> float:
         return seconds - (time.monotonic() - began)
@@ -128,12 +111,10 @@ def search(
             bar.show(spent, f"best D* about {estimate:.5g}" if estimate <= 1 else "annealing")
             return not signals
 
-        family, budget = (
-            (modulus, s, depth, theorem == 2),
-            (iterations, max(remaining() - kept, 1e-3)),
-        )
-        generators, shifts = _core.optimize(family, budget, seed, threads, watch)
-    union = KorobovUnion(m, generators, np.reshape(shifts, (-1, s)), modulus=modulus, depth=depth)
+        budget = replace(options, seconds=max(remaining() - kept, 1e-3))
+        found = _core.optimize(family, budget, watch)
+    shifts = np.reshape(found.shifts, (-1, s))
+    union = KorobovUnion(m, found.generators, shifts, modulus=modulus, depth=depth)
     limit = (
         _SECONDS_AFTER_INTERRUPT
         if signals
@@ -172,4 +153,5 @@ def optimize(
         Passes over all coordinates of all shifts. The union then depends on `rng` alone, and the
         proof gets a minute at most.
     """
-    return search(m, s, depth, theorem, time_limit, iterations, rng, modulus, workers, progress)
+    family = Family.checked(m, s, depth, theorem, modulus)
+    return search(family, SearchOptions.checked(time_limit, iterations, rng, workers, progress))

@@ -3,29 +3,30 @@
 from __future__ import annotations
 
 import contextlib
-import math
 import os
 import secrets
 import shutil
-import signal
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
 
 import korobov_rs as kr
 
 from .. import _core
 from .._base import atomic, checks, document, extras
 from .._base.dialect import Hints
-from .._base.signals import held
+from .._base.signals import holding_back
+from .._evaluate.options import Options, seconds_for, threads_for
 from .._evaluate.points import Points
-from .._evaluate.run import Options
 from .._files import reader
 from .._files.verify import recheck
-from .._search.unions import search
+from .._search.options import SearchOptions
+from .._search.unions import Family, search
 from .._unions.union import FORMAT, to_fields
 from .report import Report, draw_result, draw_study, require_outputs
+
+T = TypeVar("T")
 
 
 def _seed(arguments: Namespace) -> int:
@@ -77,6 +78,22 @@ def _evaluate(arguments: Namespace, given: Points) -> kr.Discrepancy:
         return kr.star_discrepancy(
             given, executor=executor, **{name: getattr(arguments, name) for name in names}
         )
+
+
+def _search(arguments: Namespace, search: Callable[[SearchOptions], T]) -> T:
+    """Runs a search that Ctrl-C and SIGTERM end with the best so far."""
+
+    def run(signals: Sequence[int]) -> T:
+        given = {
+            name: getattr(arguments, name)
+            for name in ("time_limit", "iterations", "workers", "progress")
+        }
+        found = search(SearchOptions.checked(rng=_seed(arguments), signals=signals, **given))
+        if signals:
+            print("note: interrupted; this is the best set so far", file=sys.stderr)
+        return found
+
+    return holding_back(run, deliver=False)
 
 
 def _deliver(arguments: Namespace, found: kr.Optimum, report: Report) -> None:
@@ -171,25 +188,10 @@ def discrepancy(arguments: Namespace) -> None:
 
 def optimize(arguments: Namespace) -> None:
     require_outputs(arguments.plot, arguments.output)
-    names = (
-        "m",
-        "s",
-        "depth",
-        "theorem",
-        "time_limit",
-        "iterations",
-        "modulus",
-        "workers",
-        "progress",
+    family = Family.checked(
+        arguments.m, arguments.s, arguments.depth, arguments.theorem, arguments.modulus
     )
-    with held(signal.SIGINT, signal.SIGTERM, deliver=False) as caught:
-        found = search(
-            rng=_seed(arguments),
-            signals=caught,
-            **{name: getattr(arguments, name) for name in names},
-        )
-        if caught:
-            print("note: interrupted; this is the best union so far", file=sys.stderr)
+    found = _search(arguments, lambda options: search(family, options))
     report = Report()
     report.add_union(found.union, theorem=arguments.theorem, seed=arguments.seed)
     report.add_result(found.discrepancy)
@@ -231,15 +233,9 @@ def study(arguments: Namespace) -> None:
 
 
 def verify(arguments: Namespace) -> int:
-    seconds = (
-        math.inf
-        if arguments.time_limit is None
-        else checks.nonnegative("time_limit", arguments.time_limit)
-    )
+    seconds = seconds_for(arguments.time_limit)
     with _executor(arguments.scheduler) as executor:
-        threads = checks.workers(
-            1 if arguments.workers is None and executor is not None else arguments.workers
-        )
+        threads = threads_for(arguments.workers, executor)
         verdict = recheck(
             arguments.file,
             Options(

@@ -1,19 +1,15 @@
-//! The search for the worst box. Its states cross into Python as tuples, which can be pickled.
+//! The search for the worst box.
 
+use korobov_core::Error;
 use korobov_core::base::source::Source;
-use korobov_core::discrepancy::{self as core, Cell, Goal, Method, Report, Side, State, Witness};
+use korobov_core::discrepancy::{self as core, Method, Report};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::arrays::Points;
 use crate::calls::{detached, resources};
 use crate::errors::raise;
-
-/// (closed, count, corner)
-type PlainBox = (bool, u64, Vec<f64>);
-/// (closed or None for both, lo, hi, least and most log volume, upper, share)
-type PlainCell = (Option<bool>, Vec<u32>, Vec<u32>, f64, f64, f64, f64);
-type PlainState = (PlainBox, Vec<PlainCell>);
+use crate::states::{CountedBox, State};
 
 const METHODS: [(&str, Method); 4] =
     [("auto", Method::Auto), ("plane", Method::Plane), ("sweep", Method::Sweep), ("branch", Method::Branch)];
@@ -23,31 +19,14 @@ fn method(name: &str) -> PyResult<Method> {
     known.map(|(_, method)| *method).ok_or_else(|| PyValueError::new_err(format!("unknown method {name:?}")))
 }
 
-fn side(closed: bool) -> Side {
-    if closed { Side::Closed } else { Side::Open }
-}
-
-fn witness((closed, count, corner): PlainBox) -> Witness {
-    Witness { side: side(closed), count, corner }
-}
-
-fn state((found, cells): PlainState) -> State {
-    let cell = |(closed, lo, hi, least, most, upper, share): PlainCell| Cell {
-        side: closed.map(side),
-        lo,
-        hi,
-        log_volume: (least, most),
-        upper,
-        share,
-    };
-    State { witness: witness(found), cells: cells.into_iter().map(cell).collect() }
-}
-
-fn plain(State { witness, cells }: State) -> PlainState {
-    let cell = |c: Cell| {
-        (c.side.map(|side| side == Side::Closed), c.lo, c.hi, c.log_volume.0, c.log_volume.1, c.upper, c.share)
-    };
-    ((witness.side == Side::Closed, witness.count, witness.corner), cells.into_iter().map(cell).collect())
+/// The attributes of the package's `Goal`.
+#[derive(FromPyObject)]
+pub struct Goal {
+    tolerance: f64,
+    anytime: bool,
+    pause: f64,
+    workers: usize,
+    seconds: f64,
 }
 
 /// Ranked points with an engine.
@@ -56,19 +35,21 @@ pub struct Problem(core::Problem);
 
 #[pymethods]
 impl Problem {
-    /// Raises `TimeoutError` if preparing takes more than `seconds`.
-    #[new]
-    fn new(
+    /// `None` if preparing takes more than `seconds`.
+    #[staticmethod]
+    fn prepare(
         py: Python,
         points: Points,
         grid: Option<u32>,
         engine: &str,
         workers: usize,
         seconds: f64,
-    ) -> PyResult<Self> {
+    ) -> PyResult<Option<Self>> {
         let (source, method, resources) = (points.view()?, method(engine)?, resources(workers)?.within(seconds));
-        detached(py, |watcher| core::Problem::new(&source, grid, method, resources, &mut || watcher.signals()))
-            .map(Self)
+        detached(py, |watcher| match core::Problem::new(&source, grid, method, resources, &mut || watcher.signals()) {
+            Err(Error::Stopped) => Ok(None),
+            other => other.map(|problem| Some(Self(problem))),
+        })
     }
 
     #[getter]
@@ -76,31 +57,29 @@ impl Problem {
         METHODS.iter().find(|(_, method)| *method == self.0.method()).map_or("auto", |(name, _)| name)
     }
 
-    fn start(&self, py: Python, workers: usize) -> PyResult<PlainState> {
+    fn start(&self, py: Python, workers: usize) -> PyResult<State> {
         let workers = resources(workers)?.workers;
-        Ok(plain(py.detach(|| self.0.start(workers))))
+        Ok(py.detach(|| self.0.start(workers)).into())
     }
 
-    /// Continues `saved`. The goal is (tolerance, anytime, slice); `watch(lower, upper, done)` is
-    /// called now and then, and stops the search by returning False.
-    fn search(
-        &self,
-        py: Python,
-        saved: PlainState,
-        goal: (f64, bool, f64),
-        workers: usize,
-        seconds: f64,
-        watch: Py<PyAny>,
-    ) -> PyResult<PlainState> {
-        let (goal, resources) =
-            (Goal { tolerance: goal.0, anytime: goal.1, slice: goal.2 }, resources(workers)?.within(seconds));
+    /// Continues `state`. `watch(lower, upper, done)` is called now and then, and stops the search
+    /// by returning False.
+    fn search(&self, py: Python, state: State, goal: Goal, watch: Py<PyAny>) -> PyResult<State> {
+        let resources = resources(goal.workers)?.within(goal.seconds);
+        let goal = core::Goal { tolerance: goal.tolerance, anytime: goal.anytime, slice: goal.pause };
         let found = detached(py, |watcher| {
             let mut watch = |report: Report| {
                 watcher.ask(|py| watch.bind(py).call1((report.lower, report.upper, report.done))?.is_truthy())
             };
-            self.0.search(state(saved), goal, resources, &mut watch)
+            self.0.search(state.into(), goal, resources, &mut watch)
         });
-        found.map(plain)
+        found.map(State::from)
+    }
+
+    /// For benchmarks: the nodes that branch and bound visits to prove that no box beats `worst`.
+    fn count_nodes(&self, py: Python, worst: CountedBox) -> PyResult<u64> {
+        let resources = resources(1)?;
+        detached(py, |watcher| self.0.count_nodes(worst.into(), resources, &mut || watcher.signals()))
     }
 }
 
@@ -110,22 +89,15 @@ pub fn admit(n: f64, s: usize) -> PyResult<()> {
     core::Problem::admit(n, s).map_err(raise)
 }
 
-/// The worst box and its discrepancy in one call, for sets that take no time.
+/// The worst box in one call, for sets that take no time.
 #[pyfunction]
-pub fn solve(py: Python, points: Points) -> PyResult<(PlainBox, f64)> {
+pub fn solve(py: Python, points: Points) -> PyResult<CountedBox> {
     let (source, resources) = (points.view()?, resources(1)?);
     detached(py, |watcher| {
         let problem = core::Problem::new(&source, None, Method::Auto, resources, &mut || watcher.signals())?;
-        let found = problem.search(problem.start(1), Goal::EXACT, resources, &mut |_| watcher.signals())?;
-        let value = found.witness.value(source.shape().0);
-        Ok((plain(found).0, value))
+        let found = problem.search(problem.start(1), core::Goal::EXACT, resources, &mut |_| watcher.signals())?;
+        Ok(found.witness.into())
     })
-}
-
-/// A box's discrepancy, correctly rounded.
-#[pyfunction]
-pub fn box_value(found: PlainBox, n: usize) -> f64 {
-    witness(found).value(n)
 }
 
 #[pyfunction]

@@ -8,6 +8,7 @@ mod errors;
 mod generate;
 mod gf2;
 mod optimize;
+mod states;
 mod text;
 
 use pyo3::prelude::*;
@@ -17,15 +18,17 @@ mod _core {
     #[pymodule_export]
     use crate::calls::{cores, cpu_paths, require_memory};
     #[pymodule_export]
-    use crate::discrepancy::{Problem, admit, box_value, count_inside, solve};
+    use crate::discrepancy::{Problem, admit, count_inside, solve};
     #[pymodule_export]
     use crate::generate::{fill_net, fill_union, generating_matrices};
     #[pymodule_export]
     use crate::gf2::Ring;
     #[pymodule_export]
-    use crate::optimize::optimize;
+    use crate::optimize::{Parameters, optimize};
     #[pymodule_export]
-    use crate::text::{format_csv, parse_number, parse_table, split_fields};
+    use crate::states::{Cell, CountedBox, State};
+    #[pymodule_export]
+    use crate::text::{Rows, format_csv, parse_number, parse_table, split_fields};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -7,23 +7,40 @@ use pyo3::prelude::*;
 use crate::calls::{detached, resources};
 use crate::errors::raise;
 
-/// Returns generators and shifts. The family is (modulus, s, depth, whether Theorem 2's) and the
-/// budget (iterations, seconds); `watch(estimate, part spent)` stops the search by returning False.
-#[pyfunction]
-pub fn optimize(
-    py: Python,
-    family: (u64, usize, u32, bool),
-    budget: (Option<u64>, f64),
+/// The attributes of the package's `Family`.
+#[derive(FromPyObject)]
+pub struct Family {
+    modulus: u64,
+    s: usize,
+    depth: u32,
+    theorem: u32,
+}
+
+/// The attributes of the package's `SearchOptions`.
+#[derive(FromPyObject)]
+pub struct Budget {
+    iterations: Option<u64>,
+    seconds: f64,
     seed: u64,
     workers: usize,
-    watch: Py<PyAny>,
-) -> PyResult<(Vec<u64>, Vec<u64>)> {
-    let ((modulus, dimension, depth, all_generators), (iterations, seconds)) = (family, budget);
+}
+
+/// A union's generators, and its shifts row after row.
+#[pyclass(frozen, get_all, module = "korobov_rs._core")]
+pub struct Parameters {
+    generators: Vec<u64>,
+    shifts: Vec<u64>,
+}
+
+/// `watch(estimate, part spent)` stops the search by returning False.
+#[pyfunction]
+pub fn optimize(py: Python, family: Family, budget: Budget, watch: Py<PyAny>) -> PyResult<Parameters> {
+    let Budget { iterations, seconds, seed, workers } = budget;
     let request = Request {
-        field: Ring::new(modulus).map_err(raise)?,
-        dimension,
-        depth,
-        all_generators,
+        field: Ring::new(family.modulus).map_err(raise)?,
+        dimension: family.s,
+        depth: family.depth,
+        all_generators: family.theorem == 2,
         iterations,
         seconds,
         seed,
@@ -34,5 +51,5 @@ pub fn optimize(
             watcher.ask(|py| watch.bind(py).call1((estimate, spent))?.is_truthy())
         })
     })?;
-    Ok((found.generators, found.shifts))
+    Ok(Parameters { generators: found.generators, shifts: found.shifts })
 }

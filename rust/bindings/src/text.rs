@@ -19,25 +19,40 @@ pub fn parse_number(field: &str, decimal_comma: bool) -> Option<f64> {
     Dialect { delimiter: None, decimal_comma }.number(field)
 }
 
-type ValuesAndLines<'py> = (Bound<'py, PyArray1<f64>>, Bound<'py, PyArray1<u32>>);
+/// The attributes of the package's `Dialect`.
+#[derive(FromPyObject)]
+pub struct Marks {
+    delimiter: Option<char>,
+    decimal_comma: bool,
+}
 
-/// The dialect is (delimiter, whether decimals have a comma).
+/// A table's values, row after row, and the line that each row is on.
+#[pyclass(frozen, get_all, module = "korobov_rs._core")]
+pub struct Rows {
+    values: Py<PyArray1<f64>>,
+    lines: Py<PyArray1<u32>>,
+}
+
 #[pyfunction]
-pub fn parse_table<'py>(
-    py: Python<'py>,
+pub fn parse_table(
+    py: Python,
     body: &str,
     first_line: u32,
-    dialect: (Option<char>, bool),
+    dialect: Marks,
     width: usize,
     columns: Vec<usize>,
-) -> PyResult<ValuesAndLines<'py>> {
-    let (dialect, resources) = (Dialect { delimiter: dialect.0, decimal_comma: dialect.1 }, resources(0)?);
+) -> PyResult<Rows> {
+    let (dialect, resources) =
+        (Dialect { delimiter: dialect.delimiter, decimal_comma: dialect.decimal_comma }, resources(0)?);
     let parsed = detached(py, |watcher| {
         resources.run(body.len() <= 1 << 20, &mut || watcher.signals(), |team| {
             text::parse(body, first_line, dialect, width, &columns, team)
         })
     })?;
-    Ok((PyArray1::from_vec(py, parsed.values), PyArray1::from_vec(py, parsed.lines)))
+    Ok(Rows {
+        values: PyArray1::from_vec(py, parsed.values).unbind(),
+        lines: PyArray1::from_vec(py, parsed.lines).unbind(),
+    })
 }
 
 #[pyfunction]

@@ -1,0 +1,104 @@
+"""One evaluation from start to result."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from .. import _core
+from .._base.progress import Bar
+from .._base.signals import holding_back
+from .checkpoint import Checkpoint
+from .points import shape
+from .remote import Remote
+from .run import Run
+from .snapshot import Snapshot
+from .task import Goal
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from .options import Options
+    from .points import Points
+    from .result import Discrepancy
+
+# Past the limit, preparation may take this long and the search that long, in seconds. Without
+# them a very short limit would give no interval at all.
+_GRACE_TO_PREPARE = 0.04
+_GRACE_TO_SEARCH = 0.001
+
+
+def _search_here(run: Run, problem: _core.Problem) -> None:
+    pause = run.options.interval if run.checkpoint is not None else math.inf
+    while (old := run.snapshot).cells:
+        seconds = max(run.remaining(), _GRACE_TO_SEARCH)
+        goal = Goal(old.tolerance, run.anytime, pause, run.options.workers, seconds)
+        new = problem.search(_core.State(old.box, old.cells), goal, run.watch)
+        run.snapshot = replace(old, box=new.box, cells=new.cells)
+        if run.stopped():
+            return
+        if run.snapshot.cells:
+            run.save()
+
+
+def _search(run: Run, grid: int | None) -> None:
+    """Advances `run.snapshot`."""
+    options, saved = run.options, None
+    if options.checkpoint is not None:
+        run.checkpoint = Checkpoint(options.checkpoint, run.points)
+        saved = run.checkpoint.load()
+        run.snapshot = saved or run.snapshot
+    # A little under `tol`, so that the interval is within it after rounding outwards.
+    tolerance = max(0.0, min(options.tol, 1.0) * (1 - 1e-9) - 1e-15)
+    # Boxes given up under a wider tolerance are gone, so then only the incumbent can be kept.
+    resumes = run.snapshot.tolerance <= tolerance
+    if resumes and not run.snapshot.cells:
+        return
+
+    method = run.snapshot.engine if resumes else options.method
+    seconds = run.remaining() + _GRACE_TO_PREPARE
+    problem = _core.Problem.prepare(run.points, grid, method, options.workers, seconds)
+    if problem is None:
+        return
+    if problem.engine == "plane":
+        tolerance = run.snapshot.tolerance if resumes else 0.0
+    remote = None if options.executor is None else Remote(options.executor, run)
+    if resumes:
+        run.snapshot = replace(run.snapshot, tolerance=tolerance)
+    else:
+        start = problem.start(options.workers if remote is None else remote.slots())
+        # A saved box has already met the boxes that a search starts from.
+        run.snapshot = Snapshot(problem.engine, tolerance, (saved or start).box, start.cells)
+
+    def advance(signals: Sequence[int]) -> None:
+        run.signals = signals
+        try:
+            if remote is None:
+                _search_here(run, problem)
+            else:
+                remote.search()
+        finally:
+            run.save()
+
+    if run.checkpoint is None:
+        advance(run.signals)
+    else:
+        run.checkpoint.begin(run.snapshot)
+        holding_back(advance, deliver=True)
+
+
+def evaluate(
+    points: Points, options: Options, grid: int | None = None, signals: Sequence[int] = ()
+) -> Discrepancy:
+    """The search stops, as at a time limit, once `signals` is not empty."""
+    n, s = shape(points)
+    _core.admit(n, s)
+    with Bar(options.progress) as bar:
+        run = Run(points, options, bar, signals)
+        _search(run, grid)
+    found = run.snapshot
+    if grid is not None:
+        # On a grid, the box with too many points is half-open like the others.
+        found = replace(found, box=_core.Box(False, found.box.count, found.box.corner))
+    return found.result(n)

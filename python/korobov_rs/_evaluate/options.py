@@ -1,0 +1,54 @@
+"""The checked arguments of an evaluation."""
+
+from __future__ import annotations
+
+import math
+import sys
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
+
+from .._base import checks
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+    from .._base.atomic import Path
+
+AnyExecutor: TypeAlias = "Executor | Client"
+
+
+@dataclass(frozen=True)
+class Options:
+    """See `star_discrepancy`."""
+
+    method: str = "auto"
+    workers: int = 1
+    seconds: float = math.inf
+    tol: float = 0.0
+    progress: bool | None = None
+    checkpoint: Path | None = None
+    interval: float = math.inf
+    executor: AnyExecutor | None = None
+
+
+def threads_for(workers: int | None, executor: AnyExecutor | None) -> int:
+    """An executor already runs a task on each core, so by default its tasks get one thread."""
+    return checks.workers(1 if workers is None and executor is not None else workers)
+
+
+def seconds_for(time_limit: float | None) -> float:
+    return math.inf if time_limit is None else checks.nonnegative("time_limit", time_limit)
+
+
+def is_dask(executor: object) -> bool:
+    """Whether it is a Dask client rather than an Executor; TypeError if it is neither."""
+    distributed = sys.modules.get("distributed")
+    if distributed is not None and isinstance(executor, distributed.Client):
+        return True
+    if not isinstance(executor, Executor):
+        raise TypeError(
+            "executor must be a dask.distributed.Client or a concurrent.futures.Executor, "
+            f"got {checks.shown(executor)}"
+        )
+    return False

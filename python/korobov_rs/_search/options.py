@@ -1,0 +1,43 @@
+"""The checked arguments that every search takes."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from .._base import checks
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+DEFAULT_SECONDS = 10.0
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    seconds: float
+    iterations: int | None
+    seed: int
+    workers: int
+    progress: bool | None
+    # The search ends early, with the best so far, once this is not empty.
+    signals: Sequence[int] = ()
+
+    @staticmethod
+    def checked(
+        time_limit: float | None,
+        iterations: int | None,
+        rng: checks.Seed,
+        workers: int | None,
+        progress: bool | None,
+        signals: Sequence[int] = (),
+    ) -> SearchOptions:
+        if iterations is not None:
+            iterations = checks.integer("iterations", iterations, 1, 10**12)
+        if time_limit is None:
+            seconds = DEFAULT_SECONDS if iterations is None else math.inf
+        elif (seconds := checks.positive("time_limit", time_limit)) == math.inf and not iterations:
+            raise ValueError("time_limit must be finite unless iterations is given")
+        threads, seed = checks.workers(workers), int(checks.generator(rng).integers(1 << 63))
+        return SearchOptions(seconds, iterations, seed, threads, progress, signals)

@@ -1,0 +1,68 @@
+"""Imports run one way, down the layers of CONTRIBUTING.md, and never in a circle."""
+
+import ast
+import graphlib
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PYTHON, RUST = ROOT / "python" / "korobov_rs", ROOT / "rust" / "core" / "src"
+
+PYTHON_LAYERS = [
+    "__main__ cli",
+    "__init__ plot qmc",
+    "_files _study",
+    "_search",
+    "_evaluate",
+    "_unions gf2 lddata theory walsh",
+    "_base _core _moved",
+]
+RUST_LAYERS = ["lib", "search", "discrepancy", "unions", "base"]
+
+
+def home(path, suffix, package):
+    """The file that holds the longest leading part of a path of names."""
+    for folder in (path, *path.parents):
+        for file in (folder.with_suffix(suffix), folder / package, folder.with_suffix(".pyi")):
+            if file.exists():
+                return file
+    return None
+
+
+def python_imports(file):
+    """Those inside functions and those for type checking count too."""
+    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            module = file.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            yield from (home(module / alias.name, ".py", "__init__.py") for alias in node.names)
+
+
+def rust_imports(file):
+    own = file.parent if file.stem in ("mod", "lib") else file.with_suffix("")
+    text = file.read_text(encoding="utf-8")
+    for child in re.findall(r"^(?:pub\S* )?mod (\w+);", text, re.MULTILINE):
+        yield home(own / child, ".rs", "mod.rs")
+    for start, path in re.findall(r"^use (crate|super)((?:::[a-z_0-9]+)*)", text, re.MULTILINE):
+        # The crate's root only passes on the error types.
+        if path or start == "super":
+            base = RUST if start == "crate" else own.parent
+            yield home(base.joinpath(*path.split("::")), ".rs", "mod.rs")
+
+
+@pytest.mark.parametrize(
+    ("root", "pattern", "imports", "layers"),
+    [(PYTHON, "*.py", python_imports, PYTHON_LAYERS), (RUST, "*.rs", rust_imports, RUST_LAYERS)],
+    ids=["python", "rust"],
+)
+def test_imports_run_one_way(root, pattern, imports, layers):
+    depths = {name: depth for depth, names in enumerate(layers) for name in names.split()}
+
+    def depth(file):
+        return depths[file.relative_to(root).parts[0].partition(".")[0]]
+
+    graph = {file: set(imports(file)) for file in root.rglob(pattern)}
+    assert sum(map(len, graph.values())) > len(graph)
+    assert [(a, b) for a in graph for b in graph[a] if depth(b) < depth(a)] == []
+    graphlib.TopologicalSorter(graph).prepare()
