@@ -3,7 +3,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 
 import korobov_rs as kr
 import numpy as np
@@ -29,7 +28,8 @@ def open_cells(path):
 
 
 def test_the_same_call_resumes_to_the_end(path, truth):
-    results = [kr.star_discrepancy(POINTS, checkpoint=path, time_limit=0.02)]
+    # With so short an interval, a search takes one step between two looks at its limit.
+    results = [kr.star_discrepancy(POINTS, checkpoint=path, time_limit=0, checkpoint_interval=1e-9)]
     while not results[-1].exact:
         results.append(
             kr.star_discrepancy(
@@ -73,46 +73,57 @@ def test_every_engine_resumes_from_every_save(points, path, monkeypatch):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="uses signals")
-def test_kill_and_resume_at_several_moments(path, tmp_path):
-    points = oracles.sobol(1024, 8)
-    np.save(tmp_path / "points.npy", points)
+def test_kill_and_resume_at_several_moments(path, truth, tmp_path):
+    # The child takes one step between two saves, and signals itself just before a given save.
+    code = """
+import itertools, os, signal, sys
+from korobov_rs.cli import main
+signal.signal(signal.SIGINT, signal.default_int_handler)
+name, moment, *arguments = sys.argv[1:]
+saves, replace = itertools.count(), os.replace
+def signalling(*paths):
+    if next(saves) == int(moment):
+        signal.raise_signal(getattr(signal, name))
+    replace(*paths)
+os.replace = signalling
+sys.exit(main(["discrepancy", *arguments, "--checkpoint-interval", "1e-9", "--workers", "1"]))
+"""
+    np.save(tmp_path / "points.npy", POINTS)
     paths = _core.cpu_paths()[0]
-    moments = [
-        ("SIGKILL", 0, -9),
-        ("SIGKILL", 0.13, -9),
-        ("SIGTERM", 0.2, -15),
-        ("SIGINT", 0.2, 130),
-        ("SIGKILL", 0.31, -9),
-    ]
-    for i, (name, delay, status) in enumerate(moments):
-        # Under a signal that can be caught, only the signal itself can have caused a save.
-        interval = "0.05" if name == "SIGKILL" else "9999"
-        arguments = [
-            "discrepancy",
-            tmp_path / "points.npy",
-            "--checkpoint",
-            path,
-            "--checkpoint-interval",
-            interval,
-            "--workers",
-            "1",
-            "--progress",
-        ]
+    moments = [("SIGKILL", 1, -9), ("SIGKILL", 9, -9), ("SIGTERM", 20, -15), ("SIGINT", 5, 130)]
+    for i, (name, moment, status) in enumerate(moments):
         before = path.exists() and open_cells(path)
-        with subprocess.Popen(
-            [*oracles.COMMAND, *arguments],
-            stderr=subprocess.PIPE,
+        arguments = [name, str(moment), tmp_path / "points.npy", "--checkpoint", path]
+        done = subprocess.run(
+            [sys.executable, "-c", code, *arguments],
+            capture_output=True,
             env=os.environ | {"KOROBOV_RS_CPU": paths[i % len(paths)]},
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        ) as process:
-            process.stderr.read(1)
-            time.sleep(delay)
-            process.send_signal(getattr(signal, name))
-            process.communicate(timeout=60)
-        assert process.returncode == status
-        assert open_cells(path)
-        assert name == "SIGKILL" or open_cells(path) != before
-    assert kr.star_discrepancy(points, checkpoint=path) == kr.star_discrepancy(points)
+        )
+        assert done.returncode == status
+        assert open_cells(path) not in ([], before)
+    assert kr.star_discrepancy(POINTS, checkpoint=path) == truth
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="uses signals")
+@pytest.mark.parametrize(("name", "status"), [("SIGTERM", -15), ("SIGINT", 130)])
+def test_a_signal_saves_the_work_since_the_last_save(path, tmp_path, name, status):
+    np.save(tmp_path / "points.npy", np.random.default_rng(0).random((1000, 50)))
+    options = ["--checkpoint", path, "--checkpoint-interval", "1e9", "--progress"]
+    with subprocess.Popen(
+        [*oracles.COMMAND, "discrepancy", tmp_path / "points.npy", *options],
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        # The search would take years, and the bar says when it has found something.
+        shown = b""
+        while b"D* in [0.1" not in shown and process.poll() is None:
+            shown += process.stderr.read(1)
+        before = path.read_text()
+        process.send_signal(getattr(signal, name))
+        process.communicate()
+    assert process.returncode == status
+    assert open_cells(path)
+    assert path.read_text() != before
 
 
 def test_a_search_under_tol_is_not_taken_for_exact(path, truth):

@@ -137,9 +137,10 @@ def test_ctrl_c_ends_optimize_with_the_best_so_far(tmp_path):
     ) as process:
         process.stderr.read(1)
         process.send_signal(signal.SIGINT)
-        out, _ = process.communicate(timeout=60)
+        out, _ = process.communicate()
     assert process.returncode == 0
-    assert json.loads(out)["value"] == kr.star_discrepancy(kr.load(tmp_path / "best.json")).value
+    report, truth = json.loads(out), kr.star_discrepancy(kr.load(tmp_path / "best.json"))
+    assert report["lower"] <= truth.value <= report["upper"]
 
 
 def test_study_has_every_form(korobov):

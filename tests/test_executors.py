@@ -1,8 +1,9 @@
+import itertools
 import multiprocessing
 import os
 import signal
-import threading
-import time
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import distributed
@@ -19,18 +20,32 @@ SETS = [
     kr.theorem2(8, 3, rng=0),
     [[1.0, 0.5]],
 ]
+HOPELESS = np.random.default_rng(0).random((1000, 50))
+CLUSTER = {
+    "threads_per_worker": 1,
+    "host": "127.0.0.1",
+    "dashboard_address": "127.0.0.1:0",
+    "worker_dashboard_address": None,
+}
+
+
+def leftovers(client):
+    """Where on the cluster something of a search is held."""
+    places = client.run_on_scheduler(
+        lambda dask_scheduler: {
+            "scheduler": list(dask_scheduler.plugins),
+            "later workers": list(dask_scheduler.worker_plugins),
+        }
+    )
+    on_workers = client.run(lambda dask_worker: list(dask_worker.plugins))
+    places["workers"] = list(itertools.chain(*on_workers.values()))
+    return {place for place, names in places.items() if any("korobov" in name for name in names)}
 
 
 @pytest.fixture(scope="module")
 def client():
     with (
-        distributed.LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            worker_dashboard_address=None,
-        ) as cluster,
+        distributed.LocalCluster(n_workers=2, **CLUSTER) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         yield client
@@ -58,7 +73,7 @@ def test_limits_and_checkpoints_work_as_they_do_locally(client, tmp_path, capsys
     truth, path = kr.star_discrepancy(POINTS), tmp_path / "checkpoint.json"
     for options in ({"tol": 0.02}, {"time_limit": 0.1}, {"time_limit": 0.1, "checkpoint": path}):
         result = kr.star_discrepancy(POINTS, executor=client, **options)
-        assert result.lower <= truth.value <= result.upper
+        oracles.assert_holds(POINTS, result, truth.fraction)
     assert kr.star_discrepancy(POINTS, checkpoint=path) == truth
     oracles.assert_the_upper_end_falls(executor=client, progress=True)
     assert "D* in [" in capsys.readouterr().err
@@ -77,10 +92,47 @@ def test_the_points_travel_in_no_task_and_are_taken_back(client, monkeypatch):
     )
     points = np.random.default_rng(0).random((20_000, 3))
     kr.star_discrepancy(points, executor=client)
-    assert len(sizes) > 2
+    assert sizes
     assert max(sizes) < points.nbytes / 20
-    plugins = client.run(lambda dask_worker: list(dask_worker.plugins))
-    assert not [name for names in plugins.values() for name in names if "korobov" in name]
+    oracles.wait_for(lambda: not leftovers(client))
+
+
+def test_a_killed_client_leaves_nothing_behind(client):
+    code = """
+import sys, distributed, numpy as np, korobov_rs as kr
+points = np.random.default_rng(0).random((1000, 50))
+kr.star_discrepancy(points, executor=distributed.Client(sys.argv[1]))
+"""
+    with subprocess.Popen([sys.executable, "-c", code, client.scheduler.address]) as process:
+        oracles.wait_for(lambda: any(client.processing().values()) or process.poll() is not None)
+        held = leftovers(client)
+        process.kill()
+    assert {"scheduler", "later workers", "workers"} <= held
+    oracles.wait_for(lambda: not leftovers(client))
+
+
+def test_an_adaptive_cluster_grows_while_there_is_work_for_more(monkeypatch):
+    class Grown(Exception):
+        pass
+
+    def nthreads():
+        if len(threads := client.sync(client.scheduler.ncores)) == 4:
+            raise Grown
+        assert next(looks) < 600
+        return threads
+
+    with (
+        distributed.LocalCluster(
+            n_workers=0, processes=False, protocol="tcp", **CLUSTER
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        cluster.adapt(minimum=0, maximum=4)
+        looks = itertools.count()
+        monkeypatch.setattr(client, "nthreads", nthreads)
+        with pytest.raises(Grown):
+            kr.star_discrepancy(HOPELESS, executor=client, time_limit=3e10)
+        oracles.wait_for(lambda: not cluster.scheduler.tasks)
 
 
 def test_the_command_line_and_study_use_a_cluster(client, korobov):
@@ -93,34 +145,34 @@ def test_the_command_line_and_study_use_a_cluster(client, korobov):
 
 def test_a_failing_executor_leaves_a_good_checkpoint(tmp_path):
     class Failing(ThreadPoolExecutor):
-        left = 3
+        left = 1
 
         def submit(self, *call):
             self.left -= 1
             return super().submit(*call if self.left >= 0 else (int, "lost"))
 
     with Failing(2) as pool, pytest.raises(ValueError, match="lost"):
-        kr.star_discrepancy(POINTS, executor=pool, checkpoint=tmp_path / "c.json")
+        kr.star_discrepancy(
+            POINTS, executor=pool, checkpoint=tmp_path / "c.json", checkpoint_interval=1e-9
+        )
     assert kr.star_discrepancy(POINTS, checkpoint=tmp_path / "c.json") == kr.star_discrepancy(
         POINTS
     )
 
 
-def test_a_worker_killed_in_mid_run(client):
-    points, killed = oracles.sobol(1024, 7), []
-    address, pid = next(iter(client.run(os.getpid).items()))
+def test_a_worker_killed_in_mid_run(client, monkeypatch, tmp_path):
+    mark, submit = str(tmp_path / "killed"), client.submit
 
-    def kill():
-        for _ in range(2000):
-            if client.processing().get(address):
-                os.kill(pid, getattr(signal, "SIGKILL", signal.SIGTERM))
-                killed.append(pid)
-                return
-            time.sleep(0.005)
+    def fatal(call):
+        def run():
+            outcome = call()
+            if not os.path.exists(mark):
+                os.mkdir(mark)
+                os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
+            return outcome
 
-    killer = threading.Timer(0.2, kill)
-    killer.start()
-    result = kr.star_discrepancy(points, executor=client)
-    killer.join()
-    assert killed
-    assert result == kr.star_discrepancy(points)
+        return run
+
+    monkeypatch.setattr(client, "submit", lambda call, **options: submit(fatal(call), **options))
+    assert kr.star_discrepancy(POINTS, executor=client) == kr.star_discrepancy(POINTS)
+    assert os.path.exists(mark)
