@@ -1,3 +1,10 @@
-//! Searching for sets with a low star discrepancy.
+//! Searching for sets with a low star discrepancy: designs, subsets and unions, on one [`engine`].
+//!
+//! Scores here are estimates in f32. The caller certifies the set that comes out.
 
+mod budget;
+mod engine;
+mod tuning;
 pub mod unions;
+
+pub use budget::{Budget, Progress};

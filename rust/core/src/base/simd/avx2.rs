@@ -34,6 +34,9 @@ impl Lanes for V3 {
         gt(a: I, b: I) -> I = self.avx2._mm256_cmpgt_epi32(a, b);
         eq(a: I, b: I) -> I = self.avx2._mm256_cmpeq_epi32(a, b);
         select(mask: I, yes: I, no: I) -> I = cast(self.avx._mm256_blendv_ps(cast(no), cast(yes), cast(mask)));
+        keep(mask: I, a: I) -> I = self.both(mask, a);
+        tally(a: I, mask: I) -> I = self.sub(a, mask);
+        untally(a: I, mask: I) -> I = self.add(a, mask);
         prefix(a: I) -> I = {
             let a = self.add(a, self.avx2._mm256_slli_si256::<4>(a));
             let a = self.add(a, self.avx2._mm256_slli_si256::<8>(a));

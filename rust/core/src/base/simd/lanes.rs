@@ -67,6 +67,9 @@ pub trait Lanes: Copy + Send + Sync {
         iota() -> Self::I = self.load(&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15], 0);
         leading(count: usize) -> Self::M = self.gt(self.int(count.min(MAX_LANES) as i32), self.iota());
         keep(mask: Self::M, a: Self::I) -> Self::I = self.select(mask, a, self.int(0));
+        fkeep(mask: Self::M, a: Self::F) -> Self::F = bytemuck::cast(self.keep(mask, bytemuck::cast(a)));
+        tally(a: Self::I, mask: Self::M) -> Self::I = self.select(mask, self.add(a, self.int(1)), a);
+        untally(a: Self::I, mask: Self::M) -> Self::I = self.select(mask, self.sub(a, self.int(1)), a);
         last(a: Self::I) -> Self::I = self.permute(a, self.int(Self::N as i32 - 1));
         first(a: Self::I) -> i32 = bytemuck::cast_slice(std::slice::from_ref(&a))[0];
         sum(a: Self::I) -> i32 = self.first(self.last(self.prefix(a)));

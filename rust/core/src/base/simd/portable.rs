@@ -34,6 +34,9 @@ impl Lanes for Portable {
         gt(a: I, b: I) -> I = a.simd_gt(b);
         eq(a: I, b: I) -> I = a.simd_eq(b);
         select(mask: I, yes: I, no: I) -> I = (mask & yes) | (!mask & no);
+        keep(mask: I, a: I) -> I = self.both(mask, a);
+        tally(a: I, mask: I) -> I = self.sub(a, mask);
+        untally(a: I, mask: I) -> I = self.add(a, mask);
         prefix(a: I) -> I = {
             let a = a + cast::<u128, I>(cast::<I, u128>(a) << 32);
             a + cast::<u128, I>(cast::<I, u128>(a) << 64)

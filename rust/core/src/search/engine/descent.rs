@@ -1,0 +1,159 @@
+//! Sliding points down a soft maximum of the boxes' scores.
+//!
+//! Annealing takes that maximum over all boxes, from the chains. Its noise and its long steps find a
+//! good order of the points. Polishing takes it over a pool, far more sharply, and settles the
+//! coordinates.
+
+use super::adam::{Adam, Freedom};
+use super::chains::{Batch, Chains, Pull};
+use super::cloud::Cloud;
+use super::moments::Moments;
+use super::pool::Pool;
+use super::rough::between;
+use super::tied::Tied;
+use crate::base::simd::MAX_LANES;
+use crate::search::budget::{Run, Stage};
+use crate::search::tuning::{self, Schedule};
+
+pub struct Descent {
+    freedom: Freedom,
+    moments: Moments,
+    crew: Vec<Chains>,
+    /// For closed and for open boxes: the chains' mean score.
+    typical: [f32; 2],
+    balance: Balance,
+}
+
+/// Steers the closed boxes' part of the gradient so that the worst of both sides score the same.
+#[derive(Default)]
+struct Balance {
+    /// By how much the closed side has lately been worse, in grains, and the sum of that over time.
+    lately: f32,
+    lasting: f32,
+}
+
+impl Balance {
+    fn note(&mut self, snapped: &Batch, grain: f32) {
+        let [closed, open] =
+            [0, MAX_LANES].map(|first| snapped.scores[first..][..MAX_LANES].iter().copied().fold(0.0, f32::max));
+        self.lately += tuning::BALANCE_TRACKING * ((closed - open) / grain - self.lately);
+        self.lasting = (self.lasting + tuning::STEERING.1 * self.lately.clamp(-2.0, 2.0)).clamp(-0.45, 0.45);
+    }
+
+    fn shares(&self) -> [f32; 2] {
+        let lead = (self.lasting + tuning::STEERING.0 * self.lately).clamp(-0.45, 0.45);
+        [0.5 + lead, 0.5 - lead]
+    }
+}
+
+impl Descent {
+    pub fn new(run: &mut Run, dimension: usize, freedom: Freedom, moments: Moments) -> Self {
+        Self { freedom, moments, crew: Chains::crew(run, dimension), typical: [1.0; 2], balance: Balance::default() }
+    }
+
+    /// The memory of a run in `parts`.
+    pub fn bytes(n: usize, dimension: usize, parts: usize) -> f64 {
+        let floats = (n + MAX_LANES) * (24 + parts) + tuning::POLISHING_POOL.0 * (4 + 2 * parts);
+        parts as f64 * Chains::bytes(n, dimension) + (4 * floats * dimension) as f64
+    }
+
+    /// Anneals and polishes again and again, each time from the last result that was not much worse.
+    /// Returns the best cloud, with its score. `boldness` multiplies the annealing's steps.
+    pub fn hop(&mut self, cloud: Cloud, boldness: f32, run: &mut Run) -> (f32, Cloud) {
+        let (mut schedule, mut sweeps) =
+            (tuning::first_schedule(boldness), tuning::annealing_sweeps(cloud.n, cloud.dimension));
+        let (mut current, mut best) = ((f32::INFINITY, cloud.clone()), (f32::INFINITY, cloud));
+        loop {
+            let (mut cloud, began, share) = (current.1.clone(), run.spent(), tuning::POLISHING_SHARE);
+            let annealing = Stage::new(run, sweeps, tuning::LAST - share * (tuning::LAST - began));
+            self.anneal(&mut cloud, run, schedule, annealing);
+            let score = self.polish(&mut cloud, run, Stage::new(run, sweeps * share / (1.0 - share), tuning::LAST));
+            let score = score.unwrap_or(f32::MAX);
+            if score < best.0 {
+                best = (score, cloud.clone());
+            }
+            if score < current.0 * tuning::hopping(run.rng.f32()) {
+                current = (score, cloud);
+            }
+            let spent = run.spent();
+            if spent >= tuning::LAST {
+                return best;
+            }
+            schedule = tuning::later_schedule(boldness, run.rng.f32());
+            if tuning::LAST - spent < 2.0 * (spent - began) {
+                // The last hop takes all that is left, and starts from the best.
+                (sweeps, current) = (f32::INFINITY, best.clone());
+            }
+        }
+    }
+
+    fn anneal(&mut self, cloud: &mut Cloud, run: &mut Run, schedule: Schedule, stage: Stage) {
+        let (cpu, mut adam) = (run.team.resources.cpu, Adam::new(cloud, self.freedom));
+        let mut gradients = vec![vec![0.0; cloud.values.len()]; self.crew.len()];
+        let mut penalty = vec![0.0; cloud.values.len()];
+        let (chains, batches) = ((self.crew.len() * MAX_LANES) as f32, tuning::batches(cloud.dimension));
+        for step in 0.. {
+            let Some(part) = stage.part(run, step) else { return };
+            let grain = tuning::grain(self.typical[0].max(self.typical[1]), cloud.dimension);
+            let sharpness = between(schedule.sharpness, part) / grain;
+            let (shares, typical) = (self.balance.shares().map(|share| share / chains), self.typical);
+            let scores = run.team.map(self.crew.iter_mut().zip(&mut gradients), |(chains, gradient)| {
+                gradient.fill(0.0);
+                chains.advance(cloud, batches, sharpness, Some(Pull { gradient, shares, typical })).scores
+            });
+            for (side, typical) in self.typical.iter_mut().enumerate() {
+                let sum: f32 = scores.iter().flat_map(|scores| &scores[side * MAX_LANES..][..MAX_LANES]).sum();
+                *typical += tuning::TRACKING * (sum / chains - *typical);
+            }
+            if step % tuning::BALANCING_SWEEPS == 0 {
+                let mut batch = self.crew[0].advance(cloud, batches, sharpness, None).clone();
+                self.crew[0].snap(cloud, &mut batch, tuning::SNAPPING / grain);
+                self.balance.note(&batch, grain);
+            }
+
+            if step % tuning::PENALTY_SWEEPS == 0 {
+                self.moments.penalty(cloud, &run.team, run.parts, &mut penalty);
+            }
+            let (sum, others) = gradients.split_at_mut(1);
+            for other in others.iter().chain([&penalty]) {
+                sum[0].iter_mut().zip(other).for_each(|(sum, other)| *sum += other);
+            }
+            let length = between(schedule.step, part) * tuning::stride(grain, cloud.n, cloud.dimension);
+            adam.step(cpu, cloud, &sum[0], length, 0.0);
+            cloud.sort();
+            run.done += tuning::SWEEP;
+        }
+    }
+
+    /// Returns the highest score found in the polished cloud plus its penalty, unless the run was
+    /// stopped before it could tell.
+    fn polish(&mut self, cloud: &mut Cloud, run: &mut Run, stage: Stage) -> Option<f32> {
+        let (cpu, mut adam) = (run.team.resources.cpu, Adam::new(cloud, self.freedom));
+        let mut pool = Pool::new(cloud.dimension, tuning::POLISHING_POOL);
+        let (mut gradient, mut penalty) = (vec![0.0; cloud.values.len()], vec![0.0; cloud.values.len()]);
+        let (batches, schedule, mut score) = (tuning::polishing_batches(cloud.dimension), tuning::POLISHING, None);
+        for round in 0.. {
+            pool.explore(cloud, &mut self.crew, run, batches);
+            if run.team.stopped() {
+                break;
+            }
+            let value = self.moments.penalty(cloud, &run.team, run.parts, &mut penalty);
+            score = (round >= tuning::WARM_ROUNDS).then(|| pool.top() + value);
+            let Some(part) = stage.part(run, tuning::SWEEPS_TO_EXPLORE * batches * round) else { break };
+            if round < tuning::WARM_ROUNDS {
+                continue;
+            }
+            let (grain, tied) = (tuning::grain(pool.top(), cloud.dimension), Tied::new(&pool, cloud));
+            let length = between(schedule.step, part) * tuning::stride(grain, cloud.n, cloud.dimension);
+            for _ in 0..tuning::POLISHING_STEPS {
+                let size = tied.gradient(&pool, cloud, between(schedule.sharpness, part) / grain, &mut gradient);
+                gradient.iter_mut().zip(&penalty).for_each(|(sum, other)| *sum += other);
+                adam.step(cpu, cloud, &gradient, length, tuning::CALM * size);
+            }
+            tied.follow(&mut pool, cloud);
+            cloud.sort();
+            pool.rescore(cloud, &run.team);
+        }
+        score.inspect(|_| run.report(pool.top() / cloud.n as f32))
+    }
+}

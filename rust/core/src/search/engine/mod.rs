@@ -1,0 +1,19 @@
+//! What every search is made of.
+//!
+//! [`chains`] draw bad boxes of a [`cloud`] of points, and a [`pool`] remembers the worst. Points that
+//! can slide follow the gradient of a soft maximum over those boxes ([`descent`]). Points that can only
+//! jump, to another candidate or another shift, are judged by the pool.
+//!
+//! Products are never fused and sums have a fixed order, so every CPU computes the same bits.
+
+pub mod adam;
+pub mod chains;
+pub mod cloud;
+pub mod descent;
+pub mod l2;
+pub mod moments;
+pub mod pool;
+pub mod rough;
+#[cfg(test)]
+mod tests;
+mod tied;
