@@ -3,6 +3,7 @@
 //! Scores here are estimates in f32. The caller certifies the set that comes out.
 
 mod budget;
+pub mod design;
 mod engine;
 mod tuning;
 pub mod unions;
