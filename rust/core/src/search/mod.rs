@@ -5,6 +5,7 @@
 mod budget;
 pub mod design;
 mod engine;
+pub mod subset;
 mod tuning;
 pub mod unions;
 
