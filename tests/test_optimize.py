@@ -32,6 +32,13 @@ def test_a_short_search_beats_sobol_points():
     )
 
 
+def test_a_searched_union_of_1024_points_beats_sobol_points_in_4_dimensions():
+    found = kr.optimize(5, 4, iterations=60, rng=0)
+    assert found.discrepancy.value < np.median(
+        [kr.star_discrepancy(oracles.sobol(1024, 4, seed)).value for seed in range(9)]
+    )
+
+
 def test_theorem_2_keeps_its_generators_with_deep_shifts():
     found = kr.optimize(3, 4, theorem=2, time_limit=0.3, rng=0, modulus=13)
     assert found.union.generators.tolist() == list(range(8))

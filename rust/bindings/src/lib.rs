@@ -7,7 +7,7 @@ mod discrepancy;
 mod errors;
 mod generate;
 mod gf2;
-mod optimize;
+mod search;
 mod states;
 mod text;
 
@@ -24,7 +24,7 @@ mod _core {
     #[pymodule_export]
     use crate::gf2::Ring;
     #[pymodule_export]
-    use crate::optimize::{Parameters, optimize};
+    use crate::search::{Parameters, design, optimize, select};
     #[pymodule_export]
     use crate::states::{Cell, CountedBox, State};
     #[pymodule_export]

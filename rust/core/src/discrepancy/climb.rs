@@ -17,7 +17,7 @@ const DRAWS: usize = 1024;
 const PLACE_BITS: u32 = 16;
 
 /// The Gumbel distribution's quantile. `libm` gives the same bits on every platform.
-pub fn gumbel(chance: f32) -> f32 {
+fn gumbel(chance: f32) -> f32 {
     -libm::logf(-libm::logf(chance))
 }
 

@@ -20,14 +20,14 @@
 mod branch;
 mod cell;
 mod choice;
-pub(crate) mod climb;
+mod climb;
 mod exact;
 mod incumbent;
 mod line;
 mod local;
 mod plane;
 mod queue;
-pub(crate) mod ranks;
+mod ranks;
 mod side;
 mod sort;
 mod state;

@@ -1,24 +1,20 @@
-//! The first phase: annealing on a weighted L2 discrepancy, which is smooth and quick to update.
-//!
-//! Corners are drawn with density `prod(a * z_j^(a - 1))`, which favours the large boxes that tend to
-//! be worst. Up to a constant, n^2 times the mean squared error is then the *energy*
-//! `sum over pairs of prod(min(u(x_j), u(y_j))) - 2n * sum over points of prod(g(x_j))`,
-//! with `u(x) = 1 - x^a` and `g(x) = a / (a + 1) * (1 - x^(a + 1))`.
+//! Theorem 2's shifts: annealing on the [L2 energy](crate::search::engine::l2).
 //!
 //! Vectors always have eight lanes and products are never fused, so every CPU computes the same bits.
 
 use std::array::from_fn;
 
-use super::design::Design;
+use super::lattices::Lattices;
 use crate::base::simd::{Cpu, Lanes, with_lanes};
-use crate::discrepancy::climb::gumbel;
+use crate::search::budget::{Run, Stage};
+use crate::search::engine::l2::kernels;
+use crate::search::engine::rough::draw;
+use crate::search::tuning;
 
 type Block = [f32; 8];
 
 pub struct Energy {
     cpu: Cpu,
-    /// Twice the exponent a.
-    halves: i32,
     /// u and g of each coordinate, a column for each axis.
     u: Vec<f32>,
     g: Vec<f32>,
@@ -29,62 +25,40 @@ pub struct Energy {
 }
 
 impl Energy {
-    pub fn new(design: &Design, cpu: Cpu) -> Self {
-        let length = design.n() * design.dimension;
-        let others = vec![[0.0; 8]; design.n() * design.size.div_ceil(8)];
-        let halves = (6 * design.dimension as i32 / 5).max(2);
-        let mut energy =
-            Self { cpu: cpu.narrowed(8), halves, u: vec![0.0; length], g: vec![0.0; length], others, spread: 0.0 };
-        for lattice in 0..design.size {
-            energy.refresh(design, lattice, 0..design.dimension);
+    fn new(lattices: &Lattices, cpu: Cpu) -> Self {
+        let length = lattices.n() * lattices.dimension;
+        let others = vec![[0.0; 8]; lattices.n() * lattices.size.div_ceil(8)];
+        let mut energy = Self { cpu: cpu.narrowed(8), u: vec![0.0; length], g: vec![0.0; length], others, spread: 0.0 };
+        for lattice in 0..lattices.size {
+            energy.refresh(lattices, lattice, 0..lattices.dimension);
         }
         energy
     }
 
-    fn kernels(&self, x: f32) -> (f32, f32) {
-        // By squaring, since `powi` may round differently from one platform to the next.
-        let (mut power, mut base, mut exponent) = (1.0, f64::from(x).sqrt(), self.halves);
-        while exponent > 0 {
-            power *= if exponent & 1 == 1 { base } else { 1.0 };
-            (base, exponent) = (base * base, exponent >> 1);
+    /// Anneals the shifts.
+    pub fn anneal(lattices: &mut Lattices, stage: Stage, run: &mut Run) -> Self {
+        let (size, s) = (lattices.size, lattices.dimension);
+        let mut energy = Self::new(lattices, run.team.resources.cpu);
+        for step in 0.. {
+            let Some(part) = stage.part(run, step) else { break };
+            energy.redraw(lattices, (step / s % size, step % s), tuning::ENERGY_HEAT * (1.0 - part), &mut run.rng);
+            run.done += 1.0 / (size * s) as f64;
         }
-        (
-            (1.0 - power) as f32,
-            (f64::from(self.halves) / f64::from(self.halves + 2) * (1.0 - power * f64::from(x))) as f32,
-        )
+        energy
     }
 
-    fn refresh(&mut self, design: &Design, lattice: usize, axes: std::ops::Range<usize>) {
+    fn refresh(&mut self, lattices: &Lattices, lattice: usize, axes: std::ops::Range<usize>) {
         for axis in axes {
-            for (at, &x) in (axis * design.n() + lattice * design.size..).zip(design.coordinates(lattice, axis)) {
-                (self.u[at], self.g[at]) = self.kernels(x);
+            for (at, &x) in (axis * lattices.n() + lattice * lattices.size..).zip(lattices.coordinates(lattice, axis)) {
+                (self.u[at], self.g[at]) = kernels(x, lattices.dimension);
             }
         }
-    }
-
-    /// How good a generator's lattice is alone, as its energy averaged over a few shifts.
-    pub fn of_generator(&mut self, design: &mut Design, generator: u32, rng: &mut fastrand::Rng) -> f32 {
-        let (size, n) = (design.size, design.n());
-        let mut total = 0.0;
-        for _ in 0..(512 / size).max(2) {
-            design.set_lattice(0, generator, &design.random_shift(rng));
-            self.refresh(design, 0, 0..design.dimension);
-            for i in 0..size {
-                let mut products = vec![1.0; size];
-                for u in self.u.chunks_exact(n) {
-                    products.iter_mut().zip(u).for_each(|(product, &other)| *product *= other.min(u[i]));
-                }
-                total += products.iter().sum::<f32>()
-                    - 2.0 * size as f32 * self.g.iter().skip(i).step_by(n).product::<f32>();
-            }
-        }
-        total
     }
 
     /// Fills in `others` for one lattice and axis, and returns each point's factor of g.
     #[inline(always)]
-    fn prepare<L: Lanes>(&mut self, v: L, design: &Design, lattice: usize, axis: usize) -> Vec<f32> {
-        let (size, n) = (design.size, design.n());
+    fn prepare<L: Lanes>(&mut self, v: L, lattices: &Lattices, lattice: usize, axis: usize) -> Vec<f32> {
+        let (size, n) = (lattices.size, lattices.n());
         let mut factors = vec![-2.0 * n as f32; size];
         for (block, others) in self.others.chunks_exact_mut(n).enumerate() {
             others.fill(from_fn(|i| f32::from(block * 8 + i < size)));
@@ -110,17 +84,18 @@ impl Energy {
     fn scan<L: Lanes>(
         &self,
         v: L,
-        design: &Design,
+        lattices: &Lattices,
         (lattice, axis): (usize, usize),
         factors: &[f32],
         fine: u32,
     ) -> Vec<f32> {
-        let (size, n, shift) = (design.size, design.n(), design.fine_digits());
-        let (u, g): (Vec<f32>, Vec<f32>) =
-            (0..size as u32).map(|cell| self.kernels((cell << shift | fine) as f32 * design.scale())).unzip();
+        let (size, n, shift) = (lattices.size, lattices.n(), lattices.fine_digits());
+        let (u, g): (Vec<f32>, Vec<f32>) = (0..size as u32)
+            .map(|cell| kernels((cell << shift | fine) as f32 * lattices.scale(), lattices.dimension))
+            .unzip();
         let cells: Vec<usize> =
-            design.unshifted(lattice, axis).iter().map(|numerator| (numerator >> shift) as usize).collect();
-        let (column, other_u) = (design.column(axis), &self.u[axis * n..][..n]);
+            lattices.unshifted(lattice, axis).iter().map(|numerator| (numerator >> shift) as usize).collect();
+        let (column, other_u) = (lattices.column(axis), &self.u[axis * n..][..n]);
         let past = 1.0 - fine as f32 / (1 << shift) as f32;
         let mut energies = vec![0.0; size];
         // By the number of the lattice's cells that lie at or below the other point: its weight
@@ -175,63 +150,35 @@ impl Energy {
     /// is the current one. The rest have any grid digits, and one of `variants` values of the others.
     pub fn options(
         &mut self,
-        design: &Design,
+        lattices: &Lattices,
         (lattice, axis): (usize, usize),
         variants: usize,
         rng: &mut fastrand::Rng,
     ) -> Vec<(u32, f32)> {
-        let factors = with_lanes!(self.cpu, |v| self.prepare(v, design, lattice, axis));
-        let (current, fine_digits) = (design.shift(lattice, axis), design.fine_digits());
-        let mut options = Vec::with_capacity(variants * design.size);
+        let factors = with_lanes!(self.cpu, |v| self.prepare(v, lattices, lattice, axis));
+        let (current, fine_digits) = (lattices.shift(lattice, axis), lattices.fine_digits());
+        let mut options = Vec::with_capacity(variants * lattices.size);
         for variant in 0..variants {
-            let fine = if variant == 0 { current } else { design.nudge(current, rng) } % (1 << fine_digits);
-            let energies = with_lanes!(self.cpu, |v| self.scan(v, design, (lattice, axis), &factors, fine));
+            let fine = if variant == 0 { current } else { lattices.nudge(current, rng) } % (1 << fine_digits);
+            let energies = with_lanes!(self.cpu, |v| self.scan(v, lattices, (lattice, axis), &factors, fine));
             options.extend((0..).map(|digits| digits << fine_digits | fine).zip(energies));
         }
         options.swap(0, (current >> fine_digits) as usize);
         options
     }
 
-    pub fn set_shift(&mut self, design: &mut Design, (lattice, axis): (usize, usize), shift: u32) {
-        design.set_shift(lattice, axis, shift);
-        self.refresh(design, lattice, axis..axis + 1);
+    pub fn set_shift(&mut self, lattices: &mut Lattices, (lattice, axis): (usize, usize), shift: u32) {
+        lattices.set_shift(lattice, axis, shift);
+        self.refresh(lattices, lattice, axis..axis + 1);
     }
 
-    /// Redraws one coordinate of one shift, and returns the lattice's new part of the energy.
-    /// At `heat` 0 it takes the best; at 1, nearly any.
-    pub fn redraw(&mut self, design: &mut Design, place: (usize, usize), heat: f32, rng: &mut fastrand::Rng) -> f32 {
-        let options = self.options(design, place, 2, rng);
+    /// Redraws one coordinate of one shift. At `heat` 0 it takes the best; at 1, nearly any.
+    fn redraw(&mut self, lattices: &mut Lattices, place: (usize, usize), heat: f32, rng: &mut fastrand::Rng) {
+        let options = self.options(lattices, place, 2, rng);
         let least = options.iter().map(|option| option.1).fold(f32::MAX, f32::min);
         self.spread +=
             0.01 * (options.iter().map(|option| option.1 - least).sum::<f32>() / options.len() as f32 - self.spread);
-        let (temperature, mut best) = (heat * self.spread, (f32::MAX, options[0]));
-        for option in options.into_iter().filter(|option| option.1 <= least + 10.0 * temperature) {
-            let drawn = option.1 - temperature * gumbel(rng.f32().max(1e-7));
-            if drawn < best.0 {
-                best = (drawn, option);
-            }
-        }
-        self.set_shift(design, place, best.1.0);
-        best.1.1
-    }
-
-    /// Tries `generator` in place of a lattice's own, with a freshly fitted shift.
-    pub fn replace(&mut self, design: &mut Design, lattice: usize, generator: u32, heat: f32, rng: &mut fastrand::Rng) {
-        let s = design.dimension;
-        let (mut old, mut energy) = (None, 0.0);
-        for step in 0..=2 * s {
-            energy = self.redraw(design, (lattice, step % s), 0.0, rng);
-            if step == 0 {
-                old = Some((energy, design.generators[lattice], design.shifts[lattice * s..][..s].to_vec()));
-                design.set_lattice(lattice, generator, &design.random_shift(rng));
-                self.refresh(design, lattice, 0..s);
-            }
-        }
-        if let Some((_, generator, shift)) =
-            old.filter(|old| old.0 < energy + heat * self.spread * libm::logf(rng.f32().max(1e-7)))
-        {
-            design.set_lattice(lattice, generator, &shift);
-            self.refresh(design, lattice, 0..s);
-        }
+        let (shift, _) = options[draw(options.iter().map(|option| option.1), heat * self.spread, rng)];
+        self.set_shift(lattices, place, shift);
     }
 }

@@ -1,66 +1,127 @@
 //! Searching the family of unions for a low star discrepancy.
 //!
-//! Independent chains run in parallel. Each anneals a smooth stand-in for the discrepancy
-//! ([`energy`]) and then works on the worst boxes themselves ([`pool`]). Scores here are estimates
-//! from local search; the caller certifies the union that comes out.
+//! The leading digits of the shifts decide which cells the points are in. They come from a search among
+//! [`net`]s if generators are free, and else from the [`energy`] and from [`jumps`]. The digits after them
+//! only slide a lattice within its cells, and descend as the points of a design do.
 
-mod board;
-mod chain;
-mod design;
 mod energy;
-mod pool;
-mod tuning;
+mod jumps;
+mod lattices;
+mod net;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::Instant;
 
+use super::budget::{Budget, Run, Stage, Watch};
+use super::engine::adam::Freedom;
+use super::engine::chains::Chains;
+use super::engine::descent::Descent;
+use super::engine::moments::Moments;
+use super::engine::pool::Pool;
+use super::tuning;
+use crate::Result;
 use crate::base::memory;
 use crate::base::team::Resources;
-use crate::{Error, Result};
-use board::Board;
-pub use board::{Found, Request};
-use chain::Chain;
+use crate::unions::gf2::Ring;
+use energy::Energy;
+use jumps::Jumps;
+use lattices::Lattices;
 
-/// The most coordinates in a union that is searched.
-pub const MAX_COORDINATES: usize = 1 << 22;
+/// The unions to choose among.
+pub struct Family {
+    pub field: Ring,
+    pub dimension: usize,
+    pub depth: u32,
+    /// Theorem 2: the generators stay 0 to 2^m - 1.
+    pub all_generators: bool,
+}
 
-/// With a count of iterations there are always this many chains, whatever the threads.
-const FIXED_CHAINS: usize = 2;
+/// A union's generators, and its shifts over 2^depth row after row.
+pub struct Parameters {
+    pub generators: Vec<u64>,
+    pub shifts: Vec<u64>,
+}
 
-/// Returns the best union found, also when `watch(estimate, part spent)` stops the search.
-pub fn optimize(request: &Request, resources: Resources, watch: &mut dyn FnMut(f64, f64) -> bool) -> Result<Found> {
-    let n = 4f64.powi(request.field.degree() as i32);
-    if n * request.dimension as f64 > MAX_COORDINATES as f64 {
-        return Err(Error::TooLarge(
-            "the search takes unions of at most 2^22 coordinates (4^m times s); lower m or s".into(),
-        ));
-    }
-    let chains = if request.iterations.is_some() { FIXED_CHAINS } else { resources.workers };
-    memory::require(
-        chains as f64 * (128.0 * n * request.dimension as f64 + 4.0 * n * n.sqrt().min(128.0)),
-        "the search",
-        "lower m, s or workers",
-    )?;
-
-    let [progress, score, on_floor_at] =
-        [0.0, f64::INFINITY, f64::INFINITY].map(|start| AtomicU64::new(f64::to_bits(start)));
-    let board = Board { started: Instant::now(), progress, score, on_floor_at };
-    let mut report =
-        || watch(f64::from_bits(board.score.load(Relaxed)) / n, f64::from_bits(board.progress.load(Relaxed)));
-    let mut seeds = fastrand::Rng::with_seed(request.seed);
-    let rngs: Vec<_> = (0..chains).map(|_| seeds.fork()).collect();
-    let found = resources.within(request.seconds).together(&mut report, |team| {
-        team.map(rngs, |rng| {
-            let mut chain = Chain::new(request, &board, team.member(), rng);
-            match chain.run() {
-                Ok(()) | Err(Error::Stopped) => Ok(chain.best),
-                Err(error) => Err(error),
+pub fn optimize(family: &Family, budget: Budget, resources: Resources, watch: Watch) -> Result<Parameters> {
+    let (n, s) = (1usize << (2 * family.field.degree()), family.dimension);
+    let each = Descent::bytes(n, s, 1) + (64 * n * s + 4 * n * n.isqrt().min(128)) as f64;
+    memory::require(budget.parts(resources) as f64 * each, "the search", "lower m, s or workers")?;
+    // After how many iterations a run reached the grid floor. Floats that are not negative order as their bits do.
+    let floor_at = AtomicU64::new(f64::INFINITY.to_bits());
+    let best = budget.spend(false, resources, watch, |run| {
+        let mut lattices = Lattices::new(family.field, s, family.depth);
+        lattices.scatter(family.all_generators, &mut run.rng);
+        let energy = prepare(&mut lattices, family.all_generators, run);
+        let slides = lattices.digits >= tuning::sliding_digits(family.field.degree());
+        let mut rating = (f64::INFINITY, f32::INFINITY);
+        if !slides || family.all_generators {
+            let stage = Stage::new(run, f32::INFINITY, if slides { tuning::JUMPING_SHARE } else { 1.0 });
+            (rating, lattices) = jump(Jumps::new(lattices, energy, run), stage, &floor_at, run)?;
+        }
+        if slides {
+            let freedom = Freedom::Lattices { size: lattices.size, unit: lattices.scale() };
+            let (score, cloud) = Descent::new(run, s, freedom, Moments::default()).hop(
+                lattices.cloud(),
+                tuning::boldness(family.all_generators),
+                run,
+            );
+            if score < rating.1 {
+                lattices.follow(&cloud);
+                rating.1 = score;
             }
-        })
+        }
+        Ok((rating, lattices))
     })?;
-    let found: Vec<Found> = found.into_iter().collect::<Result<_>>()?;
-    found
-        .into_iter()
-        .min_by(|a, b| a.on_floor_at.total_cmp(&b.on_floor_at).then(a.score.total_cmp(&b.score)))
-        .ok_or(Error::Stopped)
+    Ok(Parameters {
+        generators: best.generators.iter().map(|&q| q.into()).collect(),
+        shifts: best.shifts.iter().map(|&shift| u64::from(shift) << (family.depth - best.digits)).collect(),
+    })
+}
+
+/// Settles the generators and the leading digits of the shifts.
+fn prepare(lattices: &mut Lattices, all_generators: bool, run: &mut Run) -> Option<Energy> {
+    // On the grid the floor hides most boxes, and few moves are needed to reach it.
+    if lattices.fine_digits() == 0 {
+        return None;
+    }
+    let stage = Stage::new(run, f32::INFINITY, tuning::PREPARING_SHARE);
+    if all_generators {
+        return (lattices.field.degree() <= tuning::MOST_ENERGY_DEGREE).then(|| Energy::anneal(lattices, stage, run));
+    }
+    let (mut best, mut net) = (f32::INFINITY, lattices.clone());
+    let mut crew = Chains::crew(run, net.dimension);
+    loop {
+        net::draw(&mut net, &stage, run);
+        let score = Pool::new(net.dimension, tuning::POLISHING_POOL).challenge(
+            &net.cloud(),
+            best,
+            tuning::NET_LOOKS,
+            &mut crew,
+            run,
+        );
+        if score.is_some() || best.is_infinite() {
+            (best, *lattices) = (score.unwrap_or(f32::MAX), net.clone());
+        }
+        stage.part(run, 0)?;
+    }
+}
+
+/// For shifts with too few digits to slide. Returns after how many iterations it reached the grid floor,
+/// and its score. A run goes on until it is past `floor_at`, so that the winner does not depend on the
+/// threads' pace.
+fn jump(mut jumps: Jumps, stage: Stage, floor_at: &AtomicU64, run: &mut Run) -> Result<((f64, f32), Lattices)> {
+    let mut best = (f32::INFINITY, jumps.lattices.clone());
+    for round in 0.. {
+        let Some(part) = stage.part(run, round).filter(|_| run.done <= f64::from_bits(floor_at.load(Relaxed))) else {
+            break;
+        };
+        if let Some(score) = jumps.challenge(best.0, round, run)? {
+            best = (score, jumps.lattices.clone());
+        }
+        if jumps.is_on_floor {
+            floor_at.fetch_min(run.done.to_bits(), Relaxed);
+            return Ok(((run.done, 0.0), jumps.lattices));
+        }
+        jumps.improve(part, run);
+    }
+    Ok(((f64::INFINITY, best.0), best.1))
 }

@@ -2,6 +2,7 @@
 
 use crate::base::simd::Cpu;
 use crate::base::source::Source;
+use crate::search::engine::cloud::Cloud;
 use crate::unions::gf2::Ring;
 use crate::unions::lattice::korobov;
 use crate::unions::net::Rows;
@@ -10,7 +11,7 @@ use crate::unions::net::Rows;
 const MOST_DIGITS: u32 = 24;
 
 #[derive(Clone)]
-pub struct Design {
+pub struct Lattices {
     pub field: Ring,
     /// The lattices, and the points in each.
     pub size: usize,
@@ -24,7 +25,7 @@ pub struct Design {
     coordinates: Vec<f32>,
 }
 
-impl Design {
+impl Lattices {
     /// All points at the origin, until lattices are set.
     pub fn new(field: Ring, dimension: usize, depth: u32) -> Self {
         let size = 1 << field.degree();
@@ -87,6 +88,34 @@ impl Design {
         }
     }
 
+    /// Gives every lattice a random shift, and a generator: its own number, or else a random one.
+    pub fn scatter(&mut self, all_generators: bool, rng: &mut fastrand::Rng) {
+        for lattice in 0..self.size {
+            // In two dimensions or more, generators 0 and 1 put a whole lattice on a line.
+            let generator =
+                if all_generators || self.size == 2 { lattice as u32 } else { rng.u32(2..self.size as u32) };
+            self.set_lattice(lattice, generator, &self.random_shift(rng));
+        }
+    }
+
+    pub fn cloud(&self) -> Cloud {
+        Cloud::new(self.n(), self.n(), self.dimension, |i, j| self.column(j)[i])
+    }
+
+    /// Takes the shifts from a cloud whose lattices have slid. A lattice's first point is its shift.
+    pub fn follow(&mut self, cloud: &Cloud) {
+        for lattice in 0..self.size {
+            for (axis, x) in cloud.point(lattice * self.size).enumerate() {
+                self.set_shift(lattice, axis, (x / self.scale()) as u32);
+            }
+        }
+    }
+
+    /// A nudged shift with some of its lower grid digits changed too.
+    pub fn jump(&self, shift: u32, rng: &mut fastrand::Rng) -> u32 {
+        self.nudge(shift, rng) ^ (rng.u32(..self.size as u32) >> rng.u32(..self.field.degree())) << self.fine_digits()
+    }
+
     pub fn random_shift(&self, rng: &mut fastrand::Rng) -> Vec<u32> {
         (0..self.dimension).map(|_| rng.u32(..1 << self.digits)).collect()
     }
@@ -100,7 +129,7 @@ impl Design {
     }
 }
 
-impl Source for Design {
+impl Source for Lattices {
     fn shape(&self) -> (usize, usize) {
         (self.n(), self.dimension)
     }
