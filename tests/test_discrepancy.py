@@ -59,6 +59,10 @@ for shape in [(5000, 2), (300, 4), (100, 7), (40, 18)]:
     print(kr.star_discrepancy(oracles.np.random.default_rng(0).random(shape)))
 print(kr.theorem1(6, 3, depth=53, rng=1).points(dtype="f4").sum())
 print(kr.optimize(3, 4, iterations=10, rng=1).union.shifts.tolist())
+print(kr.optimize(3, 4, theorem=2, iterations=10, rng=1).union.shifts.tolist())
+for shape in [(20, 2), (20, 5)]:
+    print(kr.design(*shape, iterations=10, rng=1).points.tolist())
+print(kr.select(kr.theorem1(4, 3, rng=1), 20, iterations=10, rng=1).indices)
 """
     outputs = set()
     for path in _core.cpu_paths()[0]:

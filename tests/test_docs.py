@@ -48,7 +48,9 @@ def test_command_examples(page, korobov):
         )
 
 
-@pytest.mark.parametrize("thing", [kr.korobov, kr.star_discrepancy, korobov_rs.qmc.KorobovEngine])
+@pytest.mark.parametrize(
+    "thing", [kr.design, kr.select, kr.korobov, kr.star_discrepancy, korobov_rs.qmc.KorobovEngine]
+)
 def test_docstring_examples(thing):
     run_examples(thing.__doc__, {thing.__name__: thing})
 

@@ -41,6 +41,8 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
         "kr.grid_discrepancy(points, 20)",
         "kr.local_discrepancy(kr.theorem2(20, 2), [0.5, 0.5])",
         "kr.optimize(4, 8, time_limit=3000)",
+        "kr.design(4096, 100, time_limit=3000)",
+        "kr.select(points, 500, time_limit=3000)",
         "kr.study(6, 30)",
     ],
 )

@@ -1,4 +1,4 @@
-"""Exact star discrepancy of any point set, and unions of shifted Korobov polynomial lattices."""
+"""Exact star discrepancy, low-discrepancy designs, and unions of Korobov polynomial lattices."""
 
 import importlib
 from typing import TYPE_CHECKING
@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from ._evaluate.discrepancy import grid_discrepancy, local_discrepancy, star_discrepancy
     from ._evaluate.result import Discrepancy
     from ._files.reader import read_points
+    from ._search.designs import design, select
+    from ._search.result import Design
     from ._search.unions import Optimum, optimize
     from ._study import Study, study
     from ._unions.lattice import korobov
@@ -24,6 +26,8 @@ else:
         "._unions.lattice": ("korobov",),
         "._search.unions": ("Optimum", "optimize"),
         "._evaluate.result": ("Discrepancy",),
+        "._search.designs": ("design", "select"),
+        "._search.result": ("Design",),
         "._study": ("Study", "study"),
         "._unions.union": ("KorobovUnion", "load", "theorem1", "theorem2"),
         ".theory": ("grid_floor", "theorem_bound"),
@@ -46,11 +50,13 @@ else:
 _moved.register()
 
 __all__ = [
+    "Design",
     "Discrepancy",
     "KorobovUnion",
     "Optimum",
     "Study",
     "__version__",
+    "design",
     "gf2",
     "grid_discrepancy",
     "grid_floor",
@@ -61,6 +67,7 @@ __all__ = [
     "optimize",
     "plot",
     "read_points",
+    "select",
     "star_discrepancy",
     "study",
     "theorem1",

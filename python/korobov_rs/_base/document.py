@@ -1,4 +1,4 @@
-"""The JSON envelope of saved unions and checkpoints: format, version and checksum."""
+"""The JSON envelope of saved unions, designs and checkpoints: format, version and checksum."""
 
 from __future__ import annotations
 
@@ -43,8 +43,11 @@ def write(path: Path, kind: str, fields: dict[str, Any]) -> None:
 
 
 def parse(
-    text: str, kind: str, checksum: Literal["required", "optional", "ignored"] = "optional"
+    text: str,
+    kinds: tuple[str, ...],
+    checksum: Literal["required", "optional", "ignored"] = "optional",
 ) -> dict[str, Any]:
+    kind = " or ".join(kinds)
     try:
         fields = json.loads(text)
     except json.JSONDecodeError as error:
@@ -54,8 +57,8 @@ def parse(
         ) from None
     except RecursionError:
         raise ValueError(f"not a {kind} file: it is nested too deeply") from None
-    if not isinstance(fields, dict) or fields.get("format") != kind:
-        raise ValueError(f'not a {kind} file: it has no "format": "{kind}"')
+    if not isinstance(fields, dict) or fields.get("format") not in kinds:
+        raise ValueError(f'not a {kind} file: it has no "format": "{kinds[0]}"')
     version = checks.integer("version", fields.get("version"), 1)
     if version > VERSION:
         raise ValueError(
@@ -70,9 +73,11 @@ def parse(
 
 
 def read(
-    path: Path, kind: str, checksum: Literal["required", "optional", "ignored"] = "optional"
+    path: Path,
+    kinds: tuple[str, ...],
+    checksum: Literal["required", "optional", "ignored"] = "optional",
 ) -> dict[str, Any]:
-    return parse(source.decode(source.read_bytes(path)), kind, checksum)
+    return parse(source.decode(source.read_bytes(path)), kinds, checksum)
 
 
 def expect(fields: dict[str, Any], names: tuple[str, ...], optional: tuple[str, ...] = ()) -> None:

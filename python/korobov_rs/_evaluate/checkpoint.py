@@ -51,7 +51,7 @@ class Checkpoint:
         with document.reading(
             self._path, "; it is left as it is, so remove it or choose another checkpoint"
         ):
-            saved = document.read(self._path, FORMAT, checksum="required")
+            saved = document.read(self._path, (FORMAT,), checksum="required")
             document.expect(saved, ("points", "engine", "tolerance", "box", "cells"))
             if saved["points"] != self._identity:
                 raise ValueError("this checkpoint is for other points")

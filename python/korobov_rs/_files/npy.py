@@ -1,11 +1,11 @@
-"""NumPy's .npy format, read without unpickling and written as a stream."""
+"""NumPy's .npy format, read without unpickling."""
 
 from __future__ import annotations
 
 import io
 import math
 import warnings
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -45,9 +45,3 @@ def parse(data: bytes) -> NDArray[np.float64]:
         shape, order="F" if fortran else "C"
     )
     return np.array(checked(array))
-
-
-def write_header(file: BinaryIO, shape: tuple[int, int]) -> None:
-    np.lib.format.write_array_header_1_0(
-        file, {"descr": "<f8", "fortran_order": False, "shape": shape}
-    )

@@ -1,17 +1,17 @@
-"""Reading a point set from a file of any known kind, and streaming one out."""
+"""Reading a point set from a file of any known kind."""
 
 from __future__ import annotations
 
 import sys
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .. import _core, lddata
+from .. import lddata
 from .._base import checks, document, source, table
 from .._base.dialect import Hints
-from .._unions.union import FORMAT, KorobovUnion, chunks, from_fields
-from . import npy
+from .._search.result import from_fields
+from . import npy, saved
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -23,6 +23,13 @@ if TYPE_CHECKING:
 
 # Without k, a net is read whole only up to this many points.
 _WHOLE_NET = 20
+
+
+class Found(NamedTuple):
+    # In the unit cube. A saved union stays a union if nothing is done to it.
+    points: Points
+    # The same rows in the units of the bounds, if the file has them.
+    values: NDArray[np.float64] | None = None
 
 
 def _limits(bounds: tuple[ArrayLike, ArrayLike]) -> NDArray[np.float64]:
@@ -47,13 +54,28 @@ def _limits(bounds: tuple[ArrayLike, ArrayLike]) -> NDArray[np.float64]:
     return limits
 
 
-def _in_unit_cube(found: table.Table, limits: NDArray[np.float64] | None) -> NDArray[np.float64]:
-    values, s = found.values, found.values.shape[1]
-    if limits is not None and limits.shape[1] not in (1, s):
+def _by_column(limits: NDArray[np.float64], s: int) -> NDArray[np.float64]:
+    if limits.shape[1] not in (1, s):
         raise ValueError(
             f"there are bounds for {limits.shape[1]} columns, and {s} columns of points"
         )
-    lower, upper = np.broadcast_to([[0.0], [1.0]] if limits is None else limits, (2, s))
+    return np.broadcast_to(limits, (2, s))
+
+
+def limits_for(bounds: tuple[ArrayLike, ArrayLike] | None, s: int) -> NDArray[np.float64] | None:
+    """The checked lower and upper bounds of s columns, as two rows."""
+    return None if bounds is None else _by_column(_limits(bounds), s)
+
+
+def scaled(points: NDArray[np.float64], limits: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Points of the unit cube in the units of the limits."""
+    lower, upper = limits
+    return np.asarray(np.clip(lower + points * (upper - lower), lower, upper))
+
+
+def _in_unit_cube(found: table.Table, limits: NDArray[np.float64] | None) -> NDArray[np.float64]:
+    values, s = found.values, found.values.shape[1]
+    lower, upper = _by_column(np.array([[0.0], [1.0]]) if limits is None else limits, s)
     inside = (values >= lower) & (values <= upper)
     if not inside.all():
         i, j = divmod(int(inside.argmin()), s)
@@ -79,14 +101,27 @@ def _net_points(text: str, k: int | None) -> table.Table:
     return table.Table(net.points(k), notes=[f"kept the first 53 of {net.digits} digits"] * dropped)
 
 
+def _design_points(
+    fields: dict[str, Any], columns: Sequence[int | str] | None, limits: NDArray[np.float64] | None
+) -> Found:
+    """A saved design has its points in the unit cube already, whatever its bounds."""
+    points, units = from_fields(fields)
+    places = slice(None) if columns is None else table.pick(columns, [""] * points.shape[1])
+    points = points[:, places]
+    if limits is not None:
+        limits = _by_column(limits, points.shape[1])
+        if units is not None and (limits == [units.lower[places], units.upper[places]]).all():
+            return Found(points, units.points[:, places])
+    return Found(points)
+
+
 def read(
     path: Path,
     hints: Hints,
     bounds: tuple[ArrayLike, ArrayLike] | None,
     k: int | None,
     quiet: bool,
-) -> Points:
-    """`read_points`, except that a saved union stays a union if nothing is done to it."""
+) -> Found:
     limits = None if bounds is None else _limits(bounds)
     if hints.decimal not in (None, ".", ","):
         raise ValueError(f'decimal must be "." or ",", got {checks.shown(hints.decimal)}')
@@ -108,10 +143,13 @@ def read(
         elif data.startswith(npy.MAGIC):
             found = table.Table(npy.parse(data))
         elif text[:1000].lstrip().startswith("{"):
-            union = from_fields(document.parse(text, FORMAT))
+            fields = document.parse(text, saved.FORMATS)
+            if fields["format"] == saved.DESIGN:
+                return _design_points(fields, columns, limits)
+            union = saved.points_of(fields)
             if columns is None and limits is None:
-                return union
-            found = table.Table(union.points())
+                return Found(union)
+            found = table.Table(np.asarray(union))
         else:
             del data
             count = None if limits is None else limits.shape[1] * (limits.shape[1] > 1)
@@ -125,7 +163,7 @@ def read(
     if not quiet:
         for note in found.notes:
             print(f"note: {note}", file=sys.stderr)
-    return points
+    return Found(points, found.values)
 
 
 def read_points(
@@ -139,7 +177,7 @@ def read_points(
     k: int | None = None,
     quiet: bool = False,
 ) -> NDArray[np.float64]:
-    """The points in a text, .npy, saved-union, dnet or plattice file; "-" is standard input.
+    """The points in a text, .npy, saved-result, dnet or plattice file; "-" is standard input.
 
     The layout of text is worked out. What is skipped is reported on standard error unless `quiet`.
     A file that is ambiguous, ragged or outside [0, 1] raises ValueError with the line and cause.
@@ -155,12 +193,6 @@ def read_points(
     k
         Take the first 2^k points of a dnet or plattice file.
     """
-    return np.asarray(read(path, Hints(columns, delimiter, decimal, header), bounds, k, quiet))
-
-
-def write(file: BinaryIO, union: KorobovUnion, start: int, stop: int, kind: str) -> None:
-    """Streams points as "csv" or "npy", holding about a megabyte of them at a time."""
-    if kind == "npy":
-        npy.write_header(file, (stop - start, union.s))
-    for rows in chunks(union, start, stop):
-        file.write(rows.astype("<f8", copy=False).data if kind == "npy" else _core.format_csv(rows))
+    return np.asarray(
+        read(path, Hints(columns, delimiter, decimal, header), bounds, k, quiet).points, order="C"
+    )

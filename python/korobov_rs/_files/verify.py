@@ -11,40 +11,42 @@ from .. import _core
 from .._base import checks, document
 from .._evaluate.driver import evaluate
 from .._evaluate.options import Options
-from .._evaluate.points import counted
+from .._evaluate.points import Points, counted, shape
 from .._evaluate.result import Discrepancy, as_dict, box_of, bracketed, settled
-from .._unions.union import FORMAT, KorobovUnion, from_fields
+from .saved import FORMATS, points_of
 
 if TYPE_CHECKING:
     from .._base.atomic import Path
 
 
 class Verdict(NamedTuple):
-    union: KorobovUnion
+    points: Points
     found: Discrepancy
     mismatches: list[str]
     # Whether the saved upper end was proved again. It was not if time ran out.
     proved: bool
 
 
-def _recount(union: KorobovUnion, claim: Any) -> tuple[Discrepancy, list[str]]:
+def _recount(points: Points, claim: Any) -> tuple[Discrepancy, list[str]]:
     """What the saved box really holds, and how the claim differs from it."""
     if not isinstance(claim, dict):
         raise ValueError(
-            "the file holds no discrepancy to verify; save one with certify -o or optimize -o"
+            "the file holds no discrepancy to verify; save one as JSON with -o in certify, "
+            "optimize, design or select"
         )
     document.expect(
         claim, ("value", "lower", "upper", "exact", "closed", "count", "n", "corner", "fraction")
     )
+    n, s = shape(points)
     corner = checks.unit_floats("corner", claim["corner"], one=True)
-    if corner.shape != (union.s,):
-        raise ValueError(f"the corner must have {union.s} coordinates")
-    _core.admit(union.n, union.s)
-    counts = counted(union, corner.tolist(), bool(claim["closed"]))
+    if corner.shape != (s,):
+        raise ValueError(f"the corner must have {s} coordinates")
+    _core.admit(n, s)
+    counts = counted(points, corner.tolist(), bool(claim["closed"]))
     if claim["exact"]:
-        box = settled(counts, union.n)
+        box = settled(counts, n)
     else:
-        box = bracketed(counts, union.n, checks.real("upper", claim["upper"]))
+        box = bracketed(counts, n, checks.real("upper", claim["upper"]))
         # Release 0.1.0 saved the nearest float as the lower end. The fraction is what it claims.
         if claim["value"] == claim["lower"] == float(box.fraction):
             claim = claim | {"value": box.value, "lower": box.lower}
@@ -59,29 +61,29 @@ def _recount(union: KorobovUnion, claim: Any) -> tuple[Discrepancy, list[str]]:
 def recheck(path: Path, options: Options) -> Verdict:
     began = time.monotonic()
     with document.reading(path):
-        saved = document.read(path, FORMAT, checksum="ignored")
-        union = from_fields(saved)
-        box, mismatches = _recount(union, saved.get("discrepancy"))
+        saved = document.read(path, FORMATS, checksum="ignored")
+        points = points_of(saved)
+        box, mismatches = _recount(points, saved.get("discrepancy"))
     if not document.is_intact(saved):
         mismatches.append(document.EDITED)
     if mismatches:
-        return Verdict(union, bracketed(box_of(box), box.n, 1.0), mismatches, False)
+        return Verdict(points, bracketed(box_of(box), box.n, 1.0), mismatches, False)
 
     # An interval is proved again by searching to within its width. A worse box found on the way
     # narrows the tolerance that is left.
     lower = box.lower
     while True:
         left = max(0.0, options.seconds - (time.monotonic() - began))
-        found = evaluate(union, replace(options, tol=max(0.0, box.upper - lower), seconds=left))
+        found = evaluate(points, replace(options, tol=max(0.0, box.upper - lower), seconds=left))
         # A Fraction compares with a float exactly.
         if found.fraction > (box.fraction if box.exact else box.upper):
             return Verdict(
-                union,
+                points,
                 found,
                 [f"a box has discrepancy {found.lower!r}, above the saved {box.upper!r}"],
                 False,
             )
         proved = found.exact or (not box.exact and found.upper <= box.upper)
         if proved or (options.seconds < math.inf and time.monotonic() - began >= options.seconds):
-            return Verdict(union, found, [], proved)
+            return Verdict(points, found, [], proved)
         lower = max(found.lower, math.nextafter(lower, 2))

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
-import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,21 +10,15 @@ import numpy as np
 
 from .. import _core
 from .._base import checks, document
-from .._base.progress import Bar
-from .._evaluate.driver import evaluate
-from .._evaluate.options import Options
 from .._evaluate.result import Discrepancy, as_dict
 from .._unions.union import FORMAT, KorobovUnion, theorem2, to_fields
+from .course import Search
 from .options import SearchOptions
 
 if TYPE_CHECKING:
     from .._base.atomic import Path
 
 MAX_COORDINATES = 1 << 22
-
-# With a count of iterations and no time limit, certifying may take this long, in seconds.
-_PROOF_SECONDS = 60.0
-_SECONDS_AFTER_INTERRUPT = 0.25
 
 
 @dataclass(frozen=True)
@@ -77,52 +69,19 @@ class Family(NamedTuple):
 
 
 def search(family: Family, options: SearchOptions) -> Optimum:
-    began = time.monotonic()
-    m, s, depth, _, modulus = family
-    seconds, seed, threads = options.seconds, options.seed, options.workers
-    signals, progress = options.signals, options.progress
+    course, (m, s, depth, _, modulus) = Search(options), family
     # What it takes to draw, rank and bound one union a few times.
-    if seconds < (least := 1e-6 * (s << 2 * m)):
+    if options.seconds < (least := 1e-6 * (s << 2 * m)):
         raise ValueError(
             f"time_limit must be at least {least:.2g} s for m = {m} and s = {s}; raise it, or "
             "lower m or s"
         )
 
-    def remaining() -> float:
-        return seconds - (time.monotonic() - began)
-
-    def certify(union: KorobovUnion, limit: float, progress: bool | None) -> Discrepancy:
-        options = Options(workers=threads, seconds=max(limit, 0.0), progress=progress)
-        return evaluate(union, options, signals=signals if not signals else ())
-
-    # Time a random union to see what must be kept for the proof. A good one takes far longer.
-    kept = 0.0
-    if seconds < math.inf:
-        trial = certify(
-            theorem2(m, s, modulus=modulus, depth=depth, rng=seed), 0.03 * seconds, False
-        )
-        kept = 0.2 * seconds
-        if trial.exact:
-            kept = min(kept, 0.01 * seconds + 30 * (seconds - remaining()))
-
-    with Bar(progress) as bar:
-
-        def watch(estimate: float, spent: float) -> bool:
-            bar.show(spent, f"best D* about {estimate:.5g}" if estimate <= 1 else "annealing")
-            return not signals
-
-        budget = replace(options, seconds=max(remaining() - kept, 1e-3))
-        found = _core.optimize(family, budget, watch)
+    random = theorem2(m, s, modulus=modulus, depth=depth, rng=options.seed)
+    found = course.find(random, lambda budget, watch: _core.optimize(family, budget, watch))
     shifts = np.reshape(found.shifts, (-1, s))
     union = KorobovUnion(m, found.generators, shifts, modulus=modulus, depth=depth)
-    limit = (
-        _SECONDS_AFTER_INTERRUPT
-        if signals
-        else remaining()
-        if seconds < math.inf
-        else _PROOF_SECONDS
-    )
-    return Optimum(union, certify(union, limit, progress))
+    return Optimum(union, course.certify(union))
 
 
 def optimize(
@@ -150,8 +109,8 @@ def optimize(
         Seconds for the search and the proof together; 10 if `iterations` is not given either. If
         the exact value does not fit, the result has a proved interval.
     iterations
-        Passes over all coordinates of all shifts. The union then depends on `rng` alone, and the
-        proof gets a minute at most.
+        A budget of work, each about a pass over all shifts or 32 gradient steps. The union
+        then depends on `rng` alone, and the proof gets a minute at most.
     """
     family = Family.checked(m, s, depth, theorem, modulus)
     return search(family, SearchOptions.checked(time_limit, iterations, rng, workers, progress))

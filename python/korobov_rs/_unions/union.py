@@ -199,7 +199,7 @@ def from_fields(saved: dict[str, Any]) -> KorobovUnion:
 def load(path: Path) -> KorobovUnion:
     """The union in a file written by `save`, or by the command line with `-o`."""
     with document.reading(path):
-        return from_fields(document.read(path, FORMAT))
+        return from_fields(document.read(path, (FORMAT,)))
 
 
 def _draw(

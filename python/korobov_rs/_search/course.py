@@ -1,0 +1,74 @@
+"""The course of any search: find a set, and certify it, within one limit of time."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import replace
+from typing import TYPE_CHECKING, TypeVar
+
+from .._base.progress import Bar
+from .._evaluate.driver import evaluate
+from .._evaluate.options import Options
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from .._evaluate.points import Points
+    from .._evaluate.result import Discrepancy
+    from .options import SearchOptions
+
+T = TypeVar("T")
+
+# With a count of iterations and no time limit, certifying may take this long, in seconds.
+_PROOF_SECONDS = 60.0
+_SECONDS_AFTER_INTERRUPT = 0.25
+
+# However short the limit, a small set gets its exact value.
+_LEAST_PROOF_SECONDS = 0.02
+
+# A good set has many boxes near its worst, and takes about this many times as long as a random one.
+_SLOWER = 150
+
+
+class Search:
+    def __init__(self, options: SearchOptions) -> None:
+        self._options, self._began = options, time.monotonic()
+
+    def _remaining(self) -> float:
+        return self._options.seconds - (time.monotonic() - self._began)
+
+    def _evaluate(self, points: Points, seconds: float, progress: bool | None) -> Discrepancy:
+        options = Options(workers=self._options.workers, seconds=seconds, progress=progress)
+        signals = self._options.signals
+        return evaluate(points, options, signals=signals if not signals else ())
+
+    def _kept_for_proof(self, random: Points) -> float:
+        """Halving the search costs a set about 1%, so an exact value is worth much of the time."""
+        limit = self._options.seconds
+        if limit == math.inf:
+            return 0.0
+        began = time.monotonic()
+        if not self._evaluate(random, min(0.03 * limit, 2.0), False).exact:
+            return 0.2 * limit
+        return min(0.4 * limit, 0.005 * limit + _SLOWER * (time.monotonic() - began))
+
+    def find(
+        self, random: Points, core: Callable[[SearchOptions, Callable[[float, float], bool]], T]
+    ) -> T:
+        """Runs `core(options, watch)`. A `random` set of that size tells how hard the proof is."""
+        kept = self._kept_for_proof(random)
+        with Bar(self._options.progress) as bar:
+
+            def watch(estimate: float, spent: float) -> bool:
+                bar.show(spent, f"best D* about {estimate:.5g}" if estimate <= 1 else "annealing")
+                return not self._options.signals
+
+            return core(replace(self._options, seconds=max(self._remaining() - kept, 1e-3)), watch)
+
+    def certify(self, points: Points) -> Discrepancy:
+        if self._options.signals:
+            seconds = _SECONDS_AFTER_INTERRUPT
+        elif (seconds := max(self._remaining(), _LEAST_PROOF_SECONDS)) == math.inf:
+            seconds = _PROOF_SECONDS
+        return self._evaluate(points, seconds, self._options.progress)

@@ -1,0 +1,117 @@
+"""A design or a subset with its certificate, and the files that hold one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from .._base import atomic, checks, document, rows
+from .._evaluate.result import Discrepancy, as_dict
+
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike, NDArray
+
+    from .._base.atomic import Path
+
+FORMAT = "korobov-design"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Design:
+    """The points that `design` or `select` found, with their discrepancy or a proved interval.
+
+    `points` has shape (n, s), and is read-only so that `discrepancy` stays true of it. `indices` is
+    the rising places of a subset among its candidates, and None for a design.
+    """
+
+    points: NDArray[np.float64]
+    discrepancy: Discrepancy
+    indices: NDArray[np.intp] | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("points", "indices"):
+            if getattr(self, name) is not None:
+                array = np.array(getattr(self, name), order="C")
+                array.flags.writeable = False
+                object.__setattr__(self, name, array)
+
+    def save(self, path: Path) -> None:
+        """Write a ".json" result for `korobov verify`, or the points as ".npy" or else CSV."""
+        write(path, self, None)
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.points, dtype) if copy else np.asarray(self.points, dtype)
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __eq__(self, other: object) -> bool:
+        return to_fields(self) == to_fields(other) if isinstance(other, Design) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.discrepancy)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Design, (self.points, self.discrepancy, self.indices)
+
+    def __repr__(self) -> str:
+        n, s = self.points.shape
+        return f"Design(n={n}, s={s}, discrepancy={self.discrepancy})"
+
+
+class Scaled(NamedTuple):
+    """A design's points in the user's units, with a bound for each column."""
+
+    lower: NDArray[np.float64]
+    upper: NDArray[np.float64]
+    points: NDArray[np.float64]
+
+
+def to_fields(found: Design, scaled: Scaled | None = None) -> dict[str, Any]:
+    n, s = found.points.shape
+    fields: dict[str, Any] = {"n": n, "s": s, "discrepancy": as_dict(found.discrepancy)}
+    if found.indices is not None:
+        fields["indices"] = found.indices.tolist()
+    fields["points"] = found.points.tolist()
+    if scaled is not None:
+        fields["scaled"] = {name: array.tolist() for name, array in scaled._asdict().items()}
+    return fields
+
+
+def write(path: Path, found: Design, scaled: Scaled | None) -> None:
+    if (kind := rows.kind_of(atomic.checked("path", path))) == "json":
+        document.write(path, FORMAT, to_fields(found, scaled))
+        return
+    points = found.points if scaled is None else scaled.points
+    with atomic.writing(path) as file:
+        rows.write(file, kind, points.shape, [points])
+
+
+def from_fields(saved: dict[str, Any]) -> tuple[NDArray[np.float64], Scaled | None]:
+    """The points of a saved design. Its claim is left to `verify`."""
+    document.expect(saved, ("n", "s", "points"), optional=("discrepancy", "indices", "scaled"))
+    points = checks.unit_floats("points", saved["points"], one=True)
+    n, s = checks.integer("n", saved["n"], 1), checks.integer("s", saved["s"], 1)
+    if points.shape != (n, s):
+        raise ValueError(f"the points have shape {points.shape}, which is not the saved n and s")
+    if "indices" in saved:
+        indices = checks.numerators("indices", saved["indices"], 53)
+        if indices.shape != (n,) or not (indices[:-1] < indices[1:]).all():
+            raise ValueError(f"indices must be {n} rising integers")
+    if "scaled" not in saved:
+        return points, None
+    if not isinstance(saved["scaled"], dict):
+        raise ValueError('the field "scaled" must hold lower, upper and points')
+    document.expect(saved["scaled"], Scaled._fields)
+    scaled = Scaled(
+        *(checks.floats(f"scaled {name}", saved["scaled"][name]) for name in Scaled._fields)
+    )
+    if [array.shape for array in scaled] != [(s,), (s,), (n, s)]:
+        raise ValueError("the scaled points or their bounds have the wrong shape")
+    with np.errstate(all="ignore"):
+        error = abs(scaled.lower + points * (scaled.upper - scaled.lower) - scaled.points)
+        if not (error / (abs(scaled.lower) + abs(scaled.upper)) <= 1e-15).all():
+            raise ValueError("the scaled points are not the points scaled to their bounds")
+    return points, scaled
