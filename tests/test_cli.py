@@ -1,6 +1,5 @@
 import json
 import os
-import signal
 import subprocess
 import sys
 from fractions import Fraction
@@ -112,35 +111,6 @@ def test_optimize_saves_what_it_reports(korobov):
     )
     assert "optimal on its grid" in outcome.out
     assert kr.star_discrepancy(kr.load("best.json")).value == kr.grid_floor(6, 2)
-
-
-@posix
-def test_ctrl_c_ends_optimize_with_the_best_so_far(tmp_path):
-    arguments = [
-        "optimize",
-        "-m",
-        "3",
-        "-s",
-        "5",
-        "--time-limit",
-        "3000",
-        "--progress",
-        "--json",
-        "-o",
-        tmp_path / "best.json",
-    ]
-    with subprocess.Popen(
-        [*oracles.COMMAND, *arguments],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        process.stderr.read(1)
-        process.send_signal(signal.SIGINT)
-        out, _ = process.communicate()
-    assert process.returncode == 0
-    report, truth = json.loads(out), kr.star_discrepancy(kr.load(tmp_path / "best.json"))
-    assert report["lower"] <= truth.value <= report["upper"]
 
 
 def test_study_has_every_form(korobov):

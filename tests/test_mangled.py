@@ -50,6 +50,9 @@ def folder(tmp_path_factory):
     kr.lddata.write_dnet(folder / "dnet", 3, 2, 5)
     kr.lddata.write_plattice(folder / "plattice", 3, 2, 5)
     kr.optimize(1, 2, iterations=1, rng=0).save(folder / "result")
+    np.savetxt(folder / "candidates", POINTS[:4, :2])
+    options = ["-n", "2", "--upper", "3", "--iterations", "1", "--seed", "0"]
+    main(["select", str(folder / "candidates"), *options, "-o", str(folder / "design.json")])
     kr.star_discrepancy(POINTS, checkpoint=folder / "checkpoint", time_limit=0, workers=1)
     return folder
 
@@ -78,7 +81,9 @@ def resume(path):
     return kr.star_discrepancy(POINTS, checkpoint=path)
 
 
-@pytest.mark.parametrize("name", ["csv", "european", "npy", "dnet", "plattice", "result"])
+@pytest.mark.parametrize(
+    "name", ["csv", "european", "npy", "dnet", "plattice", "result", "design.json"]
+)
 @given(edits=EDITS)
 def test_point_files(folder, name, edits):
     points = attempt(lambda path: kr.read_points(path, quiet=True), mangle(folder, name, edits))
@@ -98,7 +103,7 @@ def test_a_mangled_checkpoint_is_refused_or_the_same(folder, edits):
     assert result is None or result == kr.star_discrepancy(POINTS)
 
 
-@pytest.mark.parametrize("name", ["result", "checkpoint"])
+@pytest.mark.parametrize("name", ["result", "design.json", "checkpoint"])
 @given(value=VALUES, data=st.data())
 def test_wrong_values_under_a_good_checksum(folder, name, value, data):
     def change(parent):

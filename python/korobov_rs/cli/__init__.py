@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 
-from . import commands
+from . import commands, searches
 from .parser import build
 
 __all__ = ["main"]
@@ -25,7 +25,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.simplefilter("always", RuntimeWarning)
             warnings.showwarning = lambda message, *_, **__: _say("warning: ", message)
             arguments = build().parse_args(argv)
-            status: int = getattr(commands, arguments.command)(arguments) or 0
+            home = searches if arguments.command in ("design", "select", "optimize") else commands
+            status: int = getattr(home, arguments.command)(arguments) or 0
         sys.stdout.flush()
         return status
     except BrokenPipeError:

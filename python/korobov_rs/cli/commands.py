@@ -1,38 +1,25 @@
-"""What each command does. A function's result, if any, is the exit status."""
+"""The commands that draw, evaluate and verify. A function's result, if any, is the exit status."""
 
 from __future__ import annotations
 
 import contextlib
 import os
-import secrets
 import shutil
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeVar
+from collections.abc import Iterator
+from typing import Any
 
 import korobov_rs as kr
 
 from .. import _core
-from .._base import atomic, checks, document, extras
-from .._base.dialect import Hints
-from .._base.signals import holding_back
+from .._base import atomic, checks, document, extras, rows
 from .._evaluate.options import Options, seconds_for, threads_for
 from .._evaluate.points import Points
-from .._files import reader
 from .._files.verify import recheck
-from .._search.options import SearchOptions
-from .._search.unions import Family, search
-from .._unions.union import FORMAT, to_fields
+from .._unions.union import FORMAT, chunks, to_fields
+from . import shared
 from .report import Report, draw_result, draw_study, require_outputs
-
-T = TypeVar("T")
-
-
-def _seed(arguments: Namespace) -> int:
-    if arguments.seed is None:
-        arguments.seed = secrets.randbits(32)
-    return int(arguments.seed)
 
 
 def _draw(arguments: Namespace) -> kr.KorobovUnion:
@@ -42,7 +29,7 @@ def _draw(arguments: Namespace) -> kr.KorobovUnion:
         arguments.s,
         modulus=arguments.modulus,
         depth=arguments.depth,
-        rng=_seed(arguments),
+        rng=shared.seed(arguments),
     )
 
 
@@ -80,42 +67,6 @@ def _evaluate(arguments: Namespace, given: Points) -> kr.Discrepancy:
         )
 
 
-def _search(arguments: Namespace, search: Callable[[SearchOptions], T]) -> T:
-    """Runs a search that Ctrl-C and SIGTERM end with the best so far."""
-
-    def run(signals: Sequence[int]) -> T:
-        given = {
-            name: getattr(arguments, name)
-            for name in ("time_limit", "iterations", "workers", "progress")
-        }
-        found = search(SearchOptions.checked(rng=_seed(arguments), signals=signals, **given))
-        if signals:
-            print("note: interrupted; this is the best set so far", file=sys.stderr)
-        return found
-
-    return holding_back(run, deliver=False)
-
-
-def _deliver(arguments: Namespace, found: kr.Optimum, report: Report) -> None:
-    union = found.union
-    floor = kr.grid_floor(union.depth, union.s)
-    reached = (
-        " (reached: optimal on its grid)"
-        if found.optimal
-        else ""
-        if union.depth == union.m
-        else f" (of depth {union.depth})"
-    )
-    report.add("grid floor", f"{floor:.6g}{reached}", floor=floor, optimal=found.optimal)
-    # The result is saved even if nobody reads the report, and reported even if it cannot be saved.
-    try:
-        if arguments.output is not None:
-            found.save(arguments.output)
-    finally:
-        report.show(arguments.json)
-    draw_result(arguments.plot, union, found.discrepancy)
-
-
 def certify(arguments: Namespace) -> None:
     require_outputs(arguments.plot, arguments.output)
     if arguments.checkpoint is not None and arguments.seed is None:
@@ -132,7 +83,7 @@ def certify(arguments: Namespace) -> None:
     report.add_result(result)
     report.add_bound("theorem's bound", "bound", bounds[0], arguments.delta)
     report.add_bound("sharp bound", "sharp", bounds[1], arguments.delta)
-    _deliver(arguments, kr.Optimum(union, result), report)
+    shared.deliver(arguments, kr.Optimum(union, result), report)
 
 
 def generate(arguments: Namespace) -> None:
@@ -145,8 +96,7 @@ def generate(arguments: Namespace) -> None:
         fresh, union = False, kr.load(arguments.source)
     else:
         raise ValueError("give either -m and -s, or --from with no other parameters of the union")
-    output, ending = arguments.output, os.path.splitext(arguments.output)[1].lower()
-    kind = arguments.format or {".npy": "npy", ".json": "json"}.get(ending, "csv")
+    output, kind = arguments.output, arguments.format or rows.kind_of(arguments.output)
     start, stop = checks.rows(arguments.start, arguments.stop, union.n)
     if kind == "json" and (start, stop) != (0, union.n):
         raise ValueError("json saves the whole union; --start and --stop need csv or npy")
@@ -168,38 +118,19 @@ def generate(arguments: Namespace) -> None:
         if kind == "json":
             file.write(document.render(FORMAT, to_fields(union)).encode())
         else:
-            reader.write(file, union, start, stop, kind)
+            rows.write(file, kind, (stop - start, union.s), chunks(union, start, stop))
     if fresh:
         print(f"note: the seed is {arguments.seed}", file=sys.stderr)
 
 
 def discrepancy(arguments: Namespace) -> None:
     require_outputs(arguments.plot)
-    scaled = arguments.lower is not None or arguments.upper is not None
-    bounds = (arguments.lower or 0.0, arguments.upper or 1.0) if scaled else None
-    hints = Hints(arguments.columns, arguments.delimiter, arguments.decimal, arguments.header)
-    given = reader.read(arguments.file, hints, bounds, arguments.k, quiet=False)
+    given = shared.read(arguments, arguments.file).points
     result = _evaluate(arguments, given)
     report = Report()
     report.add_result(result)
     report.show(arguments.json)
     draw_result(arguments.plot, given, result)
-
-
-def optimize(arguments: Namespace) -> None:
-    require_outputs(arguments.plot, arguments.output)
-    family = Family.checked(
-        arguments.m, arguments.s, arguments.depth, arguments.theorem, arguments.modulus
-    )
-    found = _search(arguments, lambda options: search(family, options))
-    report = Report()
-    report.add_union(found.union, theorem=arguments.theorem, seed=arguments.seed)
-    report.add_result(found.discrepancy)
-    report.fields |= {
-        "generators": found.union.generators.tolist(),
-        "shifts": found.union.shifts.tolist(),
-    }
-    _deliver(arguments, found, report)
 
 
 def study(arguments: Namespace) -> None:
@@ -213,7 +144,7 @@ def study(arguments: Namespace) -> None:
             arguments.m,
             arguments.s,
             deltas=arguments.delta,
-            rng=_seed(arguments),
+            rng=shared.seed(arguments),
             executor=executor,
             **{name: getattr(arguments, name) for name in names},
         )
@@ -243,7 +174,8 @@ def verify(arguments: Namespace) -> int:
             ),
         )
     report = Report()
-    report.add_union(verdict.union)
+    if isinstance(verdict.points, kr.KorobovUnion):
+        report.add_union(verdict.points)
     report.add_result(verdict.found)
     for mismatch in verdict.mismatches:
         report.add("mismatch", mismatch)

@@ -10,6 +10,8 @@ from .. import __version__, _study
 from .._base import checks
 from .._evaluate.discrepancy import CHECKPOINT_INTERVAL, METHODS
 
+_FILES = "text, .npy, a saved union or design, dnet or plattice; - is standard input"
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -97,6 +99,52 @@ def _evaluation(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _reading(parser: argparse.ArgumentParser, scaling: str) -> None:
+    add = parser.add_argument
+    add("--columns", type=_columns, help="names, or places counted from 1, such as 2-4,7")
+    add(
+        "--lower",
+        type=_numbers,
+        help=f"{scaling}: one, or one a column (--lower=-1,0)",
+    )
+    add("--upper", type=_numbers, help="defaults: 0 and 1")
+    add(
+        "--delimiter",
+        type=lambda text: {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text),
+        help="a character, tab or space",
+    )
+    add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
+    add(
+        "--header",
+        action=argparse.BooleanOptionalAction,
+        help="whether a first row of numbers is a header",
+    )
+    add("-k", type=int, help="take the first 2^k points of a dnet or plattice")
+
+
+def _searching(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--iterations", type=int, help="a budget that makes the result depend on the seed alone"
+    )
+    _running(
+        parser, "for search and proof (default: 10, unless --iterations is given)", scheduler=False
+    )
+
+
+def _designing(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--seed", type=_seed, help="default: a new one, which is reported")
+    _searching(parser)
+    _outputs(parser, save=False)
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=lambda name: None if name == "-" else name,
+        help="a .json result for verify, .npy, or else CSV (default: CSV on standard output)",
+    )
+
+
 def _outputs(parser: argparse.ArgumentParser, save: bool) -> None:
     parser.add_argument(
         "--plot", metavar="FILE", help="draw the worst box and the local discrepancy"
@@ -110,7 +158,7 @@ def _outputs(parser: argparse.ArgumentParser, save: bool) -> None:
 def build() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="korobov",
-        description="Exact star discrepancy, and unions of Korobov lattices.",
+        description="Exact star discrepancy, designs that keep it low, and Korobov lattices.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"korobov-rs {__version__}")
@@ -143,40 +191,28 @@ def build() -> argparse.ArgumentParser:
     )
 
     discrepancy = command("discrepancy", "evaluate the points in a file")
-    add = discrepancy.add_argument
-    add("file", help="text, .npy, a saved union, dnet or plattice; - is standard input")
-    add("--columns", type=_columns, help="names, or places counted from 1, such as 2-4,7")
-    add(
-        "--lower",
-        type=_numbers,
-        help="scale from these bounds: one, or one a column (--lower=-1,0)",
-    )
-    add("--upper", type=_numbers, help="defaults: 0 and 1")
-    add(
-        "--delimiter",
-        type=lambda text: {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text),
-        help="a character, tab or space",
-    )
-    add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
-    add(
-        "--header",
-        action=argparse.BooleanOptionalAction,
-        help="whether a first row of numbers is a header",
-    )
-    add("-k", type=int, help="take the first 2^k points of a dnet or plattice")
+    discrepancy.add_argument("file", help=_FILES)
+    _reading(discrepancy, "scale from these bounds")
     _evaluation(discrepancy)
     _outputs(discrepancy, save=False)
 
+    design = command("design", "search for the best n points; Ctrl-C ends with the best so far")
+    add = design.add_argument
+    add("-n", type=int, required=True, help="the number of points, with the fixed ones")
+    add("-s", type=int, help="the dimension (default: that of the fixed points)")
+    add("--fixed", metavar="FILE", help=f"points to keep as the first rows: {_FILES}")
+    _reading(design, "the bounds of the output and of --fixed")
+    _designing(design)
+
+    select = command("select", "search for the best n of the points in a file")
+    select.add_argument("file", help=_FILES)
+    select.add_argument("-n", type=int, required=True, help="how many to choose")
+    _reading(select, "the bounds of the points, which are written as they were read")
+    _designing(select)
+
     optimize = command("optimize", "search for the best union; Ctrl-C ends with the best so far")
     _family(optimize, 1, 32)
-    optimize.add_argument(
-        "--iterations", type=int, help="a budget that makes the result depend on the seed alone"
-    )
-    _running(
-        optimize,
-        "for search and proof (default: 10, unless --iterations is given)",
-        scheduler=False,
-    )
+    _searching(optimize)
     _outputs(optimize, save=True)
 
     study = command(
@@ -209,6 +245,6 @@ def build() -> argparse.ArgumentParser:
     add("--plot", metavar="FILE", help="draw the distributions and bounds")
 
     verify = command("verify", "rebuild a saved result and compute its discrepancy again")
-    verify.add_argument("file", help="written by certify -o or optimize -o")
+    verify.add_argument("file", help="JSON written with -o by certify, optimize, design or select")
     _running(verify, "then give up, with exit status 3")
     return parser

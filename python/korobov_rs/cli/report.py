@@ -56,7 +56,7 @@ class Report:
         kind = "closed" if result.closed else "open"
         self.add(
             "worst box" if result.exact else "worst box found",
-            f"{kind}, holding {result.count} points",
+            f"{kind}, holding {result.count} point{'s' * (result.count != 1)}",
         )
         self.add("  its corner", " ".join(map(repr, corner)))
 
@@ -68,11 +68,11 @@ class Report:
             **{name: bound, "delta": delta},
         )
 
-    def show(self, as_json: bool) -> None:
+    def show(self, as_json: bool, margin: str = "") -> None:
         print(
             json.dumps(self.fields)
             if as_json
-            else "\n".join(f"{label:18}{text}" for label, text in self.lines)
+            else "\n".join(f"{margin}{label:18}{text}" for label, text in self.lines)
         )
 
 

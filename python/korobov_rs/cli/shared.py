@@ -1,0 +1,55 @@
+"""Steps that several commands take."""
+
+from __future__ import annotations
+
+import secrets
+from typing import TYPE_CHECKING
+
+from .._base.dialect import Hints
+from .._files import reader
+from ..theory import grid_floor
+from .report import Report, draw_result
+
+if TYPE_CHECKING:
+    from argparse import Namespace
+
+    from numpy.typing import ArrayLike
+
+    from .._search.unions import Optimum
+
+
+def seed(arguments: Namespace) -> int:
+    if arguments.seed is None:
+        arguments.seed = secrets.randbits(32)
+    return int(arguments.seed)
+
+
+def bounds(arguments: Namespace) -> tuple[ArrayLike, ArrayLike] | None:
+    if arguments.lower is None and arguments.upper is None:
+        return None
+    return arguments.lower or 0.0, arguments.upper or 1.0
+
+
+def read(arguments: Namespace, path: str) -> reader.Found:
+    hints = Hints(arguments.columns, arguments.delimiter, arguments.decimal, arguments.header)
+    return reader.read(path, hints, bounds(arguments), arguments.k, quiet=False)
+
+
+def deliver(arguments: Namespace, found: Optimum, report: Report) -> None:
+    union = found.union
+    floor = grid_floor(union.depth, union.s)
+    reached = (
+        " (reached: optimal on its grid)"
+        if found.optimal
+        else ""
+        if union.depth == union.m
+        else f" (of depth {union.depth})"
+    )
+    report.add("grid floor", f"{floor:.6g}{reached}", floor=floor, optimal=found.optimal)
+    # The result is saved even if nobody reads the report, and reported even if it cannot be saved.
+    try:
+        if arguments.output is not None:
+            found.save(arguments.output)
+    finally:
+        report.show(arguments.json)
+    draw_result(arguments.plot, union, found.discrepancy)
