@@ -2,7 +2,6 @@
 
 import cases
 import korobov_rs as kr
-import numpy as np
 import pytest
 
 
@@ -18,28 +17,16 @@ def test_reaching_the_floor(m, s, best, note):
 
 
 @pytest.mark.parametrize(
-    ("m", "s", "limit"),
-    [
-        (3, 8, 60),
-        (3, 15, 60),
-        (4, 10, 60),
-        (4, 8, 60),
-        (5, 6, 60),
-        (4, 2, 10),
-        (5, 3, 10),
-        (5, 4, 10),
-    ],
+    ("m", "s"), [(3, 8), (3, 15), (4, 8), (4, 10), (5, 6), (4, 2), (5, 3), (5, 4), (6, 3)]
 )
-def test_beside_sobol(m, s, limit, best, note):
-    found, seconds = best(lambda: kr.optimize(m, s, time_limit=limit, rng=1), rounds=1)
-    sobol = np.median(
-        [kr.star_discrepancy(cases.points(f"sobol-{4**m}-{s}", seed)).value for seed in range(9)]
-    )
+def test_beside_sobol(m, s, best, note):
+    found, seconds = best(lambda: kr.optimize(m, s, rng=2), rounds=1)
+    sobol = cases.sobol_median(4**m, s)
     result = found.discrepancy
     note(
         ours=result.upper,
         exact=result.exact,
-        sobol=float(sobol),
-        ratio=float(result.upper / sobol),
+        sobol=sobol,
+        ratio=result.upper / sobol,
         seconds=seconds,
     )

@@ -17,6 +17,12 @@ def points(name, seed=1):
     return np.random.default_rng(seed).random((int(size), int(s)))
 
 
+def sobol_median(n, s):
+    """The median star discrepancy of 9 scrambled Sobol' sets."""
+    sets = (points(f"sobol-{n}-{s}", seed) for seed in range(9))
+    return float(np.median([kr.star_discrepancy(one).value for one in sets]))
+
+
 def seconds(call, rounds=1):
     """The least time of some calls."""
     times = []

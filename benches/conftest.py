@@ -18,6 +18,12 @@ def pytest_addoption(parser):
         "'dim n reals'; the last word that it prints must be their star discrepancy",
     )
     parser.addoption("--peer-timeout", type=float, default=300, metavar="SECONDS")
+    parser.addoption("--keep", metavar="FOLDER", help="where to save the designs of a minute")
+    parser.addoption(
+        "--pools",
+        metavar="FOLDER",
+        help="the candidates sobol_S.txt of frclement/SDSSP_Heuristics",
+    )
 
 
 def pytest_terminal_summary(terminalreporter):
