@@ -147,9 +147,9 @@ pub fn frequency(dimension: usize) -> f32 {
 }
 
 /// The weight of a moment whose coefficient in that wave is `size`. A set with few coordinates has little
-/// freedom to spare.
+/// freedom to spare, but below about four points an axis that would leave it next to no penalty.
 pub fn moment_weight(size: f32, n: usize, dimension: usize) -> f32 {
-    let coordinates = (n * dimension) as f32;
+    let coordinates = (n.max(4 * dimension - 4) * dimension) as f32;
     2.8e-4 * coordinates * coordinates * size * size
 }
 

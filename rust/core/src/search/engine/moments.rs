@@ -33,6 +33,10 @@ pub struct Moments {
     /// With more axes than points, the products of two axes cannot all sum to 0, and to lower them the
     /// points would huddle at the centre. So this part of each point's own square is left out.
     relief: f32,
+    /// The products of two first degrees, and a weight for their mean. That can always be 0, and is what
+    /// matters to a function that rises along every axis.
+    pairs: Vec<usize>,
+    pairs_weight: f32,
 }
 
 /// For some points: each polynomial and its derivative, and each term.
@@ -81,10 +85,17 @@ impl Moments {
             let most = tuning::most_weight(degrees[index], term.parent > 0, dimension);
             term.weight = tuning::moment_weight(term.weight, n, dimension).min(most);
         }
+        let is_pair =
+            |&index: &usize| degrees[index] == 1 && terms[index].parent > 0 && terms[terms[index].parent].parent == 0;
+        let pairs: Vec<usize> = (1..terms.len()).filter(is_pair).collect();
+        let pairs_weight = (pairs.len() as f32 * tuning::moment_weight(sizes[0] * sizes[0], n, dimension))
+            .min(tuning::most_weight(2, false, dimension));
         let degrees = degrees.into_iter().max().unwrap_or(0);
         Self {
             terms,
             degrees,
+            pairs,
+            pairs_weight,
             relief: (n as f32 / (n - 1).max(1) as f32 - n as f32 / dimension as f32).clamp(0.0, 1.0),
         }
     }
@@ -101,11 +112,13 @@ impl Moments {
         for sums in team.map(spans(), |span| with_lanes!(cpu, |_v| self.sums(cloud, span))) {
             forces.iter_mut().zip(sums).for_each(|(force, sum)| *force += total(sum));
         }
-        let mut penalty = 0.0;
+        let mean = self.pairs.iter().map(|&pair| forces[pair]).sum::<f32>() / self.pairs.len().max(1) as f32;
+        let mut penalty = self.pairs_weight * self.pairs.len() as f32 * mean * mean / 2.0;
         for (force, term) in forces.iter_mut().zip(&self.terms).skip(1) {
             penalty += term.weight * *force * *force / 2.0;
             *force *= term.weight;
         }
+        self.pairs.iter().for_each(|&pair| forces[pair] += self.pairs_weight * mean);
         let blocks = team.map(spans(), |span| with_lanes!(cpu, |_v| self.pulls(cloud, span, &forces)));
         for (index, block) in blocks.iter().flatten().enumerate() {
             let (start, axis) = (index / cloud.dimension * MAX_LANES, index % cloud.dimension);
