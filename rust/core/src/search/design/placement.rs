@@ -120,6 +120,9 @@ impl Placement {
 
     /// Meets the levels again after a change to the boxes that end at `place`, or leaves all as it was.
     fn mend(&mut self, place: Place, run: &mut Run) -> bool {
+        if self.n > 256 && run.team.stopped() {
+            return false;
+        }
         self.kept.clone_from(&self.ends);
         self.pushed.clone_from(&self.ends);
         let met = with_lanes!(run.team.resources.cpu, |_v| {
