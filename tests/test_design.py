@@ -1,6 +1,8 @@
 import itertools
+import json
 import pickle
 from fractions import Fraction
+from pathlib import Path
 
 import korobov_rs as kr
 import numpy as np
@@ -9,6 +11,9 @@ import pytest
 from scipy.stats import qmc
 
 pytestmark = pytest.mark.filterwarnings("ignore:The balance properties")
+
+ROOT = Path(__file__).parent.parent
+KEPT = sorted((ROOT / "designs").glob("*.json"))
 
 
 def assert_sound(found, n, s, given=0):
@@ -40,7 +45,7 @@ def test_one_dimension_is_the_known_optimum(n):
     ("n", "optimum"), [(1, (5**0.5 - 1) / 2), (2, (3**0.5 - 1) / 2), (4, 1 / 4), (6, 1 / 6)]
 )
 def test_tiny_plane_designs_reach_the_proved_optimum(n, optimum):
-    # White (1977), "On optimal extreme-discrepancy point sets in the square".
+    # arXiv:2311.17463, as tabulated in hockeyguy123/openevolve-star-discrepancy.
     found = kr.design(n, 2, iterations=200, rng=1)
     assert found.discrepancy.value == pytest.approx(optimum, rel=2e-4)
 
@@ -155,3 +160,18 @@ def test_a_design_is_a_value_that_others_take_as_an_array(tmp_path):
 def test_what_cannot_work_is_refused_before_any_search(n, s, options, error, message):
     with pytest.raises(error, match=message):
         kr.design(n, s, **{"time_limit": 3e10} | options)
+
+
+def test_the_kept_designs_have_the_values_in_the_manual(korobov):
+    table = (ROOT / "docs" / "designs.md").read_text(encoding="utf-8")
+    assert len(KEPT) == 19
+    for path in KEPT:
+        saved = json.loads(path.read_text())
+        n, s, claim = saved["n"], saved["s"], saved["discrepancy"]
+        assert f"| {s} | {n:,} | {claim['value']:.6f} |" in table
+        assert abs(
+            oracles.local(kr.read_points(path), claim["corner"], claim["closed"])
+        ) == Fraction(claim["fraction"])
+        if s <= 6:
+            Path("kept.json").write_bytes(path.read_bytes())
+            assert korobov("verify kept.json").status == 0

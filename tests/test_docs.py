@@ -2,6 +2,7 @@
 
 import doctest
 import re
+import shutil
 from pathlib import Path
 
 import korobov_rs as kr
@@ -39,6 +40,7 @@ def test_python_examples(page, tmp_path, monkeypatch):
     "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
 )
 def test_command_examples(page, korobov):
+    shutil.copytree(ROOT / "designs", "designs")
     for example in "".join(blocks(page, "console")).split("$ korobov ")[1:]:
         line, _, expected = example.partition("\n")
         outcome = korobov(line)
