@@ -52,7 +52,7 @@ def test_the_same_call_resumes_to_the_end(path, truth):
 
 @pytest.mark.parametrize(
     "points",
-    [oracles.sobol(2**16, 1), oracles.sobol(2**12, 2), kr.theorem2(8, 3, rng=0)],
+    [oracles.sobol(2**16, 1), oracles.sobol(2**12, 2), oracles.sobol(2**11, 3)],
     ids=["line", "plane", "sweep"],
 )
 def test_every_engine_resumes_from_every_save(points, path, monkeypatch):

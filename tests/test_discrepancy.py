@@ -36,18 +36,18 @@ def test_unions_match_brute_force(m, s):
             assert kr.star_discrepancy(union, method=method).fraction == truth
 
 
-@pytest.mark.parametrize("s", [2, 3])
-def test_engines_agree_on_large_even_sets(s):
-    points = oracles.sobol(*{2: (2**15, 2), 3: (512, 3)}[s])
-    assert (
-        len(
-            {
-                kr.star_discrepancy(points, method=method).fraction
-                for method in ("auto", "sweep", "branch")
-            }
-        )
-        == 1
-    )
+@pytest.mark.parametrize(
+    ("n", "s"), [(2**15, 2), (4096, 3), (1024, 4), (256, 5), (64, 6), (32, 7), (16, 8)]
+)
+def test_engines_agree_on_large_sets(n, s):
+    rng, m = np.random.default_rng(s), n.bit_length() // 2
+    # Tied heaps, a line, and points on faces and outside every box.
+    heaped = np.where(rng.random((n, s)) < 0.3, rng.random(s), rng.random((n, s)))
+    heaped[: n // 8], heaped[-n // 8 :] = rng.random((n // 8, 1)), oracles.awkward(rng, n // 8, s)
+    unions = [kr.theorem2(m, s, depth=depth, rng=s) for depth in (m, 53)]
+    for points in (oracles.sobol(n, s), rng.random((n, s)), heaped, *unions):
+        results = {kr.star_discrepancy(points, method=method) for method in ("auto", "sweep")}
+        assert results == {kr.star_discrepancy(points, method="branch")}
 
 
 def test_every_cpu_path_gives_the_same_results():
@@ -255,7 +255,6 @@ def test_bad_points(points, error, message):
     ("options", "error", "message"),
     [
         ({"method": "dem"}, ValueError, "method must be"),
-        ({"method": "sweep"}, ValueError, "too many distinct coordinates"),
         ({"workers": 0}, ValueError, "workers"),
         ({"time_limit": -1}, ValueError, "time_limit"),
         ({"tol": math.nan}, ValueError, "tol"),

@@ -74,7 +74,9 @@ def test_every_line_in_turn(executor, method, act, error, tmp_path, monkeypatch,
     monkeypatch.setattr(os, "fsync", lambda _: None)
     usual = signal.signal(signal.SIGINT, signal.default_int_handler)
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, usual))
-    points, path = np.random.default_rng(3).random((20, 3)), tmp_path / "checkpoint.json"
+    # The sweep would finish a smaller set in one step.
+    points = np.random.default_rng(3).random((20 if method == "branch" else 200, 3))
+    path = tmp_path / "checkpoint.json"
     truth, before, saves = oracles.star(points), handlers(), set()
     options = {"method": method, "workers": 1, "checkpoint_interval": 1e-9, "executor": executor}
 

@@ -1,13 +1,14 @@
+import math
 import warnings
-from dataclasses import replace
 from fractions import Fraction
 
 import korobov_rs as kr
 import numpy as np
 import oracles
 import pytest
-from korobov_rs._evaluate import discrepancy as _discrepancy
+from korobov_rs import _core
 from korobov_rs._evaluate import run
+from korobov_rs._evaluate.task import Goal
 
 HOPELESS = np.random.default_rng(0).random((1000, 50))
 
@@ -48,20 +49,12 @@ def test_tol_bounds_the_width(tol):
         assert result.upper <= min(1, result.lower + tol)
 
 
-def test_a_set_too_large_to_sort_in_time_is_bracketed_on_a_grid(monkeypatch):
-    points = np.random.default_rng(0).random((3000, 3))
-    truth, evaluate = kr.star_discrepancy(points).fraction, _discrepancy.evaluate
-    monkeypatch.setattr(_discrepancy, "_SECONDS_TO_BOUND", 1e9)
-    assert kr.star_discrepancy(points, time_limit=3e10).fraction == truth
-
-    def too_slow(points, options, grid=None):
-        return evaluate(points, options if grid else replace(options, seconds=-1), grid)
-
-    monkeypatch.setattr(_discrepancy, "evaluate", too_slow)
-    result = kr.star_discrepancy(points, time_limit=3e10)
-    oracles.assert_box_is_true(points, result)
-    assert not result.exact
-    assert result.lower <= truth <= result.upper < result.lower + 3 / 2**8
+def test_the_sweep_has_a_close_upper_end_after_its_first_slice():
+    union = kr.theorem2(8, 3, depth=53, rng=4)
+    problem = _core.Problem.prepare(union, None, "auto", 1, math.inf)
+    state = problem.search(problem.start(1), Goal(0.0, False, 0.0, 1, math.inf), lambda *_: True)
+    truth = kr.star_discrepancy(union, method="branch").value
+    assert truth <= max(cell.upper for cell in state.cells) / union.n < 1.5 * truth
 
 
 def test_an_unfinished_search_does_not_pass_for_exact():

@@ -37,7 +37,10 @@ def shown(value: object) -> str:
 
 
 def integer(name: str, value: Any, least: int | None = None, most: int | None = None) -> int:
-    if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Integral):
+    # Asking an abstract class is slow.
+    if type(value) is not int and (
+        isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Integral)
+    ):
         raise TypeError(f"{name} must be an integer, got {shown(value)}")
     number = operator.index(value)
     if (least is not None and number < least) or (most is not None and number > most):
@@ -47,7 +50,9 @@ def integer(name: str, value: Any, least: int | None = None, most: int | None = 
 
 
 def real(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if type(value) not in (int, float) and (
+        isinstance(value, bool) or not isinstance(value, numbers.Real)
+    ):
         raise TypeError(f"{name} must be a number, got {shown(value)}")
     try:
         number = float(value)
@@ -107,6 +112,8 @@ def modulus(m: int, value: Any) -> int:
 
 def workers(value: Any) -> int:
     """The number of threads; `None` and -1 mean one for each core."""
+    if type(value) is int and 1 <= value <= MAX_WORKERS:
+        return value
     if value is None or integer("workers", value) == -1:
         return _core.cores()
     return integer("workers (or -1 for all cores)", value, 1, MAX_WORKERS)

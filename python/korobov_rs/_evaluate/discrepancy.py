@@ -2,31 +2,21 @@
 
 from __future__ import annotations
 
-import time
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from .. import _core
 from .._base import checks
-from ..theory import grid_floor
 from .driver import evaluate
-from .options import AnyExecutor, Options, seconds_for, threads_for
-from .points import Points, PointsLike, checked, counted, shape
-from .result import Discrepancy, box_of, bracketed, excess, settled, worse
+from .options import AnyExecutor, Options, is_instant, method_for, seconds_for, threads_for
+from .points import PointsLike, checked, counted, shape
+from .result import Discrepancy, excess, settled
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from .._base.atomic import Path
 
-METHODS = ("auto", "sweep", "branch")
 CHECKPOINT_INTERVAL = 10.0
-
-# Up to this many points in one or two dimensions take well under a millisecond.
-_INSTANT = 512
-
-# About the time that a useful upper end takes for each coordinate of a large set.
-_SECONDS_TO_BOUND = 2e-5
 
 
 def star_discrepancy(
@@ -51,7 +41,7 @@ def star_discrepancy(
     points
         A union, or anything NumPy reads as n points in [0, 1]^s. It is not modified.
     method
-        "sweep" suits few distinct coordinates in few dimensions, "branch" anything.
+        "sweep" suits few dimensions, and "branch" many. Past seven, both mean "branch".
     workers
         Threads; None or -1 is one for each core. With an executor: threads in each task, 1 if None.
     time_limit
@@ -72,42 +62,24 @@ def star_discrepancy(
     >>> star_discrepancy([[0.25, 0.25], [0.75, 0.75]]).fraction
     Fraction(7, 16)
     """
-    if not isinstance(method, str) or method not in METHODS:
-        raise ValueError(f'method must be "auto", "sweep" or "branch", got {checks.shown(method)}')
-    threads, seconds = threads_for(workers, executor), seconds_for(time_limit)
+    method, seconds = method_for(method), seconds_for(time_limit)
     # The checks below take a microsecond each, and optimisers call this in a loop.
+    threads = 0 if workers is None else checks.workers(workers)
     if type(tol) is not float or tol != 0:
         tol = checks.nonnegative("tol", tol)
     if checkpoint_interval is not CHECKPOINT_INTERVAL:
         checkpoint_interval = checks.positive("checkpoint_interval", checkpoint_interval)
     given = checked(points)
     n, s = shape(given)
-    if s <= 2 and n <= _INSTANT and method == "auto" and checkpoint is None and executor is None:
-        return settled(_core.solve(given), n)
-    options = Options(
-        method, threads, seconds, tol, progress, checkpoint, checkpoint_interval, executor
+    if checkpoint is None and executor is None and is_instant(n, s, method, tol):
+        box = _core.solve(given)
+        if box is not None:
+            return settled(box, n)
+    threads = threads or threads_for(workers, executor)
+    return evaluate(
+        given,
+        Options(method, threads, seconds, tol, progress, checkpoint, checkpoint_interval, executor),
     )
-    if s <= 6 and checkpoint is None and seconds < _SECONDS_TO_BOUND * n * s - 2:
-        return _in_a_hurry(given, options)
-    return evaluate(given, options)
-
-
-def _in_a_hurry(points: Points, options: Options) -> Discrepancy:
-    """For a set that is large for its time limit: a coarse grid first, which needs no sort.
-
-    Every box lies between two boxes of the grid whose volumes differ by at most the grid floor.
-    """
-    began, (n, s) = time.monotonic(), shape(points)
-    m = min(24 // s, 12)
-    coarse = evaluate(points, Options(workers=options.workers, seconds=options.seconds), grid=m)
-    left = options.seconds - (time.monotonic() - began)
-    fine = evaluate(points, replace(options, seconds=left)) if left > 0 else None
-    if fine is not None and fine.exact:
-        return fine
-    upper = coarse.upper + grid_floor(m, s) + 1e-15
-    if fine is None:
-        return bracketed(box_of(coarse), n, upper)
-    return bracketed(worse(box_of(coarse), box_of(fine), n), n, min(upper, fine.upper))
 
 
 def grid_discrepancy(points: PointsLike, m: int) -> Discrepancy:

@@ -17,6 +17,11 @@ if TYPE_CHECKING:
 
 AnyExecutor: TypeAlias = "Executor | Client"
 
+METHODS = ("auto", "sweep", "branch")
+
+# By dimension: up to this many points take a few milliseconds at most.
+_INSTANT = {1: 512, 2: 512, 3: 1024, 4: 128, 5: 48, 6: 32}
+
 
 @dataclass(frozen=True)
 class Options:
@@ -30,6 +35,17 @@ class Options:
     checkpoint: Path | None = None
     interval: float = math.inf
     executor: AnyExecutor | None = None
+
+
+def method_for(method: object) -> str:
+    if not isinstance(method, str) or method not in METHODS:
+        raise ValueError(f'method must be "auto", "sweep" or "branch", got {checks.shown(method)}')
+    return method
+
+
+def is_instant(n: int, s: int, method: str, tol: float) -> bool:
+    """Whether a set is too small to be worth threads, a bar or a look at the clock."""
+    return n <= _INSTANT.get(s, 0) and method == "auto" and not tol
 
 
 def threads_for(workers: int | None, executor: AnyExecutor | None) -> int:

@@ -8,7 +8,8 @@ from typing import NoReturn
 
 from .. import __version__, _study
 from .._base import checks
-from .._evaluate.discrepancy import CHECKPOINT_INTERVAL, METHODS
+from .._evaluate.discrepancy import CHECKPOINT_INTERVAL
+from .._evaluate.options import METHODS
 
 _FILES = "text, .npy, a saved union or design, dnet or plattice; - is standard input"
 

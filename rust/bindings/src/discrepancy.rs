@@ -89,14 +89,25 @@ pub fn admit(n: f64, s: usize) -> PyResult<()> {
     core::Problem::admit(n, s).map_err(raise)
 }
 
-/// The worst box in one call, for sets that take no time.
+/// The longest that a small set may keep a thread from answering signals, in seconds.
+const INSTANT: f64 = 0.02;
+
+/// The worst box of a small set in one call, or `None` if it turns out to take long.
 #[pyfunction]
-pub fn solve(py: Python, points: Points) -> PyResult<CountedBox> {
+pub fn solve(py: Python, points: Points) -> PyResult<Option<CountedBox>> {
     let (source, resources) = (points.view()?, resources(1)?);
+    let found = py.detach(|| resources.alone(|team| core::Problem::solve(&source, INSTANT, team)));
+    Ok(found.map_err(raise)?.map(CountedBox::from))
+}
+
+/// [`solve`] for many sets in parallel. A set that is at fault gives `None` too.
+#[pyfunction]
+pub fn solve_all(py: Python, sets: Vec<Points>, workers: usize) -> PyResult<Vec<Option<CountedBox>>> {
+    let (sources, resources) = (sets.iter().map(Points::view).collect::<PyResult<Vec<_>>>()?, resources(workers)?);
     detached(py, |watcher| {
-        let problem = core::Problem::new(&source, None, Method::Auto, resources, &mut || watcher.signals())?;
-        let found = problem.search(problem.start(1), core::Goal::EXACT, resources, &mut |_| watcher.signals())?;
-        Ok(found.witness.into())
+        resources.together(&mut || watcher.signals(), |team| {
+            team.map(&sources, |source| Some(core::Problem::solve(source, INSTANT, team).ok()??.into()))
+        })
     })
 }
 

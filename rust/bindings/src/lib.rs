@@ -18,7 +18,7 @@ mod _core {
     #[pymodule_export]
     use crate::calls::{cores, cpu_paths, require_memory};
     #[pymodule_export]
-    use crate::discrepancy::{Problem, admit, count_inside, solve};
+    use crate::discrepancy::{Problem, admit, count_inside, solve, solve_all};
     #[pymodule_export]
     use crate::generate::{fill_net, fill_union, generating_matrices};
     #[pymodule_export]

@@ -105,12 +105,20 @@ impl Team<'_> {
         if self.stopped() { Err(Error::Stopped) } else { Ok(()) }
     }
 
+    /// [`Self::check`] after a step of `work` items, unless that is too short to be worth a look.
+    #[inline]
+    pub fn check_after(&self, work: usize) -> Result<()> {
+        if work < STRIDE / 4 { Ok(()) } else { self.check() }
+    }
+
     /// Calls `step` with each index below `count`, unless the team stops on the way.
     #[inline]
     pub fn count_to(&self, count: usize, mut step: impl FnMut(usize)) -> Result<()> {
         for start in (0..count).step_by(STRIDE) {
             self.check()?;
-            (start..count.min(start + STRIDE)).for_each(&mut step);
+            for i in start..count.min(start + STRIDE) {
+                step(i);
+            }
         }
         Ok(())
     }

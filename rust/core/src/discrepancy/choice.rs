@@ -6,7 +6,7 @@ use super::line::Line;
 use super::plane::Plane;
 use super::queue::{Desk, Queue};
 use super::ranks::Ranked;
-use super::sweep::Sweep;
+use super::sweep;
 use crate::Result;
 use crate::base::memory;
 use crate::base::team::Team;
@@ -16,6 +16,7 @@ pub enum Method {
     Auto,
     /// The dedicated paths for one and two dimensions; in more, the same as `Branch`.
     Plane,
+    /// In more than seven dimensions, the same as `Branch`.
     Sweep,
     Branch,
 }
@@ -25,38 +26,32 @@ pub enum Engine {
     Nothing,
     Line(Line),
     Plane(Plane),
-    Sweep(Sweep),
+    Sweep,
     Branch(Branch),
 }
 
-/// The engine expected to finish first, unless that would be after `seconds`: only branch and
-/// bound has a useful interval when it is cut short. The costs are seconds on one core, fitted to
-/// `benches/bench_engines.py`; that of branch and bound is for sets that the sweep could take.
-fn cheapest(ranked: &Ranked, seconds: f64, workers: usize) -> Method {
-    let (n, s) = (ranked.live as f64, ranked.dimension());
-    let corners: f64 = ranked.axes.iter().map(|axis| axis.size() as f64).product();
-    // Tiles prune less, and rows are shorter, with each further axis.
-    let sweep = 1e-8 * n + 2e-10 * 3f64.powi(s.clamp(3, 6) as i32 - 3) * corners;
-    let (rival, method) = match s {
-        1 => return Method::Plane,
-        2 => (7e-8 * n * n.log2(), Method::Plane),
-        _ => (1.5e-6 * n * s as f64, Method::Branch),
-    };
-    let sweep_wins = sweep < rival && n > 256.0 && Sweep::bytes(ranked, workers).is_ok_and(memory::fits);
-    let (time, method) = if sweep_wins { (sweep, Method::Sweep) } else { (rival, method) };
-    if time / workers as f64 > seconds.max(0.02) { Method::Branch } else { method }
+/// The engine expected to finish first, as fitted to `benches/bench_engines.py`. The sweep gains on
+/// branch and bound as the points get more, and lists the corners of a tiny set sooner.
+fn cheapest(ranked: &Ranked) -> Method {
+    let (n, corners) = (ranked.live, ranked.axes.iter().map(|axis| axis.size() as f64).product::<f64>());
+    match (ranked.dimension(), n) {
+        (2, 4096..) if corners <= 16.0 * n as f64 => Method::Sweep,
+        (..=2, _) => Method::Plane,
+        (3, _) | (4, ..=128 | 768..) | (5, ..=20 | 16384..) => Method::Sweep,
+        _ => Method::Branch,
+    }
 }
 
 impl Engine {
-    pub fn new(ranked: &Ranked, method: Method, seconds: f64, team: &Team) -> Result<Self> {
+    pub fn new(ranked: &Ranked, method: Method, team: &Team) -> Result<Self> {
         if ranked.live == 0 {
             return Ok(Self::Nothing);
         }
-        let method = if method == Method::Auto { cheapest(ranked, seconds, team.resources.workers) } else { method };
+        let method = if method == Method::Auto { cheapest(ranked) } else { method };
         Ok(match (method, ranked.dimension()) {
             (_, 1) => Self::Line(Line::new(ranked, team)?),
             (Method::Plane, 2) => Self::Plane(Plane::new(ranked, team)?),
-            (Method::Sweep, _) => Self::Sweep(Sweep::new(ranked, team)?),
+            (Method::Sweep, ..=sweep::MAX_AXES) => Self::Sweep,
             _ => Self::Branch(Branch::new(ranked, team)?),
         })
     }
@@ -64,7 +59,7 @@ impl Engine {
     pub fn method(&self) -> Method {
         match self {
             Self::Nothing | Self::Line(_) | Self::Plane(_) => Method::Plane,
-            Self::Sweep(_) => Method::Sweep,
+            Self::Sweep => Method::Sweep,
             Self::Branch(_) => Method::Branch,
         }
     }
@@ -74,21 +69,15 @@ impl Engine {
             Self::Nothing => Vec::new(),
             Self::Line(_) => Cell::root(ranked).strips(0, workers),
             Self::Plane(_) => Plane::divide(&Cell::root(ranked), workers),
-            Self::Sweep(sweep) => sweep.divide(ranked, workers),
-            Self::Branch(_) => vec![Cell::root(ranked)],
+            Self::Sweep | Self::Branch(_) => vec![Cell::root(ranked)],
         }
-    }
-
-    /// Whether a set of few points reaches its first chance to pause within milliseconds.
-    pub fn has_short_steps(&self) -> bool {
-        !matches!(self, Self::Sweep(sweep) if sweep.is_large())
     }
 
     pub fn require_memory(&self, ranked: &Ranked, workers: usize) -> Result<()> {
         let bytes = match self {
             Self::Nothing | Self::Line(_) => 0.0,
             Self::Plane(_) => 64.0 * (ranked.live * workers) as f64,
-            Self::Sweep(_) => Sweep::bytes(ranked, workers)?,
+            Self::Sweep => workers as f64 * sweep::bytes(ranked),
             Self::Branch(branch) => branch.bytes(workers),
         };
         memory::require(bytes, "the search", "use fewer workers or fewer points")
@@ -104,7 +93,7 @@ impl Engine {
             Self::Nothing => (),
             Self::Line(line) => each(&|desk| line.work(ranked, desk)),
             Self::Plane(plane) => each(&|desk| plane.work(ranked, desk)),
-            Self::Sweep(sweep) => each(&|desk| sweep.work(ranked, desk)),
+            Self::Sweep => sweep::work(ranked, queue, team, seconds, narrow),
             Self::Branch(branch) => branch.work(ranked, queue, team, seconds, narrow),
         }
     }

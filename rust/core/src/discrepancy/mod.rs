@@ -25,6 +25,7 @@ mod exact;
 mod incumbent;
 mod line;
 mod local;
+mod passes;
 mod plane;
 mod queue;
 mod ranks;
@@ -67,7 +68,7 @@ pub struct Problem {
 
 impl Problem {
     /// Ranks the points and prepares an engine. `grid = Some(m)` allows only boxes that end on
-    /// multiples of 2^-m. A deadline in `resources` also steers the choice of engine.
+    /// multiples of 2^-m.
     pub fn new(
         source: &impl Source,
         grid: Option<u32>,
@@ -77,7 +78,7 @@ impl Problem {
     ) -> Result<Self> {
         let (n, s) = source.shape();
         Self::admit(n as f64, s)?;
-        resources.run(n * s <= SMALL, watch, |team| Self::prepare(source, grid, method, resources.remaining(), team))
+        resources.run(n * s <= SMALL, watch, |team| Self::prepare(source, grid, method, team))
     }
 
     /// Refuses a shape that cannot be evaluated.
@@ -95,8 +96,8 @@ impl Problem {
         Ok(())
     }
 
-    /// [`Self::new`] on a running team, for a search that may take `seconds`.
-    pub fn prepare(source: &impl Source, grid: Option<u32>, method: Method, seconds: f64, team: &Team) -> Result<Self> {
+    /// [`Self::new`] on a running team.
+    pub fn prepare(source: &impl Source, grid: Option<u32>, method: Method, team: &Team) -> Result<Self> {
         let (n, s) = source.shape();
         let sorting = 36 * s.min(team.resources.workers);
         memory::require(
@@ -105,7 +106,7 @@ impl Problem {
             "use fewer points, or take slices",
         )?;
         let ranked = Ranked::new(source, grid, team)?;
-        let engine = Engine::new(&ranked, method, seconds, team)?;
+        let engine = Engine::new(&ranked, method, team)?;
         Ok(Self { ranked, engine })
     }
 
@@ -121,7 +122,7 @@ impl Problem {
     }
 
     fn is_small(&self) -> bool {
-        self.ranked.n * self.ranked.dimension() <= SMALL && self.engine.has_short_steps()
+        self.ranked.n * self.ranked.dimension() <= SMALL
     }
 
     fn queue(&self, state: State, goal: Goal, workers: usize) -> Result<Queue> {
@@ -148,15 +149,7 @@ impl Problem {
         let queue = self.queue(state, goal, resources.workers)?;
         let mut open = true;
         if self.is_small() {
-            let start = || {
-                resources.alone(|team| self.engine.work(&self.ranked, &queue, team, HEAD_START.min(goal.slice), false))
-            };
-            // Passes go quicker over a few large cells than over the pieces that a start leaves.
-            if goal.anytime {
-                _ = queue.pass(start)
-            } else {
-                start()
-            }
+            resources.alone(|team| self.engine.work(&self.ranked, &queue, team, HEAD_START.min(goal.slice), false));
             open = queue.share_waiting().is_some();
         }
         if open {
@@ -181,6 +174,14 @@ impl Problem {
         self.engine.require_memory(&self.ranked, team.resources.workers)?;
         self.run(&queue, team);
         Ok(State { cells: queue.drain(), witness: queue.incumbent.witness() })
+    }
+
+    /// The worst box of a set, on the current thread, unless that takes more than about `seconds`.
+    pub fn solve(source: &impl Source, seconds: f64, team: &Team) -> Result<Option<Witness>> {
+        let team = &team.member();
+        let problem = Self::prepare(source, None, Method::Auto, team)?;
+        let found = problem.search_on(problem.start(1), Goal { slice: seconds, ..Goal::EXACT }, team)?;
+        Ok(found.cells.is_empty().then_some(found.witness))
     }
 
     /// The nodes that branch and bound visits to prove that no box beats `worst`. Unlike a search,

@@ -45,6 +45,8 @@ pub struct Queue {
     level: AtomicU64,
     /// The local searches so far, and the nanoseconds they took.
     pub climbs: (AtomicU64, AtomicU64),
+    /// In a run that may [restart](Self::restart), the cells that it began with.
+    first: Vec<Cell>,
     room: usize,
     started: Instant,
     cells: Mutex<Cells>,
@@ -57,6 +59,7 @@ impl Queue {
         let room = open.first().map_or(0, |cell| MOST_SORTED.min((1 << 17) / cell.lo.len()));
         let mut cells =
             Cells { sorted: Vec::new(), overflow: Vec::new(), held: vec![None; workers], set_aside: Vec::new() };
+        let first = if goal.anytime { open.clone() } else { Vec::new() };
         open.into_iter().for_each(|cell| cells.push(cell, room));
         let (changed, hungry, climbs) = Default::default();
         let level = AtomicU64::new(f64::MIN.to_bits());
@@ -66,6 +69,7 @@ impl Queue {
             allowance,
             level,
             climbs,
+            first,
             room,
             started: Instant::now(),
             cells: Mutex::new(cells),
@@ -92,6 +96,13 @@ impl Queue {
     #[inline]
     pub fn elapsed(&self) -> f64 {
         self.started.elapsed().as_secs_f64()
+    }
+
+    /// Goes back to the first cells, keeping only the incumbent and the highest bound.
+    pub fn restart(&self) {
+        let upper = self.drain().iter().fold(f64::MIN, |top, cell| top.max(cell.upper));
+        let mut cells = self.lock();
+        self.first.iter().for_each(|cell| cells.push(Cell { upper: cell.upper.min(upper), ..cell.clone() }, self.room));
     }
 
     /// Runs `search` on copies of the open cells. It may ignore scores below the levels it gives to

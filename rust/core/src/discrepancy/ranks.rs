@@ -31,6 +31,11 @@ impl Axis {
         &self.ranks[..self.ranks.len() - MAX_LANES]
     }
 
+    /// [`Self::ranks`], and one vector more.
+    pub fn padded_ranks(&self) -> &[i32] {
+        &self.ranks
+    }
+
     /// The number of ranks.
     pub fn size(&self) -> usize {
         self.levels.len() - 1

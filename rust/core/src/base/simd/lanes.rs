@@ -73,6 +73,27 @@ pub trait Lanes: Copy + Send + Sync {
         last(a: Self::I) -> Self::I = self.permute(a, self.int(Self::N as i32 - 1));
         first(a: Self::I) -> i32 = bytemuck::cast_slice(std::slice::from_ref(&a))[0];
         sum(a: Self::I) -> i32 = self.first(self.last(self.prefix(a)));
+        most(a: Self::F) -> f32 = {
+            let mut top = a;
+            for by in [1, 2, 4, 8] {
+                if by < Self::N as i32 {
+                    let turned = self.permute(bytemuck::cast(top), self.add(self.iota(), self.int(by)));
+                    top = self.fmax(top, bytemuck::cast(turned));
+                }
+            }
+            f32::from_bits(self.first(bytemuck::cast(top)) as u32)
+        };
+        transpose(square: &mut [Self::I; MAX_LANES]) -> () = for bit in [1, 2, 4, 8] {
+            let upper = self.gt(self.both(self.iota(), self.int(bit as i32)), self.int(0));
+            let [left, right] = [self.sub(self.iota(), self.int(bit as i32)), self.add(self.iota(), self.int(bit as i32))];
+            for i in 0..Self::N {
+                if i & bit == 0 && bit < Self::N {
+                    let (a, b) = (square[i], square[i + bit]);
+                    square[i] = self.select(upper, self.permute(b, left), a);
+                    square[i + bit] = self.select(upper, b, self.permute(a, right));
+                }
+            }
+        };
         fselect(mask: Self::M, yes: Self::F, no: Self::F) -> Self::F =
             bytemuck::cast(self.select(mask, bytemuck::cast(yes), bytemuck::cast(no)));
         load(from: &[i32], at: usize) -> Self::I =

@@ -113,6 +113,11 @@ mod tests {
         let sums: Vec<i32> = (0..L::N).map(|i| values[..=i].iter().sum()).collect();
         assert_eq!(ints(&[v.prefix(a)]), sums);
         assert_eq!(v.sum(a), sums[L::N - 1]);
+        assert_eq!(Some(v.most(v.to_float(a)) as i32), values.iter().copied().max());
+
+        let mut square = std::array::from_fn(|row| v.add(v.iota(), v.int(100 * row as i32)));
+        v.transpose(&mut square);
+        assert!(ints(&square[..L::N]).iter().zip(0..).all(|(&x, i)| x as usize == 100 * (i % L::N) + i / L::N));
 
         let mask = v.gt(a, v.int(0));
         let positive: Vec<i32> = values.iter().copied().filter(|&x| x > 0).collect();

@@ -3,13 +3,12 @@
 //! A node is a cell of corners. It is narrowed to corners that can be worst ([`snap`], [`thin`]),
 //! bounded ([`bound`]), tightened and halved ([`tree`]). Annealing ([`super::climb`]) supplies incumbents.
 //! This file decides what a worker does next; workers share cells through the queue. Every rule
-//! of thumb is in [`tuning`] or [`passes`]; the other files make the proof.
+//! of thumb is in [`tuning`]; the other files make the proof.
 
 mod bound;
 mod entries;
 mod frame;
 mod index;
-mod passes;
 mod separable;
 mod snap;
 mod survey;
@@ -25,13 +24,13 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::cell::Cell;
 use super::climb::Climber;
+use super::passes::{self, Step};
 use super::queue::{Desk, Queue};
 use super::ranks::Ranked;
 use super::side::Side;
 use crate::Result;
 use crate::base::team::Team;
 use index::Index;
-use passes::Step;
 use tree::Tree;
 
 pub struct Branch {
@@ -63,25 +62,16 @@ impl Branch {
             )
         };
         let mut workers: Vec<_> = (0..team.resources.workers).map(worker).collect();
-        let mut run = |climb_to: f64, search: &Team, pause_at: f64| {
-            team.map(workers.iter_mut().enumerate(), |(index, (tree, climber))| {
-                if climb_to > 0.0 {
-                    climb(climber, &Desk::new(queue, *team, index, pause_at), climb_to);
+        passes::schedule(queue, team, seconds, narrow, ranked, |step| {
+            team.map(workers.iter_mut().enumerate(), |(index, (tree, climber))| match step {
+                Step::Climb { until, pause_at } => {
+                    climb(climber, &Desk::new(queue, *team, index, pause_at), tuning::climbing_share(true) * until);
                 }
-                work(tree, climber, &mut Desk::new(queue, *search, index, pause_at));
-            });
-        };
-        if narrow {
-            let end = seconds.min(queue.elapsed() + team.resources.remaining());
-            passes::lower_the_bound(queue, end, ranked.dimension(), |step| {
-                match step {
-                    Step::Climb { until } => run(until, &team.within(0.0), end),
-                    Step::Search { seconds } => run(0.0, &team.within(seconds), f64::INFINITY),
+                Step::Search { team, pause_at, hurried } => {
+                    work(tree, climber, &mut Desk::new(queue, team, index, pause_at), tuning::climbing_share(hurried));
                 }
-                !team.stopped()
             });
-        }
-        run(0.0, team, seconds);
+        });
     }
 
     /// Searches the whole tree depth first with no annealing, and returns the nodes visited.
@@ -99,7 +89,8 @@ impl Branch {
     }
 }
 
-fn work(tree: &mut Tree, climber: &mut Climber, desk: &mut Desk) {
+/// Annealing gets `share` of the time.
+fn work(tree: &mut Tree, climber: &mut Climber, desk: &mut Desk, share: f64) {
     while let Some(cell) = desk.take() {
         let Some(side) = cell.side else {
             desk.give([Side::Open, Side::Closed].map(|side| Cell {
@@ -109,15 +100,15 @@ fn work(tree: &mut Tree, climber: &mut Climber, desk: &mut Desk) {
             }));
             continue;
         };
-        climb(climber, desk, desk.elapsed());
+        climb(climber, desk, share * desk.elapsed());
         tree.enter(side, &cell, desk.queue.threshold());
-        descend(tree, climber, desk);
+        descend(tree, climber, desk, share);
         desk.give(tree.leave());
     }
 }
 
 /// Searches the entered cell until it is done, or it is time to hand the rest back.
-fn descend(tree: &mut Tree, climber: &mut Climber, desk: &Desk) {
+fn descend(tree: &mut Tree, climber: &mut Climber, desk: &Desk, share: f64) {
     let began = desk.elapsed();
     tree.step(desk);
     // Slices and passes go back to the queue anyway.
@@ -131,7 +122,7 @@ fn descend(tree: &mut Tree, climber: &mut Climber, desk: &Desk) {
         if desk.hungry() && tree.waiting() > 1 {
             desk.give(tree.shed(1));
         }
-        climb(climber, desk, desk.elapsed());
+        climb(climber, desk, share * desk.elapsed());
         let mut work = 0;
         while work < tuning::WORK_BETWEEN_LOOKS && tree.waiting() > 0 {
             work += tree.step(desk);
@@ -139,16 +130,14 @@ fn descend(tree: &mut Tree, climber: &mut Climber, desk: &Desk) {
     }
 }
 
-/// Anneals until that has had its share of the first `seconds` of the run.
+/// Anneals until that has had `seconds` of each worker's time.
 fn climb(climber: &mut Climber, desk: &Desk, seconds: f64) {
     if desk.queue.in_pass() {
         return;
     }
-    let share = tuning::climbing_share(desk.queue.goal.anytime) * desk.team.resources.workers as f64;
+    let seconds = seconds * desk.team.resources.workers as f64;
     let (climbs, nanoseconds) = &desk.queue.climbs;
-    while climbs.load(Relaxed) < 2
-        || (nanoseconds.load(Relaxed) as f64 * 1e-9 < share * seconds && !desk.should_pause())
-    {
+    while climbs.load(Relaxed) < 2 || (nanoseconds.load(Relaxed) as f64 * 1e-9 < seconds && !desk.should_pause()) {
         let (began, count) = (desk.elapsed(), climbs.fetch_add(1, Relaxed) as usize);
         // Two climbs in three go to the side of the incumbent.
         let side = if count % 6 < 2 { Side::BOTH[count % 6] } else { desk.queue.incumbent.witness().side };

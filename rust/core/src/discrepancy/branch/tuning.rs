@@ -3,7 +3,7 @@
 //!
 //! `benches/bench_branch.py` refits the rules about nodes. It reports the nodes visited, which do not
 //! depend on the machine's load, and the time of a node. `benches/bench_intervals.py` refits those
-//! about the clock, as it does the schedule in [`super::passes`].
+//! about the clock, as it does the schedule in [`crate::discrepancy::passes`].
 
 use super::frame::Layout;
 use crate::discrepancy::side::Side;
@@ -104,8 +104,8 @@ pub fn stay(elapsed: f64, rebuilding: f64) -> f64 {
 
 /// The part of the time for annealing. An early incumbent prunes more. Under a time limit the tree may
 /// never reach a good box, so the lower end rests on annealing.
-pub fn climbing_share(anytime: bool) -> f64 {
-    if anytime { 0.25 } else { 0.02 }
+pub fn climbing_share(hurried: bool) -> f64 {
+    if hurried { 0.25 } else { 0.02 }
 }
 
 /// The least and most sweeps of a climb. Short climbs find a fair box early, long ones a better one.

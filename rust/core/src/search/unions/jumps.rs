@@ -50,11 +50,10 @@ impl Jumps {
         } else {
             tuning::ONE_CHECK * run.budget.seconds
         });
-        let Witness { side, count, corner } =
-            match Problem::prepare(&self.lattices, None, Method::Auto, f64::INFINITY, &team) {
-                Err(Error::Stopped) => return Ok(score),
-                problem => problem.and_then(|problem| problem.search_on(problem.start(1), Goal::EXACT, &team))?.witness,
-            };
+        let Witness { side, count, corner } = match Problem::prepare(&self.lattices, None, Method::Auto, &team) {
+            Err(Error::Stopped) => return Ok(score),
+            problem => problem.and_then(|problem| problem.search_on(problem.start(1), Goal::EXACT, &team))?.witness,
+        };
         let faces: Vec<f32> =
             corner.iter().map(|&z| if side == Side::Open { (z as f32).next_down() } else { z as f32 }).collect();
         let worst = Witness { side, count, corner };

@@ -8,21 +8,67 @@
 //! This file is only a schedule: [`Queue::pass`] keeps the interval sound whatever levels it is given.
 //! Bolder levels end lower but more often fail to finish; `benches/bench_intervals.py` refits them.
 
-use crate::discrepancy::queue::Queue;
+use super::queue::Queue;
+use super::ranks::Ranked;
+use crate::base::team::Team;
 
 /// The first pass aims to be this many times quicker than the exact search.
 const FIRST_SPEEDUP: f64 = 12.0;
 
-pub enum Step {
-    /// Give the local search its share of the run's time up to then.
-    Climb { until: f64 },
-    /// Work through the queue for at most this long.
-    Search { seconds: f64 },
+/// The seconds out of `end` that the exact search gets before any pass. With many coordinates, the top
+/// of the tree is much of the work, and each pass would repeat it.
+fn trial(end: f64, ranked: &Ranked) -> f64 {
+    (end / 16.0).min(0.1).max((end / 2.0).min(3e-7 * (ranked.live * ranked.dimension()) as f64))
 }
 
-/// Runs passes until `end`, or until the exact search is the better use of what is left. `take`
-/// carries out a step, and returns false if the run has been stopped.
-pub fn lower_the_bound(queue: &Queue, end: f64, dimension: usize, mut take: impl FnMut(Step) -> bool) {
+pub enum Step<'a> {
+    /// Give any local search its share of the run's time up to then.
+    Climb { until: f64, pause_at: f64 },
+    /// Work through the queue until `team` stops. `hurried` says that the end is not in reach.
+    Search { team: Team<'a>, pause_at: f64, hurried: bool },
+}
+
+/// Has `take` carry out the steps of a run that pauses after `seconds`. Only with `narrow` are there passes.
+pub fn schedule<'a>(
+    queue: &Queue,
+    team: &Team<'a>,
+    seconds: f64,
+    narrow: bool,
+    ranked: &Ranked,
+    mut take: impl FnMut(Step<'a>),
+) {
+    if narrow {
+        let end = seconds.min(queue.elapsed() + team.resources.remaining());
+        if ends_in_a_trial(queue, team, (trial(end, ranked), end), &mut take) {
+            return;
+        }
+        // Passes go quicker over a few large cells than over the pieces that a trial leaves.
+        queue.restart();
+        lower_the_bound(queue, team, end, ranked.dimension(), &mut take);
+    }
+    take(Step::Search { team: *team, pause_at: seconds, hurried: narrow });
+}
+
+/// Searches as if there were no limit, for as long as the end of the search seems near.
+fn ends_in_a_trial<'a>(
+    queue: &Queue,
+    team: &Team<'a>,
+    (mut seconds, end): (f64, f64),
+    take: &mut impl FnMut(Step<'a>),
+) -> bool {
+    let Some(whole) = queue.share_waiting() else { return true };
+    loop {
+        take(Step::Search { team: *team, pause_at: queue.elapsed() + seconds, hurried: false });
+        let Some(left) = queue.share_waiting() else { return true };
+        seconds = queue.elapsed();
+        if team.stopped() || seconds * whole > (whole - left) * end / 3.0 {
+            return false;
+        }
+    }
+}
+
+/// Runs passes until `end`, or until the exact search is the better use of what is left.
+fn lower_the_bound<'a>(queue: &Queue, team: &Team<'a>, end: f64, dimension: usize, take: &mut impl FnMut(Step<'a>)) {
     let (mut proved, mut power) = (queue.outlook().0, (dimension as f64 / 4.0).max(1.2));
     // The seconds that the last level took to prove.
     let mut cost = None;
@@ -36,9 +82,10 @@ pub fn lower_the_bound(queue: &Queue, end: f64, dimension: usize, mut take: impl
         };
         // Climbing runs ahead of its share, but not so far as to delay an easy set.
         let until = end.min(queue.elapsed() + (2.0 * aim).min(queue.elapsed().max(0.04)));
-        if aim < cost.unwrap_or(1e-4) || !take(Step::Climb { until }) {
+        if aim < cost.unwrap_or(1e-4) || team.stopped() {
             return;
         }
+        take(Step::Climb { until, pause_at: end });
         let (began, goal, typical) = (queue.elapsed(), queue.threshold(), 0.5 * queue.incumbent.floor());
         let moved = |level: f64, speedup: f64| typical + (level - typical) * speedup.powf(1.0 / power);
         let mut level = match cost {
@@ -53,9 +100,9 @@ pub fn lower_the_bound(queue: &Queue, end: f64, dimension: usize, mut take: impl
             let mut before = whole;
             for stage in 1..=8 {
                 queue.raise(level);
-                let from = queue.elapsed();
-                let going = take(Step::Search { seconds: (deadline - from) / 2.0 });
-                let Some(after) = queue.share_waiting().filter(|_| going && level < proved) else { return };
+                let search = team.within((deadline - queue.elapsed()) / 2.0);
+                take(Step::Search { team: search, pause_at: f64::INFINITY, hurried: true });
+                let Some(after) = queue.share_waiting().filter(|_| !team.stopped() && level < proved) else { return };
                 let behind = (after / (before - after).max(1e-9)).clamp(f64::from(stage), 100.0);
                 (level, before) = (moved(level, behind).min(level.midpoint(proved)), after);
             }

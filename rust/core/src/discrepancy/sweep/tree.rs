@@ -1,0 +1,230 @@
+//! Depth-first search of one cell.
+
+use std::ops::Range;
+
+use super::bound::{Bound, Survivor};
+use super::corners::Corners;
+use super::mesh::Mesh;
+use super::node::{Node, PerAxis, Span};
+use super::scene::Scene;
+use super::tuning::{self, Plan};
+use crate::Result;
+use crate::base::simd::with_lanes;
+use crate::discrepancy::cell::Cell;
+use crate::discrepancy::exact::rounding_error;
+use crate::discrepancy::queue::Desk;
+use crate::discrepancy::ranks::Ranked;
+use crate::discrepancy::side::Side;
+
+/// Some surviving cells of one mesh.
+#[derive(Clone)]
+struct Group {
+    /// The frame that has the mesh.
+    frame: usize,
+    survivors: Range<usize>,
+    /// How often it was halved since its frame was built.
+    halvings: usize,
+}
+
+/// Corners that wait their turn.
+#[derive(Clone)]
+struct Part {
+    /// It is built from frame `depth - 1`, or from the whole set.
+    depth: usize,
+    span: Span,
+    upper: f64,
+    share: f64,
+    /// Where in the span the worst box can be, if that is known.
+    group: Option<Group>,
+}
+
+#[derive(Default)]
+struct Frame {
+    node: Node,
+    mesh: Mesh,
+}
+
+pub struct Tree<'a> {
+    ranked: &'a Ranked,
+    frames: Vec<Frame>,
+    pending: Vec<Part>,
+    survivors: Vec<Survivor>,
+    bound: Bound,
+    corners: Corners,
+    moves: Vec<i32>,
+}
+
+impl<'a> Tree<'a> {
+    pub fn new(ranked: &'a Ranked) -> Self {
+        let (frames, pending, survivors, bound, corners, moves) = Default::default();
+        Self { ranked, frames, pending, survivors, bound, corners, moves }
+    }
+
+    /// Starts on `cell`, with both sides and all volumes. No part may be waiting.
+    pub fn enter(&mut self, cell: &Cell) {
+        let mut span = Span::default();
+        span.lo[..cell.lo.len()].copy_from_slice(&cell.lo);
+        span.hi[..cell.hi.len()].copy_from_slice(&cell.hi);
+        self.survivors.clear();
+        self.pending.push(Part { depth: 0, span, upper: cell.upper, share: cell.share, group: None });
+    }
+
+    pub fn waiting(&self) -> usize {
+        self.pending.len()
+    }
+
+    /// Gives up the `count` shallowest parts as cells, the shallowest first.
+    pub fn shed(&mut self, count: usize) -> Vec<Cell> {
+        let s = self.ranked.dimension();
+        let cell = |Part { span, upper, share, .. }| Cell {
+            side: None,
+            lo: span.lo[..s].into(),
+            hi: span.hi[..s].into(),
+            log_volume: (f64::MIN, 0.0),
+            upper,
+            share,
+        };
+        self.pending.drain(..count).map(cell).collect()
+    }
+
+    /// Takes on the deepest part. After two steps, all that waits is smaller than that part.
+    pub fn step(&mut self, desk: &Desk) {
+        let Some(mut part) = self.pending.pop() else { return };
+        if let Some(group) = &part.group {
+            self.survivors.truncate(group.survivors.end);
+        }
+        if self.visit(&mut part, desk).is_err() {
+            self.pending.push(part);
+        }
+    }
+
+    fn visit(&mut self, part: &mut Part, desk: &Desk) -> Result<()> {
+        if part.upper < desk.queue.threshold() {
+            return Ok(());
+        }
+        if let Some(group) = part.group.clone() {
+            let Some((narrowed, lo, hi)) = self.gather(part, group, desk.queue.threshold()) else { return Ok(()) };
+            *part = narrowed;
+            let Some(Group { frame, survivors, .. }) = &part.group else { return Ok(()) };
+            if let Some(axis) = tuning::axis_to_part(&self.frames[*frame].mesh, &lo, &hi, survivors.len()) {
+                return self.part_group(part, axis, lo[axis].midpoint(hi[axis]), desk);
+            }
+        }
+        self.build(part, desk)?;
+        self.frames[part.depth].node.merge_slots(&mut self.moves, &desk.team)?;
+        self.examine(part, desk)
+    }
+
+    /// Drops the survivors below `threshold`. Returns the others as a part, with the cells that they span.
+    fn gather(&mut self, parent: &Part, mut group: Group, threshold: f64) -> Option<(Part, PerAxis<u8>, PerAxis<u8>)> {
+        let (mut lo, mut hi, mut upper): (PerAxis<u8>, PerAxis<u8>, _) = ([u8::MAX; _], [0; _], f64::MIN);
+        let mut end = group.survivors.start;
+        for i in group.survivors.clone() {
+            let survivor = self.survivors[i];
+            if survivor.upper >= threshold {
+                (self.survivors[end], end, upper) = (survivor, end + 1, upper.max(survivor.upper));
+                for (j, &index) in survivor.cell.iter().enumerate() {
+                    (lo[j], hi[j]) = (lo[j].min(index), hi[j].max(index));
+                }
+            }
+        }
+        group.survivors.end = end;
+        if group.survivors.is_empty() {
+            return None;
+        }
+        let (Frame { node, mesh }, mut span) = (&self.frames[group.frame], Span::default());
+        for (j, marks) in mesh.vertices.iter().enumerate().take(mesh.dimension) {
+            // A face between two cells goes with the lower one.
+            let last = marks.slot(usize::from(hi[j]) + 1);
+            let first = last.min(marks.slot(lo[j].into()) + usize::from(lo[j] > 0));
+            (span.lo[j], span.hi[j]) = (node.ranks(j)[first], node.ranks(j)[last + 1] - 1);
+        }
+        Some((Part { span, upper: upper.min(parent.upper), group: Some(group), ..*parent }, lo, hi))
+    }
+
+    /// Divides a group into the cells up to `middle` on an axis, and those after it.
+    fn part_group(&mut self, part: &Part, axis: usize, middle: u8, desk: &Desk) -> Result<()> {
+        let Some(Group { frame, survivors, mut halvings }) = part.group.clone() else { return Ok(()) };
+        let mut parent = Part { group: None, ..*part };
+        if tuning::rebuilding_pays(halvings, survivors.len(), self.frames[part.depth - 1].node.entangled) {
+            self.build(part, desk)?;
+            (parent.depth, halvings) = (part.depth + 1, 0);
+        }
+        let mut cut = survivors.start;
+        for i in survivors.clone() {
+            if self.survivors[i].cell[axis] <= middle {
+                self.survivors.swap(cut, i);
+                cut += 1;
+            }
+        }
+        // The more promising half goes last, in both stacks.
+        let promise = |half: &[Survivor]| half.iter().fold(f64::MIN, |top, survivor| top.max(survivor.upper));
+        if promise(&self.survivors[survivors.start..cut]) > promise(&self.survivors[cut..survivors.end]) {
+            self.survivors[survivors.clone()].reverse();
+            cut = survivors.end - (cut - survivors.start);
+        }
+        for half in [survivors.start..cut, cut..survivors.end] {
+            parent.share = part.share * half.len() as f64 / survivors.len() as f64;
+            let half = self.gather(&parent, Group { frame, survivors: half, halvings: halvings + 1 }, f64::MIN);
+            self.pending.extend(half.map(|(part, ..)| part));
+        }
+        Ok(())
+    }
+
+    fn build(&mut self, part: &Part, desk: &Desk) -> Result<()> {
+        if self.frames.len() == part.depth {
+            self.frames.push(Frame::default());
+        }
+        let (ancestors, frames) = self.frames.split_at_mut(part.depth);
+        let (node, parent) = (&mut frames[0].node, ancestors.last().map(|frame| &frame.node));
+        with_lanes!(desk.team.resources.cpu, |v| node.build(v, self.ranked, parent, &part.span, &desk.team))
+    }
+
+    /// Finishes a part whose frame is built, or lays a mesh over it, or halves it.
+    fn examine(&mut self, part: &Part, desk: &Desk) -> Result<()> {
+        let (ranked, queue, Frame { node, mesh }) = (self.ranked, desk.queue, &mut self.frames[part.depth]);
+        // No box has more points or more volume than the highest, nor less than the lowest.
+        let closed = f64::from(node.inside + node.undecided) - node.volumes(ranked, Side::Closed).0;
+        let open = node.volumes(ranked, Side::Open).1 - f64::from(node.inside);
+        let upper = part.upper.min(closed.max(open) + rounding_error(ranked.n, node.dimension));
+        if upper < queue.threshold() {
+            return Ok(());
+        }
+        let plan = Plan::new(ranked, node, queue.threshold());
+        *mesh = Mesh::new(node, plan.cells, plan.steps);
+        let scene = Scene::new(ranked, node, mesh, &desk.team, &queue.incumbent);
+        let (cpu, mut child) =
+            (mesh.cpu(desk.team.resources.cpu), Part { depth: part.depth + 1, upper, group: None, ..*part });
+        if plan.lists {
+            return self.corners.finish(&scene);
+        }
+        if (0..node.dimension).all(|j| mesh.cells[j] >= node.last[j]) {
+            return with_lanes!(cpu, |v| self.bound.survey.run(v, &scene));
+        }
+        // The first mesh gives an incumbent, and a large set an upper end, even if it rules out little.
+        let is_first = part.depth == 0 && part.share > 0.99;
+        if is_first || plan.pays(queue.threshold()) {
+            with_lanes!(cpu, |v| self.bound.survey.run(v, &scene))?;
+            let (start, threshold) = (self.survivors.len(), queue.threshold());
+            let level = if plan.pays(threshold) { Some(threshold) } else { plan.first_level(node, threshold) };
+            if let Some(level) = level {
+                with_lanes!(cpu, |v| self.bound.survivors(v, &scene, level, &mut self.survivors))?;
+                let group = Group { frame: part.depth, survivors: start..self.survivors.len(), halvings: 0 };
+                let rest = self.gather(&child, group, f64::MIN).map(|(part, ..)| part);
+                if level == threshold {
+                    self.pending.extend(rest);
+                    return Ok(());
+                }
+                child.upper = upper.min(rest.map_or(level, |rest| rest.upper));
+                self.survivors.truncate(start);
+            }
+        }
+        let node = &self.frames[part.depth].node;
+        let (axis, mut low, mut high) = (plan.widest, child.clone(), child);
+        high.span.lo[axis] = node.ranks(axis)[node.last[axis] / 2 + 1];
+        low.span.hi[axis] = high.span.lo[axis] - 1;
+        (low.share, high.share) = (part.share * plan.lower_share, part.share * (1.0 - plan.lower_share));
+        self.pending.extend([low, high]);
+        Ok(())
+    }
+}
