@@ -38,6 +38,8 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
     "call",
     [
         "kr.star_discrepancy(points)",
+        "kr.star_discrepancy(scipy.stats.qmc.Sobol(4, rng=0).random(2**20))",
+        "kr.star_discrepancies([points] * 3)",
         "kr.grid_discrepancy(points, 20)",
         "kr.local_discrepancy(kr.theorem2(20, 2), [0.5, 0.5])",
         "kr.optimize(4, 8, time_limit=3000)",
@@ -76,7 +78,7 @@ for call in (
     lambda: kr.theorem1(25, 2),
     lambda: kr.star_discrepancy(kr.theorem2(13, 3)),
     lambda: kr.star_discrepancy(points),
-    lambda: kr.star_discrepancy(points[:15000], method="sweep"),
+    lambda: kr.star_discrepancy(points, method="branch"),
     lambda: kr.study(13, 2),
 ):
     try:

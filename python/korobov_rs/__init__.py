@@ -8,6 +8,7 @@ from ._core import VERSION as __version__
 
 if TYPE_CHECKING:
     from . import gf2, lddata, plot, theory, walsh
+    from ._evaluate.batch import star_discrepancies
     from ._evaluate.discrepancy import grid_discrepancy, local_discrepancy, star_discrepancy
     from ._evaluate.result import Discrepancy
     from ._files.reader import read_points
@@ -22,6 +23,7 @@ else:
     # Each name is imported on first use, which keeps `import korobov_rs` quick.
     _HOMES = {
         "._evaluate.discrepancy": ("grid_discrepancy", "local_discrepancy", "star_discrepancy"),
+        "._evaluate.batch": ("star_discrepancies",),
         "._files.reader": ("read_points",),
         "._unions.lattice": ("korobov",),
         "._search.unions": ("Optimum", "optimize"),
@@ -68,6 +70,7 @@ __all__ = [
     "plot",
     "read_points",
     "select",
+    "star_discrepancies",
     "star_discrepancy",
     "study",
     "theorem1",

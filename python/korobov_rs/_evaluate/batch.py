@@ -1,0 +1,145 @@
+"""Many sets in one call."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from .. import _core
+from .._base import checks
+from .._base.progress import Bar
+from .._unions.union import KorobovUnion
+from .driver import evaluate
+from .options import Options, is_instant, method_for, seconds_for
+from .points import Points, PointsLike, checked, shape
+from .result import Discrepancy, settled
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from numpy.typing import ArrayLike
+
+# Small sets go to the core this many at a time for each thread.
+_CHUNK = 256
+
+
+class _Found(NamedTuple):
+    bar: Bar
+    total: int
+    # By the place of the set.
+    results: dict[int, Discrepancy]
+
+    def show(self) -> None:
+        self.bar.show(len(self.results) / self.total, f"{len(self.results)} of {self.total} sets")
+
+
+@contextlib.contextmanager
+def _naming(index: int) -> Iterator[None]:
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"sets[{index}]: {error}") from None
+
+
+def _checked(sets: Iterable[PointsLike] | ArrayLike) -> list[Points]:
+    if isinstance(sets, np.ndarray) and sets.ndim != 3 and sets.dtype != object:
+        raise ValueError(
+            f"sets must be a list of sets, or have shape (replications, n, s), got shape "
+            f"{sets.shape}; star_discrepancy takes one set"
+        )
+    if isinstance(sets, str | bytes | KorobovUnion) or not isinstance(sets, Iterable):
+        raise TypeError(f"sets must be a list of point sets, got {checks.shown(sets)}")
+    given: list[Points] = []
+    for points in list(sets):
+        try:
+            given.append(checked(points))
+        except (TypeError, ValueError):
+            with _naming(len(given)):
+                raise
+    return given
+
+
+def _in_threads(sets: dict[int, Points], options: Options, found: _Found) -> None:
+    """Evaluates sets side by side. Few sets share out the threads."""
+    for index, points in sets.items():
+        with _naming(index):
+            _core.admit(*shape(points))
+            # This refuses a coordinate outside [0, 1] before any long search.
+            _core.count_inside(points, [1.0] * shape(points)[1], False)
+    threads, signals = min(options.workers, len(sets)), list[int]()
+    options = replace(options, workers=options.workers // threads, progress=False)
+
+    def one(index: int) -> None:
+        with _naming(index):
+            found.results[index] = evaluate(sets[index], options, signals=signals)
+
+    pool = ThreadPoolExecutor(threads)
+    try:
+        for future in [pool.submit(one, index) for index in sets]:
+            while not wait([future], timeout=0.05).done:
+                found.show()
+            future.result()
+            found.show()
+    finally:
+        signals.append(0)
+        pool.shutdown(cancel_futures=True)
+
+
+def evaluate_all(sets: list[Points], options: Options) -> list[Discrepancy]:
+    with Bar(options.progress) as bar:
+        found = _Found(bar, len(sets), {})
+        small = [
+            i
+            for i, points in enumerate(sets)
+            if is_instant(*shape(points), options.method, options.tol)
+        ]
+        for start in range(0, len(small), _CHUNK * options.workers):
+            chunk = small[start : start + _CHUNK * options.workers]
+            boxes = _core.solve_all([sets[i] for i in chunk], min(options.workers, len(chunk)))
+            for i, box in zip(chunk, boxes, strict=True):
+                if box is not None:
+                    found.results[i] = settled(box, len(sets[i]))
+            found.show()
+        if rest := {i: points for i, points in enumerate(sets) if i not in found.results}:
+            _in_threads(rest, options, found)
+    return [found.results[i] for i in range(len(sets))]
+
+
+def star_discrepancies(
+    sets: Iterable[PointsLike] | ArrayLike,
+    *,
+    method: str = "auto",
+    workers: int | None = None,
+    time_limit: float | None = None,
+    tol: float = 0.0,
+    progress: bool | None = None,
+) -> list[Discrepancy]:
+    """The star discrepancy of each of many sets, in parallel over the sets.
+
+    Parameters
+    ----------
+    sets
+        Sets of any sizes, or an array of shape (replications, n, s). An error names its set.
+    method, workers, tol, progress
+        As for `star_discrepancy`.
+    time_limit
+        Seconds for each set.
+
+    Examples
+    --------
+    >>> [result.value for result in star_discrepancies([[[0.5]], [[0.25, 0.25], [0.75, 0.75]]])]
+    [0.5, 0.4375]
+    """
+    options = Options(
+        method_for(method),
+        checks.workers(workers),
+        seconds_for(time_limit),
+        checks.nonnegative("tol", tol),
+        progress,
+    )
+    return evaluate_all(_checked(sets), options)
