@@ -4,20 +4,13 @@ import cases
 import korobov_rs as kr
 import pytest
 
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        "union-9-2",
-        "union-6-3",
-        "union-8-3",
-        "union-5-4",
-        "union-6-4",
-        "union-7-4",
-        "union-5-5",
-        "sobol-512-3",
-    ],
+SETS = (
+    "union-9-2 deep-8-2 union-8-3 sobol-512-3 sobol-100-4 sobol-256-4 sobol-1024-4 union-6-4 "
+    "sobol-16-5 sobol-128-5 union-6-5 union-7-5 deep-7-5 union-6-6"
 )
+
+
+@pytest.mark.parametrize("name", SETS.split())
 def test_auto_over_the_better_engine(name, best, note):
     points = cases.points(name)
     auto = best(lambda: kr.star_discrepancy(points), rounds=5)[1]

@@ -1,7 +1,10 @@
 """The exact evaluator, beside an outside one given with --peer."""
 
+import math
+
 import cases
 import korobov_rs as kr
+import numpy as np
 import pytest
 
 COMPARED = (
@@ -21,6 +24,22 @@ def test_beside_the_peer(name, best, note, peer):
     return note(seconds=ours, peer=theirs, peer_finished=value is not None, ratio=theirs / ours)
 
 
+@pytest.mark.parametrize("size", ["20-3", "100-3", "500-3", "30-4", "100-4"])
+def test_small_sets_on_one_core(size, best, note, peer):
+    points = cases.points(f"sobol-{size}")
+    result, ours = best(lambda: kr.star_discrepancy(points, workers=1), rounds=300)
+    value, theirs = peer(points) if peer else (result.value, math.nan)
+    assert value == pytest.approx(result.value, abs=1e-9)
+    note(microseconds=1e6 * ours, peer=1e6 * theirs, ratio=theirs / ours)
+
+
+def test_many_sets_over_a_loop(best, note):
+    sets = np.array([cases.points("sobol-100-3", seed) for seed in range(1000)])
+    together = best(lambda: kr.star_discrepancies(sets), rounds=10)[1]
+    loop = cases.seconds(lambda: [kr.star_discrepancy(points) for points in sets], 10)
+    note(seconds=together, ratio=loop / together)
+
+
 @pytest.mark.parametrize(
     ("name", "rounds"), [("sobol-1048576-2", 3), ("sobol-1024-8", 3), ("sobol-1024-10", 1)]
 )
@@ -29,9 +48,10 @@ def test_large_sets(name, rounds, best, note):
     note(seconds=best(lambda: kr.star_discrepancy(points), rounds)[1])
 
 
-@pytest.mark.parametrize("m", [10, 12])
-def test_the_main_job(m, best, note):
-    note(seconds=best(lambda: kr.star_discrepancy(kr.theorem2(m, 3, rng=1)), rounds=2)[1])
+@pytest.mark.parametrize(("m", "depth"), [(10, 10), (12, 12), (10, 53), (11, 53)])
+def test_unions(m, depth, best, note):
+    union = kr.theorem2(m, 3, depth=depth, rng=1)
+    note(seconds=best(lambda: kr.star_discrepancy(union), rounds=2)[1])
 
 
 @pytest.mark.parametrize("name", ["sobol-1048576-2", "sobol-1024-8", "union-12-3"])

@@ -37,3 +37,25 @@ def test_out_of_reach(name, limit, best, note):
     points = cases.points(name)
     result, taken = best(lambda: kr.star_discrepancy(points, time_limit=limit), rounds=1)
     note(lower=result.lower, upper=result.upper, overrun_seconds=taken - limit)
+
+
+@pytest.mark.parametrize("limit", [0.5, 2])
+@pytest.mark.parametrize("name", ["deep-10-3", "union-10-4", "deep-10-4"])
+def test_a_million_points(name, limit, best, note):
+    points = cases.points(name)
+    result, taken = best(lambda: kr.star_discrepancy(points, time_limit=limit), rounds=1)
+    note(upper_over_lower=result.upper / max(result.lower, 1e-300), seconds=taken)
+
+
+QUICK = "sobol-100-3 sobol-1024-2 sobol-200-4 sobol-2048-3 sobol-64-8 sobol-512-5 union-8-3"
+
+
+@pytest.mark.parametrize("name", QUICK.split())
+def test_a_limit_that_is_not_reached(name, best, note):
+    points = cases.points(name)
+    plain = best(lambda: kr.star_discrepancy(points), rounds=20)[1]
+    pairs = [
+        [cases.seconds(lambda t=t: kr.star_discrepancy(points, time_limit=t)) for t in (None, 10)]
+        for _ in range(30)
+    ]
+    note(seconds=plain, ratio=float(np.median([limited / free for free, limited in pairs])))

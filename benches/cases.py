@@ -1,20 +1,37 @@
 """Point sets and a stopwatch."""
 
 import time
+import warnings
 
 import korobov_rs as kr
 import numpy as np
 from scipy.stats import qmc
 
 
+def lattice(n, s, rng):
+    """A shifted rank-1 lattice: the best of 16 random Korobov vectors by the P2 criterion."""
+
+    def of(a):
+        return np.arange(n)[:, None] * np.array([pow(int(a), j, n) for j in range(s)]) % n / n
+
+    def p2(a):
+        x = of(a)
+        return np.prod(1 + 2 * np.pi**2 * (x * x - x + 1 / 6) / s, axis=1).mean()
+
+    return (of(min(2 * rng.integers(n // 2, size=16) + 1, key=p2)) + rng.random(s)) % 1
+
+
 def points(name, seed=1):
-    """'sobol-512-8' and 'uniform-100-20' give n and s; 'union-6-4' gives m and s."""
+    """'sobol-512-8' gives the kind, n and s. A 'union' or a 'deep' one has m in place of n."""
     kind, size, s = name.split("-")
-    if kind == "union":
-        return kr.theorem2(int(size), int(s), rng=seed).points()
-    if kind == "sobol":
-        return qmc.Sobol(int(s), rng=seed).random(int(size))
-    return np.random.default_rng(seed).random((int(size), int(s)))
+    size, s, rng = int(size), int(s), np.random.default_rng(seed)
+    if kind in ("union", "deep"):
+        return kr.theorem2(size, s, depth=53 if kind == "deep" else None, rng=seed).points()
+    if kind in ("sobol", "halton"):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "The balance properties")
+            return (qmc.Sobol if kind == "sobol" else qmc.Halton)(s, rng=seed).random(size)
+    return lattice(size, s, rng) if kind == "lattice" else rng.random((size, s))
 
 
 def sobol_median(n, s):

@@ -1,7 +1,9 @@
 """Options and reporting. Each benchmark times its rivals in the same run, and notes the ratio."""
 
+import os
 import shlex
 import subprocess
+import sys
 import time
 
 import numpy as np
@@ -15,9 +17,13 @@ def pytest_addoption(parser):
         "--peer",
         metavar="COMMAND",
         help="an outside evaluator to time. {} stands for a file of points with a first line of "
-        "'dim n reals'; the last word that it prints must be their star discrepancy",
+        "'dim n reals'; the last word that it prints must be their star discrepancy, and "
+        "a word 'seconds=T' gives its time without starting and reading",
     )
     parser.addoption("--peer-timeout", type=float, default=300, metavar="SECONDS")
+    parser.addoption(
+        "--release", metavar="FOLDER", help="where `pip install --target` put another version"
+    )
     parser.addoption("--keep", metavar="FOLDER", help="where to save the designs of a minute")
     parser.addoption(
         "--pools",
@@ -78,6 +84,33 @@ def peer(request, tmp_path):
             )
         except subprocess.TimeoutExpired:
             return None, timeout
-        return float(done.stdout.split()[-1]), time.perf_counter() - began
+        words, seconds = done.stdout.split(), time.perf_counter() - began
+        own = [float(word[8:]) for word in words if word.startswith("seconds=")]
+        return float(words[-1]), min(own, default=seconds)
+
+    return run
+
+
+RELEASE = """
+import sys, time, numpy, korobov_rs
+points, times = numpy.load(sys.argv[1]), []
+for _ in range(int(sys.argv[2])):
+    began = time.perf_counter()
+    result = korobov_rs.star_discrepancy(points, workers=int(sys.argv[3]))
+    times.append(time.perf_counter() - began)
+print(result.value, min(times))
+"""
+
+
+@pytest.fixture
+def release(request, tmp_path):
+    """Runs the other version in a process of its own, and returns its value and least time."""
+    folder = request.config.getoption("release") or pytest.skip("needs --release")
+
+    def run(points, rounds=1, workers=-1):
+        np.save(tmp_path / "points.npy", points)
+        words = [sys.executable, "-c", RELEASE, tmp_path / "points.npy", str(rounds), str(workers)]
+        printed = subprocess.check_output(words, env=os.environ | {"PYTHONPATH": folder})
+        return tuple(map(float, printed.split()))
 
     return run

@@ -1,0 +1,43 @@
+"""This version beside another, given with --release: the measurements behind sweep/tuning.rs."""
+
+import cases
+import korobov_rs as kr
+import pytest
+
+KINDS = ("sobol", "uniform", "halton", "lattice")
+UNIONS = "deep-10-3 deep-9-3 union-10-4 union-9-4 union-9-5 deep-8-4"
+OTHERS = (
+    "union-9-2 union-8-3 union-10-3 union-12-3 union-6-4 union-8-4 union-6-6 union-7-6 union-6-10 "
+    "union-5-20 sobol-16384-2 sobol-4096-3 sobol-1024-4 sobol-512-5 sobol-1024-6 sobol-512-8 "
+    "sobol-256-10 sobol-64-20 uniform-4096-4 uniform-1000-10 uniform-100-20"
+)
+
+
+@pytest.fixture
+def compare(best, note, release):
+    def run(points, rounds, workers=-1):
+        result, ours = best(lambda: kr.star_discrepancy(points, workers=workers), max(rounds, 2))
+        value, theirs = release(points, rounds, workers)
+        assert value == result.value
+        note(seconds=ours, release=theirs, ratio=theirs / ours)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    "name",
+    UNIONS.split() + [f"{kind}-{size}" for size in ("131072-3", "16384-4") for kind in KINDS],
+)
+def test_many_points(name, compare):
+    compare(cases.points(name, seed=2), rounds=1)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("size", ["20-3", "100-3", "500-3", "30-4", "100-4"])
+def test_few_points(kind, size, compare):
+    compare(cases.points(f"{kind}-{size}", seed=2), rounds=200, workers=1)
+
+
+@pytest.mark.parametrize("name", OTHERS.split())
+def test_others(name, compare):
+    compare(cases.points(name, seed=2), rounds=2 if name == "union-12-3" else 7)
