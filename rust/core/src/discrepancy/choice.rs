@@ -5,7 +5,8 @@ use super::cell::Cell;
 use super::line::Line;
 use super::plane::Plane;
 use super::queue::{Desk, Queue};
-use super::ranks::Ranked;
+use super::ranks::{Axis, Ranked};
+use super::side::Side;
 use super::sweep;
 use crate::Result;
 use crate::base::memory;
@@ -37,9 +38,16 @@ fn cheapest(ranked: &Ranked) -> Method {
     match (ranked.dimension(), n) {
         (2, 4096..) if corners <= 16.0 * n as f64 => Method::Sweep,
         (..=2, _) => Method::Plane,
-        (3, _) | (4, ..=128 | 768..) | (5, ..=20 | 16384..) => Method::Sweep,
+        (3, _) | (4, ..=64 | 768..) | (5, ..=20 | 16384..) => Method::Sweep,
+        // Listing takes as long for any set, while a rough one is soon bounded.
+        (4, ..=128) if ranked.axes.iter().all(is_even) => Method::Sweep,
         _ => Method::Branch,
     }
+}
+
+/// Whether the coordinates of an axis lie within a few steps of equal ones.
+fn is_even(axis: &Axis) -> bool {
+    axis.ends(Side::Closed).iter().zip(0..).all(|(end, rank)| (end * axis.size() as f64 - f64::from(rank)).abs() < 5.0)
 }
 
 impl Engine {

@@ -10,7 +10,7 @@ use crate::discrepancy::side::Side;
 
 /// The vertices of a mesh: usually, and at most. Larger meshes lose less at their edges and read the
 /// points less often, but leave the caches, and a small set would wait for their memory to be mapped.
-const VERTICES: (f64, f64) = (7e4, 1.1e6);
+const VERTICES: (f64, f64) = (7e4, 2.2e6);
 
 /// Over the threshold: the error of a mesh that is fine enough, and of one that still pays. Coarser
 /// means less work on the mesh, but more survivors.
