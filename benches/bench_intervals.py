@@ -59,3 +59,15 @@ def test_a_limit_that_is_not_reached(name, best, note):
         for _ in range(30)
     ]
     note(seconds=plain, ratio=float(np.median([limited / free for free, limited in pairs])))
+
+
+def test_thresholds_over_the_exact_value(best, note):
+    points = cases.points("sobol-1024-10")
+    truth, exact = best(lambda: kr.star_discrepancy(points).value, rounds=1)
+    below, above = (
+        np.median(
+            [cases.seconds(lambda t=t: kr.star_discrepancy(points, threshold=t)) for _ in "123"]
+        )
+        for t in (0.9 * truth, 1.5 * truth)
+    )
+    note(exact_seconds=exact, below=exact / below, above=exact / above)

@@ -1,4 +1,4 @@
-"""This version beside another, given with --release: the measurements behind sweep/tuning.rs."""
+"""This version beside another, given with --release: the measurements behind the tuning."""
 
 import cases
 import korobov_rs as kr
@@ -6,6 +6,10 @@ import pytest
 
 KINDS = ("sobol", "uniform", "halton", "lattice")
 UNIONS = "deep-10-3 deep-9-3 union-10-4 union-9-4 union-9-5 deep-8-4"
+PROOFS = (
+    "sobol-512-10 sobol-512-12 sobol-256-16 sobol-128-24 design-160-10 design-100-12 design-60-16 "
+    "design-36-20"
+)
 OTHERS = (
     "union-9-2 union-8-3 union-10-3 union-12-3 union-6-4 union-8-4 union-6-6 union-7-6 union-6-10 "
     "union-5-20 sobol-16384-2 sobol-4096-3 sobol-1024-4 sobol-512-5 sobol-1024-6 sobol-512-8 "
@@ -16,7 +20,7 @@ OTHERS = (
 @pytest.fixture
 def compare(best, note, release):
     def run(points, rounds, workers=-1):
-        result, ours = best(lambda: kr.star_discrepancy(points, workers=workers), max(rounds, 2))
+        result, ours = best(lambda: kr.star_discrepancy(points, workers=workers), rounds)
         value, theirs = release(points, rounds, workers)
         assert value == result.value
         note(seconds=ours, release=theirs, ratio=theirs / ours)
@@ -36,6 +40,13 @@ def test_many_points(name, compare):
 @pytest.mark.parametrize("size", ["20-3", "100-3", "500-3", "30-4", "100-4"])
 def test_few_points(kind, size, compare):
     compare(cases.points(f"{kind}-{size}", seed=2), rounds=200, workers=1)
+
+
+@pytest.mark.parametrize("name", PROOFS.split())
+def test_proofs(name, compare):
+    kind, n, s = name.split("-")
+    found = kr.design(int(n), int(s), iterations=300, rng=2).points if kind == "design" else None
+    compare(cases.points(name, seed=2) if found is None else found, rounds=1)
 
 
 @pytest.mark.parametrize("name", OTHERS.split())

@@ -1,5 +1,6 @@
 """Point sets and a stopwatch."""
 
+import math
 import time
 import warnings
 
@@ -21,6 +22,18 @@ def lattice(n, s, rng):
     return (of(min(2 * rng.integers(n // 2, size=16) + 1, key=p2)) + rng.random(s)) % 1
 
 
+def faure(n, s):
+    """The first n points of Faure's sequence, in the least prime base that is at least s."""
+    base = next(p for p in range(max(s, 2), 2 * s + 2) if all(p % q for q in range(2, p)))
+    places = np.arange(1 + int(math.log(n, base)))
+    digits = np.arange(n)[:, None] // base**places % base
+    pascal, columns = np.array([[math.comb(r, c) for c in places] for r in places]), []
+    for _ in range(s):
+        columns.append(digits @ (1 / base ** (places + 1)))
+        digits = digits @ pascal % base
+    return np.column_stack(columns)
+
+
 def points(name, seed=1):
     """'sobol-512-8' gives the kind, n and s. A 'union' or a 'deep' one has m in place of n."""
     kind, size, s = name.split("-")
@@ -31,6 +44,8 @@ def points(name, seed=1):
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The balance properties")
             return (qmc.Sobol if kind == "sobol" else qmc.Halton)(s, rng=seed).random(size)
+    if kind == "faure":
+        return faure(size, s)
     return lattice(size, s, rng) if kind == "lattice" else rng.random((size, s))
 
 

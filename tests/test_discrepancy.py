@@ -164,7 +164,33 @@ def test_points_near_the_top_corner(scale):
             kr.star_discrepancy(points, method="branch").fraction
             == kr.star_discrepancy(points, method="sweep").fraction
         )
-    assert kr.star_discrepancy(1 - scale * rng.random((100, 10)), time_limit=0.2).upper > 0.89
+
+
+def largest_empty_box(points, corner, best=0):
+    """Cuts off the point that is dearest to cut off, on each axis in turn."""
+    volume, inside = math.prod(map(Fraction, corner)), points[(points < corner).all(axis=1)]
+    if volume <= best or not len(inside):
+        return max(volume, best)
+    point = inside[(corner - inside).min(axis=1).argmax()]
+    for j in np.argsort(corner - point):
+        best = largest_empty_box(inside, np.where(np.arange(len(point)) == j, point, corner), best)
+    return best
+
+
+def test_a_plateau_at_the_top_corner():
+    points = 1 - 1e-13 * np.random.default_rng(0).random((100, 10))
+    assert kr.star_discrepancy(points).fraction == largest_empty_box(points, np.ones(10))
+
+
+def test_a_plateau_of_equal_axes():
+    low, high = 0.25 ** (1 / 400), 0.75 ** (1 / 400)
+    assert (
+        kr.star_discrepancy([[low, high] * 200, [high, low] * 200]).fraction == Fraction(high) ** 2
+    )
+    rng = np.random.default_rng(0)
+    for _ in range(40):
+        points = oracles.awkward(rng, rng.integers(1, 6), 3)[:, rng.integers(3, size=6)]
+        assert kr.star_discrepancy(points, method="branch").fraction == oracles.star(points)
 
 
 def test_the_count_of_nodes_is_the_same_every_time():

@@ -9,6 +9,7 @@ import pytest
 from korobov_rs import _core
 from korobov_rs._evaluate import run
 from korobov_rs._evaluate.task import Goal
+from scipy.stats import qmc
 
 HOPELESS = np.random.default_rng(0).random((1000, 50))
 
@@ -67,6 +68,14 @@ def test_an_unfinished_search_does_not_pass_for_exact():
     corners = np.random.default_rng(1).random((2000, 50)) ** (1 / 50)
     random = max(abs(kr.local_discrepancy(HOPELESS, corner)) for corner in corners)
     oracles.given_time(lambda t: kr.star_discrepancy(HOPELESS, time_limit=t).lower > 1.5 * random)
+
+
+def test_the_lower_end_finds_a_needle():
+    points, corner = qmc.Sobol(40, seed=5).random(8192), np.ones(40)
+    corner[[0, 19, 26]] = 0.5, 0.75, 0.5
+    needle = abs(oracles.local(points, corner))
+    assert needle == Fraction(1, 16)
+    oracles.given_time(lambda t: kr.star_discrepancy(points, time_limit=t).lower > needle)
 
 
 def test_the_upper_end_falls_long_before_the_search_ends():

@@ -15,12 +15,13 @@ from .._base import checks
 from .._base.progress import Bar
 from .._unions.union import KorobovUnion
 from .driver import evaluate
-from .options import Options, is_instant, method_for, seconds_for
+from .options import Options, exactly, is_instant, method_for, seconds_for
 from .points import Points, PointsLike, checked, shape
-from .result import Discrepancy, settled
+from .result import Discrepancy, beside, settled
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
+    from fractions import Fraction
 
     from numpy.typing import ArrayLike
 
@@ -103,7 +104,7 @@ def evaluate_all(sets: list[Points], options: Options) -> list[Discrepancy]:
             boxes = _core.solve_all([sets[i] for i in chunk], min(options.workers, len(chunk)))
             for i, box in zip(chunk, boxes, strict=True):
                 if box is not None:
-                    found.results[i] = settled(box, len(sets[i]))
+                    found.results[i] = beside(settled(box, len(sets[i])), options.threshold)
             found.show()
         if rest := {i: points for i, points in enumerate(sets) if i not in found.results}:
             _in_threads(rest, options, found)
@@ -117,6 +118,7 @@ def star_discrepancies(
     workers: int | None = None,
     time_limit: float | None = None,
     tol: float = 0.0,
+    threshold: float | Fraction | None = None,
     progress: bool | None = None,
 ) -> list[Discrepancy]:
     """The star discrepancy of each of many sets, in parallel over the sets.
@@ -125,7 +127,7 @@ def star_discrepancies(
     ----------
     sets
         Sets of any sizes, or an array of shape (replications, n, s). An error names its set.
-    method, workers, tol, progress
+    method, workers, tol, threshold, progress
         As for `star_discrepancy`.
     time_limit
         Seconds for each set.
@@ -141,5 +143,6 @@ def star_discrepancies(
         seconds_for(time_limit),
         checks.nonnegative("tol", tol),
         progress,
+        threshold=None if threshold is None else exactly("threshold", threshold),
     )
     return evaluate_all(_checked(sets), options)

@@ -97,7 +97,7 @@ class Checkpoint:
         fields = {
             "points": self._identity,
             "engine": snapshot.engine,
-            "tolerance": snapshot.tolerance,
+            "tolerance": snapshot.slack(self._identity["n"]),
             "box": [box.closed, box.count, box.corner],
             "cells": [
                 [cell.closed, cell.lo, cell.hi, cell.least, cell.most, cell.upper, cell.share]

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 from .. import _core
 from .._base import checks
 from .driver import evaluate
-from .options import AnyExecutor, Options, is_instant, method_for, seconds_for, threads_for
+from .options import AnyExecutor, Options, exactly, is_instant, method_for, seconds_for, threads_for
 from .points import PointsLike, checked, counted, shape
-from .result import Discrepancy, excess, settled
+from .result import Discrepancy, beside, excess, settled
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from numpy.typing import ArrayLike
 
     from .._base.atomic import Path
@@ -26,6 +28,7 @@ def star_discrepancy(
     workers: int | None = None,
     time_limit: float | None = None,
     tol: float = 0.0,
+    threshold: float | Fraction | None = None,
     progress: bool | None = None,
     checkpoint: Path | None = None,
     executor: AnyExecutor | None = None,
@@ -48,6 +51,9 @@ def star_discrepancy(
         Seconds after which to return a proved interval, with ``exact=False``.
     tol
         Stop once the interval is this narrow.
+    threshold
+        Stop once it is known whether the discrepancy is at most this: ``upper <= threshold`` is a
+        proved yes, and ``lower > threshold`` a proved no. A Fraction is taken exactly.
     progress
         Whether to show a bar on standard error. None shows one in a terminal or notebook.
     checkpoint
@@ -61,6 +67,8 @@ def star_discrepancy(
     --------
     >>> star_discrepancy([[0.25, 0.25], [0.75, 0.75]]).fraction
     Fraction(7, 16)
+    >>> star_discrepancy([[0.25, 0.25], [0.75, 0.75]], threshold=0.5).upper <= 0.5
+    True
     """
     method, seconds = method_for(method), seconds_for(time_limit)
     # The checks below take a microsecond each, and optimisers call this in a loop.
@@ -69,16 +77,17 @@ def star_discrepancy(
         tol = checks.nonnegative("tol", tol)
     if checkpoint_interval is not CHECKPOINT_INTERVAL:
         checkpoint_interval = checks.positive("checkpoint_interval", checkpoint_interval)
+    bar = None if threshold is None else exactly("threshold", threshold)
     given = checked(points)
     n, s = shape(given)
     if checkpoint is None and executor is None and is_instant(n, s, method, tol):
         box = _core.solve(given)
         if box is not None:
-            return settled(box, n)
+            return beside(settled(box, n), bar)
     threads = threads or threads_for(workers, executor)
+    interval = checkpoint_interval
     return evaluate(
-        given,
-        Options(method, threads, seconds, tol, progress, checkpoint, checkpoint_interval, executor),
+        given, Options(method, threads, seconds, tol, progress, checkpoint, interval, executor, bar)
     )
 
 

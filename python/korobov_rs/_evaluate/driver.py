@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from .. import _core
@@ -12,9 +13,9 @@ from .._base.signals import holding_back
 from .checkpoint import Checkpoint
 from .points import shape
 from .remote import Remote
+from .result import beside, rounded_up
 from .run import Run
 from .snapshot import Snapshot
-from .task import Goal
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -33,7 +34,7 @@ def _search_here(run: Run, problem: _core.Problem) -> None:
     pause = run.options.interval if run.checkpoint is not None else math.inf
     while (old := run.snapshot).cells:
         seconds = max(run.remaining(), _GRACE_TO_SEARCH)
-        goal = Goal(old.tolerance, run.anytime, pause, run.options.workers, seconds)
+        goal = run.goal(run.anytime, pause, seconds)
         new = problem.search(_core.State(old.box, old.cells), goal, run.watch)
         run.snapshot = replace(old, box=new.box, cells=new.cells)
         if run.stopped():
@@ -51,7 +52,15 @@ def _search(run: Run, grid: int | None) -> None:
         run.snapshot = saved or run.snapshot
     # A little under `tol`, so that the interval is within it after rounding outwards.
     tolerance = max(0.0, min(options.tol, 1.0) * (1 - 1e-9) - 1e-15)
+    # The same for the threshold. A box between the two is found, and compared exactly.
+    level = Fraction(0 if options.threshold is None else float(options.threshold) * (1 - 1e-9))
+    if run.is_decided():
+        return
     # Boxes given up under a wider tolerance are gone, so then only the incumbent can be kept.
+    if saved is not None and saved.tolerance > tolerance and options.threshold is not None:
+        ignored = saved.ignored(run.n)
+        if rounded_up(ignored) <= options.threshold:
+            run.snapshot = replace(saved, tolerance=0.0, level=ignored)
     resumes = run.snapshot.tolerance <= tolerance
     if resumes and not run.snapshot.cells:
         return
@@ -62,14 +71,16 @@ def _search(run: Run, grid: int | None) -> None:
     if problem is None:
         return
     if problem.engine == "plane":
-        tolerance = run.snapshot.tolerance if resumes else 0.0
+        tolerance, level = run.snapshot.tolerance if resumes else 0.0, Fraction(0)
     remote = None if options.executor is None else Remote(options.executor, run)
     if resumes:
-        run.snapshot = replace(run.snapshot, tolerance=tolerance)
+        run.snapshot = replace(
+            run.snapshot, tolerance=tolerance, level=max(level, run.snapshot.level)
+        )
     else:
         start = problem.start(options.workers if remote is None else remote.slots())
         # A saved box has already met the boxes that a search starts from.
-        run.snapshot = Snapshot(problem.engine, tolerance, (saved or start).box, start.cells)
+        run.snapshot = Snapshot(problem.engine, tolerance, (saved or start).box, start.cells, level)
 
     def advance(signals: Sequence[int]) -> None:
         run.signals = signals
@@ -101,4 +112,4 @@ def evaluate(
     if grid is not None:
         # On a grid, the box with too many points is half-open like the others.
         found = replace(found, box=_core.Box(False, found.box.count, found.box.corner))
-    return found.result(n)
+    return beside(found.result(n), options.threshold)

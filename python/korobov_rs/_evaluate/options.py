@@ -6,6 +6,8 @@ import math
 import sys
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
 from typing import TYPE_CHECKING, TypeAlias
 
 from .._base import checks
@@ -35,6 +37,7 @@ class Options:
     checkpoint: Path | None = None
     interval: float = math.inf
     executor: AnyExecutor | None = None
+    threshold: Fraction | None = None
 
 
 def method_for(method: object) -> str:
@@ -55,6 +58,15 @@ def threads_for(workers: int | None, executor: AnyExecutor | None) -> int:
 
 def seconds_for(time_limit: float | None) -> float:
     return math.inf if time_limit is None else checks.nonnegative("time_limit", time_limit)
+
+
+def exactly(name: str, value: object) -> Fraction:
+    """A bound on a discrepancy, with nothing rounded. Any above 1 is as good as 1."""
+    if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < 400:
+        value = Fraction(value)
+    if isinstance(value, Fraction) and value >= 0:
+        return min(value, Fraction(1))
+    return Fraction(min(checks.nonnegative(name, value), 1.0))
 
 
 def is_dask(executor: object) -> bool:

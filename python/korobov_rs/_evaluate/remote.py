@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any
 from .. import _core
 from .options import is_dask
 from .result import worse
-from .task import Goal, Outcome, Task, perform, ranked
+from .task import Outcome, Task, perform, ranked
 
 if TYPE_CHECKING:
     from .run import Run
@@ -133,7 +133,7 @@ class Remote:
 
     def _submit(self, cells: list[_core.Cell], anytime: bool, pause: float) -> None:
         run, known = self._run, self._run.snapshot
-        goal = Goal(known.tolerance, anytime, pause, run.options.workers, 0.9 * run.remaining())
+        goal = run.goal(anytime, pause, 0.9 * run.remaining())
         task = Task(self._key, known.engine, _core.State(known.box, cells), goal)
         if self._cluster is None:
             future = self._executor.submit(perform, run.points, task)

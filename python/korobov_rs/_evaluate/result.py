@@ -65,8 +65,8 @@ class Discrepancy:
 
     @property
     def value(self) -> float:
-        """The same as `lower`."""
-        return self._lower
+        """The nearest float if the result is exact, and otherwise `lower`."""
+        return float(self.fraction) if self._exact and self._lower < self._upper else self._lower
 
     @property
     def lower(self) -> float:
@@ -114,7 +114,7 @@ class Discrepancy:
                 "the search did not finish, so the discrepancy is only known to lie in "
                 f"{interval_text(self._lower, self._upper, 6)}; use .lower or .upper"
             )
-        return self._lower
+        return self.value
 
     def __eq__(self, other: object) -> bool:
         return as_dict(self) == as_dict(other) if isinstance(other, Discrepancy) else NotImplemented
@@ -133,7 +133,7 @@ class Discrepancy:
 
     def __repr__(self) -> str:
         size = (
-            f"value={self._lower!r}"
+            f"value={self.value!r}"
             if self._exact
             else f"lower={self._lower!r}, upper={self._upper!r}"
         )
@@ -155,14 +155,32 @@ def settled(box: Box, n: int) -> Discrepancy:
     return Discrepancy((box.closed, box.count, box.corner), n, value, value, True)
 
 
-def bracketed(box: Box, n: int, upper: Fraction | float) -> Discrepancy:
+def rounded_up(number: Fraction | float) -> float:
+    nearest = float(number)
+    return nearest if nearest >= number else math.nextafter(nearest, math.inf)
+
+
+def bracketed(box: Box, n: int, upper: Fraction | float, exact: bool = False) -> Discrepancy:
     """The interval from a box's discrepancy to `upper`, rounded outwards."""
     lower = abs(excess(box, n))
-    upper = max(lower, min(upper, 1))
-    below, above = float(lower), float(upper)
-    below = below if below <= lower else math.nextafter(below, 0)
-    above = above if above >= upper else math.nextafter(above, 1)
-    return Discrepancy((box.closed, box.count, box.corner), n, below, above, False)
+    ends = abs(rounded_up(-lower)), rounded_up(max(lower, min(upper, 1)))
+    return Discrepancy((box.closed, box.count, box.corner), n, *ends, exact)
+
+
+def is_at_most(result: Discrepancy, threshold: Fraction) -> bool | None:
+    """Whether the discrepancy is at most `threshold`; None if the result does not tell."""
+    if result.fraction > threshold:
+        return False
+    return True if result.exact or result.upper <= threshold else None
+
+
+def beside(result: Discrepancy, threshold: Fraction | None) -> Discrepancy:
+    """Rounds an exact result outwards if its nearest float is on the wrong side of `threshold`."""
+    if threshold is None or not result.exact:
+        return result
+    if (result.value <= threshold) == (result.fraction <= threshold):
+        return result
+    return bracketed(box_of(result), result.n, 0.0, exact=True)
 
 
 def as_dict(result: Discrepancy) -> dict[str, Any]:

@@ -8,8 +8,9 @@ import warnings
 from typing import TYPE_CHECKING
 
 from .points import shape
-from .result import interval_text
+from .result import interval_text, is_at_most
 from .snapshot import Snapshot
+from .task import Goal
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -31,8 +32,10 @@ class Run:
         self._began = time.monotonic()
         self.n, s = shape(points)
         self.snapshot = Snapshot.blank(s)
-        # Lowering the upper end repeats work, which a search that will be resumed should not do.
-        self.anytime = options.seconds < math.inf and options.checkpoint is None
+        # Lowering the upper end repeats work, which helps neither a later run nor a decision.
+        self.anytime = options.seconds < math.inf and (
+            options.checkpoint is None and options.threshold is None
+        )
         self.checkpoint: Checkpoint | None = None
         self._may_warn = options.seconds == math.inf
 
@@ -43,7 +46,20 @@ class Run:
         return self.options.seconds - self.elapsed()
 
     def stopped(self) -> bool:
-        return bool(self.signals) or self.remaining() <= 0
+        return bool(self.signals) or self.remaining() <= 0 or self.is_decided()
+
+    def is_decided(self) -> bool:
+        threshold = self.options.threshold
+        if threshold is None:
+            return False
+        return is_at_most(self.snapshot.result(self.n), threshold) is not None
+
+    def goal(self, anytime: bool, pause: float, seconds: float) -> Goal:
+        known, threshold = self.snapshot, self.options.threshold
+        # The core multiplies these by n, and each factor covers that rounding.
+        level = float(known.level) * (1 - 1e-15)
+        enough = math.inf if threshold is None else float(threshold) * (1 + 1e-15)
+        return Goal(known.tolerance, anytime, pause, self.options.workers, seconds, level, enough)
 
     def watch(self, lower: float, upper: float, done: float) -> bool:
         """Shows the interval and the part of the tree that is done. Returns whether to go on."""

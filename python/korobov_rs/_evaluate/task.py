@@ -25,6 +25,9 @@ class Goal(NamedTuple):
     workers: int
     # Seconds after which to return in any case.
     seconds: float
+    # Boxes below `level` may be ignored, and one above `enough` ends the search.
+    level: float = 0.0
+    enough: float = math.inf
 
 
 class Task(NamedTuple):

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import math
 import time
 from dataclasses import replace
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import _core
@@ -12,7 +12,7 @@ from .._base import checks, document
 from .._evaluate.driver import evaluate
 from .._evaluate.options import Options
 from .._evaluate.points import Points, counted, shape
-from .._evaluate.result import Discrepancy, as_dict, box_of, bracketed, settled
+from .._evaluate.result import Discrepancy, as_dict, box_of, bracketed, is_at_most, settled, worse
 from .saved import FORMATS, points_of
 
 if TYPE_CHECKING:
@@ -69,21 +69,13 @@ def recheck(path: Path, options: Options) -> Verdict:
     if mismatches:
         return Verdict(points, bracketed(box_of(box), box.n, 1.0), mismatches, False)
 
-    # An interval is proved again by searching to within its width. A worse box found on the way
-    # narrows the tolerance that is left.
-    lower = box.lower
-    while True:
-        left = max(0.0, options.seconds - (time.monotonic() - began))
-        found = evaluate(points, replace(options, tol=max(0.0, box.upper - lower), seconds=left))
-        # A Fraction compares with a float exactly.
-        if found.fraction > (box.fraction if box.exact else box.upper):
-            return Verdict(
-                points,
-                found,
-                [f"a box has discrepancy {found.lower!r}, above the saved {box.upper!r}"],
-                False,
-            )
-        proved = found.exact or (not box.exact and found.upper <= box.upper)
-        if proved or (options.seconds < math.inf and time.monotonic() - began >= options.seconds):
-            return Verdict(points, found, [], proved)
-        lower = max(found.lower, math.nextafter(lower, 2))
+    left = max(0.0, options.seconds - (time.monotonic() - began))
+    # An interval needs no more than a proof of its upper end.
+    claim = box.fraction if box.exact else Fraction(box.upper)
+    found = evaluate(points, replace(options, seconds=left, threshold=None if box.exact else claim))
+    holds = is_at_most(found, claim)
+    if holds is False:
+        mismatches.append(f"a box has discrepancy {found.lower!r}, above the saved {box.upper!r}")
+    elif not found.exact:
+        found = bracketed(worse(box_of(box), box_of(found), box.n), box.n, found.upper)
+    return Verdict(points, found, mismatches, bool(holds))

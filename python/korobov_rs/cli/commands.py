@@ -57,6 +57,7 @@ def _evaluate(arguments: Namespace, given: Points) -> kr.Discrepancy:
         "workers",
         "time_limit",
         "tol",
+        "threshold",
         "progress",
         "checkpoint",
         "checkpoint_interval",
@@ -80,7 +81,7 @@ def certify(arguments: Namespace) -> None:
     result = _evaluate(arguments, union)
     report = Report()
     report.add_union(union, theorem=arguments.theorem, seed=arguments.seed)
-    report.add_result(result)
+    report.add_result(result, arguments.threshold)
     report.add_bound("theorem's bound", "bound", bounds[0], arguments.delta)
     report.add_bound("sharp bound", "sharp", bounds[1], arguments.delta)
     shared.deliver(arguments, kr.Optimum(union, result), report)
@@ -128,7 +129,7 @@ def discrepancy(arguments: Namespace) -> None:
     given = shared.read(arguments, arguments.file).points
     result = _evaluate(arguments, given)
     report = Report()
-    report.add_result(result)
+    report.add_result(result, arguments.threshold)
     report.show(arguments.json)
     draw_result(arguments.plot, given, result)
 

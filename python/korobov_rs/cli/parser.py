@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import re
+from fractions import Fraction
 from typing import NoReturn
 
 from .. import __version__, _study
@@ -31,6 +32,15 @@ def _numbers(text: str) -> list[float]:
     except ValueError:
         raise argparse.ArgumentTypeError(
             f"expected numbers with commas between, got {text!r}"
+        ) from None
+
+
+def _ratio(text: str) -> float | Fraction:
+    try:
+        return Fraction(text) if "/" in text else float(text)
+    except (ValueError, ZeroDivisionError):
+        raise argparse.ArgumentTypeError(
+            f"expected a number such as 0.25 or 1/3, got {text!r}"
         ) from None
 
 
@@ -89,6 +99,11 @@ def _evaluation(parser: argparse.ArgumentParser) -> None:
     _running(parser, "then report a proved interval")
     add = parser.add_argument
     add("--tol", type=float, default=0.0, help="stop once the interval is this narrow")
+    add(
+        "--threshold",
+        type=_ratio,
+        help="only decide whether the discrepancy is at most this, such as 0.25 or 1/3",
+    )
     add("--method", choices=METHODS, default="auto")
     add("--checkpoint", metavar="FILE", help="save the search here, and resume from it")
     add(
@@ -199,7 +214,9 @@ def build() -> argparse.ArgumentParser:
 
     design = command("design", "search for the best n points; Ctrl-C ends with the best so far")
     add = design.add_argument
-    add("-n", type=int, required=True, help="the number of points, with the fixed ones")
+    size = design.add_mutually_exclusive_group(required=True).add_argument
+    size("-n", type=int, help="the number of points, with the fixed ones")
+    size("--epsilon", type=_ratio, help="or the fewest points proved to reach this discrepancy")
     add("-s", type=int, help="the dimension (default: that of the fixed points)")
     add("--fixed", metavar="FILE", help=f"points to keep as the first rows: {_FILES}")
     _reading(design, "the bounds of the output and of --fixed")

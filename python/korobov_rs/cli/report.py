@@ -8,9 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from .. import plot
 from .._base import atomic, extras
-from .._evaluate.result import Discrepancy, as_dict, fraction_text, interval_text
+from .._evaluate.options import exactly
+from .._evaluate.result import Discrepancy, as_dict, fraction_text, interval_text, is_at_most
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from matplotlib.figure import Figure
 
     from .._evaluate.points import Points
@@ -36,7 +39,7 @@ class Report:
         fields = {name: getattr(union, name) for name in ("m", "s", "depth", "modulus")} | origin
         self.add("union", ", ".join(f"{name} {value}" for name, value in fields.items()), **fields)
 
-    def add_result(self, result: Discrepancy) -> None:
+    def add_result(self, result: Discrepancy, threshold: float | Fraction | None = None) -> None:
         corner = result.corner.tolist()
         self.add(
             "points",
@@ -59,6 +62,10 @@ class Report:
             f"{kind}, holding {result.count} point{'s' * (result.count != 1)}",
         )
         self.add("  its corner", " ".join(map(repr, corner)))
+        if threshold is not None:
+            holds = is_at_most(result, bar := exactly("threshold", threshold))
+            word = {True: "yes", False: "no", None: "undecided"}[holds]
+            self.add(f"at most {threshold}", word, threshold=float(bar), at_most=holds)
 
     def add_bound(self, label: str, name: str, bound: float, delta: float) -> None:
         empty = "; above 1, so it says nothing" * (bound > 1)
@@ -72,7 +79,7 @@ class Report:
         print(
             json.dumps(self.fields)
             if as_json
-            else "\n".join(f"{margin}{label:18}{text}" for label, text in self.lines)
+            else "\n".join(f"{margin}{label:17} {text}" for label, text in self.lines)
         )
 
 

@@ -23,6 +23,8 @@ fn method(name: &str) -> PyResult<Method> {
 #[derive(FromPyObject)]
 pub struct Goal {
     tolerance: f64,
+    level: f64,
+    enough: f64,
     anytime: bool,
     pause: f64,
     workers: usize,
@@ -66,7 +68,8 @@ impl Problem {
     /// by returning False.
     fn search(&self, py: Python, state: State, goal: Goal, watch: Py<PyAny>) -> PyResult<State> {
         let resources = resources(goal.workers)?.within(goal.seconds);
-        let goal = core::Goal { tolerance: goal.tolerance, anytime: goal.anytime, slice: goal.pause };
+        let Goal { tolerance, level, enough, anytime, pause, .. } = goal;
+        let goal = core::Goal { tolerance, level, enough, anytime, slice: pause };
         let found = detached(py, |watcher| {
             let mut watch = |report: Report| {
                 watcher.ask(|py| watch.bind(py).call1((report.lower, report.upper, report.done))?.is_truthy())

@@ -20,7 +20,6 @@
 mod branch;
 mod cell;
 mod choice;
-mod climb;
 mod exact;
 mod incumbent;
 mod line;
@@ -29,6 +28,7 @@ mod passes;
 mod plane;
 mod queue;
 mod ranks;
+mod scout;
 mod side;
 mod sort;
 mod state;
@@ -135,7 +135,7 @@ impl Problem {
             sound && state.cells.iter().all(|cell| cell.fits(&self.ranked)),
             "the saved search does not fit these points"
         );
-        Ok(Queue::new(Incumbent::new(n, state.witness), state.cells, goal, goal.tolerance * n as f64, workers))
+        Ok(Queue::new(Incumbent::new(n, state.witness), state.cells, goal, n, workers))
     }
 
     /// Continues `state` until it is over, the slice or deadline ends, or `watch` returns false.
@@ -150,7 +150,7 @@ impl Problem {
         let mut open = true;
         if self.is_small() {
             resources.alone(|team| self.engine.work(&self.ranked, &queue, team, HEAD_START.min(goal.slice), false));
-            open = queue.share_waiting().is_some();
+            open = queue.share_waiting().is_some() && !queue.has_enough();
         }
         if open {
             self.engine.require_memory(&self.ranked, resources.workers)?;

@@ -15,10 +15,11 @@ use crate::base::team::Team;
 /// The first pass aims to be this many times quicker than the exact search.
 const FIRST_SPEEDUP: f64 = 12.0;
 
-/// The seconds out of `end` that the exact search gets before any pass. With many coordinates, the top
-/// of the tree is much of the work, and each pass would repeat it.
+/// The seconds out of `end` that the exact search gets before any pass. With many points in few
+/// dimensions, the top of the tree is much of the work, and each pass would repeat it.
 fn trial(end: f64, ranked: &Ranked) -> f64 {
-    (end / 16.0).min(0.1).max((end / 2.0).min(3e-7 * (ranked.live * ranked.dimension()) as f64))
+    let top = if ranked.dimension() <= 5 { 3e-7 * (ranked.live * ranked.dimension()) as f64 } else { 0.0 };
+    (end / 16.0).min(0.1).max((end / 2.0).min(top))
 }
 
 pub enum Step<'a> {

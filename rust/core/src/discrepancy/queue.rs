@@ -39,9 +39,11 @@ impl Cells {
 pub struct Queue {
     pub incumbent: Incumbent,
     pub goal: Goal,
-    /// The goal's tolerance as a score.
+    /// The goal's tolerance, level and enough, as scores.
     allowance: f64,
-    /// The level of the current pass, as the bits of an f64.
+    lowest: f64,
+    enough: f64,
+    /// The level of the current pass or else of the goal, as the bits of an f64.
     level: AtomicU64,
     /// The local searches so far, and the nanoseconds they took.
     pub climbs: (AtomicU64, AtomicU64),
@@ -55,18 +57,21 @@ pub struct Queue {
 }
 
 impl Queue {
-    pub fn new(incumbent: Incumbent, open: Vec<Cell>, goal: Goal, allowance: f64, workers: usize) -> Self {
+    pub fn new(incumbent: Incumbent, open: Vec<Cell>, goal: Goal, n: usize, workers: usize) -> Self {
         let room = open.first().map_or(0, |cell| MOST_SORTED.min((1 << 17) / cell.lo.len()));
         let mut cells =
             Cells { sorted: Vec::new(), overflow: Vec::new(), held: vec![None; workers], set_aside: Vec::new() };
         let first = if goal.anytime { open.clone() } else { Vec::new() };
         open.into_iter().for_each(|cell| cells.push(cell, room));
         let (changed, hungry, climbs) = Default::default();
-        let level = AtomicU64::new(f64::MIN.to_bits());
+        let [allowance, lowest, enough] = [goal.tolerance, goal.level, goal.enough].map(|share| share * n as f64);
+        let level = AtomicU64::new(lowest.to_bits());
         Self {
             incumbent,
             goal,
             allowance,
+            lowest,
+            enough,
             level,
             climbs,
             first,
@@ -89,7 +94,13 @@ impl Queue {
     }
 
     pub fn in_pass(&self) -> bool {
-        f64::from_bits(self.level.load(Relaxed)) > f64::MIN
+        f64::from_bits(self.level.load(Relaxed)) > self.lowest
+    }
+
+    /// Whether a box has been found that settles the goal's question.
+    #[inline]
+    pub fn has_enough(&self) -> bool {
+        self.incumbent.floor() > self.enough
     }
 
     /// Seconds since the run began.
@@ -115,7 +126,7 @@ impl Queue {
         drop(cells);
         search();
         let finished = self.drain().is_empty();
-        let level = f64::from_bits(self.level.swap(f64::MIN.to_bits(), Relaxed));
+        let level = f64::from_bits(self.level.swap(self.lowest.to_bits(), Relaxed));
         let mut cells = self.lock();
         for cell in std::mem::take(&mut cells.set_aside) {
             cells.push(Cell { upper: if finished { cell.upper.min(level) } else { cell.upper }, ..cell }, self.room);
@@ -125,7 +136,7 @@ impl Queue {
 
     /// Sets the level of the current pass, which must never fall.
     pub fn raise(&self, level: f64) {
-        self.level.store(level.to_bits(), Relaxed);
+        self.level.store(level.max(self.lowest).to_bits(), Relaxed);
     }
 
     /// The share of the cells that workers have yet to take, if there are any.
@@ -175,7 +186,7 @@ impl<'a> Desk<'a> {
     /// forward, so that a search cut into slices ends however short they are.
     #[inline]
     pub fn should_pause(&self) -> bool {
-        self.team.stopped() || self.elapsed() >= self.pause_at
+        self.team.stopped() || self.queue.has_enough() || self.elapsed() >= self.pause_at
     }
 
     /// Whether another worker waits for a cell.
@@ -202,7 +213,7 @@ impl<'a> Desk<'a> {
     pub fn take(&mut self) -> Option<Cell> {
         let mut cells = self.queue.lock();
         cells.held[self.index] = None;
-        while !(self.team.stopped() || (self.served && self.should_pause())) {
+        while !(self.team.stopped() || self.queue.has_enough() || (self.served && self.should_pause())) {
             if let Some(cell) = cells.overflow.pop().or_else(|| cells.sorted.pop()) {
                 if cell.upper < self.queue.threshold() {
                     continue;

@@ -8,6 +8,10 @@ use super::exact::Witness;
 pub struct Goal {
     /// Boxes that beat the incumbent's discrepancy by no more than this may be ignored.
     pub tolerance: f64,
+    /// Boxes with a discrepancy below this may be ignored.
+    pub level: f64,
+    /// The run ends once the incumbent's discrepancy is surely above this.
+    pub enough: f64,
     /// Whether to narrow the interval as far as the slice or deadline allows, at the price of
     /// repeating some work, instead of taking the shortest way to the exact value.
     pub anytime: bool,
@@ -16,7 +20,8 @@ pub struct Goal {
 }
 
 impl Goal {
-    pub const EXACT: Self = Self { tolerance: 0.0, anytime: false, slice: f64::INFINITY };
+    pub const EXACT: Self =
+        Self { tolerance: 0.0, level: 0.0, enough: f64::INFINITY, anytime: false, slice: f64::INFINITY };
 }
 
 /// How far a search has come. It is over when no cell is open.

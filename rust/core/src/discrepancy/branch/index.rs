@@ -4,7 +4,7 @@ use super::frame::{Frame, Layout, PADDING};
 use crate::base::memory;
 use crate::base::simd::MAX_LANES;
 use crate::base::team::Team;
-use crate::discrepancy::ranks::{Order, Ranked};
+use crate::discrepancy::ranks::{Axis, Order, Ranked};
 use crate::discrepancy::side::Side;
 use crate::{Error, Result};
 
@@ -13,6 +13,8 @@ pub struct Index {
     /// The ranks of each point, row after row.
     pub rows: Vec<i32>,
     pub orders: Vec<Order>,
+    /// By axis: whether an earlier one has the same ranks, and the same ends for open boxes.
+    pub repeats: Vec<bool>,
     /// By side: the whole set, as the parent of any cell. Its row r holds rank r.
     pub roots: Vec<Frame>,
 }
@@ -55,6 +57,12 @@ impl Index {
             }
             Ok(root)
         })?;
-        Ok(Self { layout, rows, orders, roots })
+        let repeats = team.try_map(0..s, |j| {
+            let (axis, earlier) = (&ranked.axes[j], &ranked.axes[..j]);
+            let is_same =
+                |other: &Axis| other.ends(Side::Open) == axis.ends(Side::Open) && other.ranks() == axis.ranks();
+            Ok(earlier.iter().any(is_same))
+        })?;
+        Ok(Self { layout, rows, orders, repeats, roots })
     }
 }

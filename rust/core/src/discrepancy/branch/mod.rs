@@ -1,7 +1,7 @@
 //! Branch and bound, for any point set.
 //!
 //! A node is a cell of corners. It is narrowed to corners that can be worst ([`snap`], [`thin`]),
-//! bounded ([`bound`]), tightened and halved ([`tree`]). Annealing ([`super::climb`]) supplies incumbents.
+//! bounded ([`bound`]), tightened and halved ([`tree`]). A [`Scout`] supplies incumbents.
 //! This file decides what a worker does next; workers share cells through the queue. Every rule
 //! of thumb is in [`tuning`]; the other files make the proof.
 
@@ -20,13 +20,11 @@ mod tuning;
 mod volume;
 mod walk;
 
-use std::sync::atomic::Ordering::Relaxed;
-
 use super::cell::Cell;
-use super::climb::Climber;
 use super::passes::{self, Step};
 use super::queue::{Desk, Queue};
 use super::ranks::Ranked;
+use super::scout::Scout;
 use super::side::Side;
 use crate::Result;
 use crate::base::team::Team;
@@ -58,17 +56,25 @@ impl Branch {
         let worker = |index| {
             (
                 Tree::new(team.resources.cpu, ranked, &self.index, self.allowance()),
-                Climber::new(ranked, &self.index.orders, seed ^ index as u64),
+                Scout::new(ranked, &self.index.orders, seed ^ index as u64),
             )
         };
         let mut workers: Vec<_> = (0..team.resources.workers).map(worker).collect();
         passes::schedule(queue, team, seconds, narrow, ranked, |step| {
-            team.map(workers.iter_mut().enumerate(), |(index, (tree, climber))| match step {
+            team.map(workers.iter_mut().enumerate(), |(index, (tree, scout))| match step {
                 Step::Climb { until, pause_at } => {
-                    climb(climber, &Desk::new(queue, *team, index, pause_at), tuning::climbing_share(true) * until);
+                    scout.work(
+                        &Desk::new(queue, *team, index, pause_at),
+                        tuning::climbing_share(ranked, &queue.goal, true) * until,
+                    );
                 }
                 Step::Search { team, pause_at, hurried } => {
-                    work(tree, climber, &mut Desk::new(queue, team, index, pause_at), tuning::climbing_share(hurried));
+                    work(
+                        tree,
+                        scout,
+                        &mut Desk::new(queue, team, index, pause_at),
+                        tuning::climbing_share(ranked, &queue.goal, hurried),
+                    );
                 }
             });
         });
@@ -89,8 +95,8 @@ impl Branch {
     }
 }
 
-/// Annealing gets `share` of the time.
-fn work(tree: &mut Tree, climber: &mut Climber, desk: &mut Desk, share: f64) {
+/// The scout gets `share` of the time.
+fn work(tree: &mut Tree, scout: &mut Scout, desk: &mut Desk, share: f64) {
     while let Some(cell) = desk.take() {
         let Some(side) = cell.side else {
             desk.give([Side::Open, Side::Closed].map(|side| Cell {
@@ -100,15 +106,15 @@ fn work(tree: &mut Tree, climber: &mut Climber, desk: &mut Desk, share: f64) {
             }));
             continue;
         };
-        climb(climber, desk, share * desk.elapsed());
+        scout.work(desk, share * desk.elapsed());
         tree.enter(side, &cell, desk.queue.threshold());
-        descend(tree, climber, desk, share);
+        descend(tree, scout, desk, share);
         desk.give(tree.leave());
     }
 }
 
 /// Searches the entered cell until it is done, or it is time to hand the rest back.
-fn descend(tree: &mut Tree, climber: &mut Climber, desk: &Desk, share: f64) {
+fn descend(tree: &mut Tree, scout: &mut Scout, desk: &Desk, share: f64) {
     let began = desk.elapsed();
     tree.step(desk);
     // Slices and passes go back to the queue anyway.
@@ -122,29 +128,10 @@ fn descend(tree: &mut Tree, climber: &mut Climber, desk: &Desk, share: f64) {
         if desk.hungry() && tree.waiting() > 1 {
             desk.give(tree.shed(1));
         }
-        climb(climber, desk, share * desk.elapsed());
+        scout.work(desk, share * desk.elapsed());
         let mut work = 0;
         while work < tuning::WORK_BETWEEN_LOOKS && tree.waiting() > 0 {
             work += tree.step(desk);
         }
-    }
-}
-
-/// Anneals until that has had `seconds` of each worker's time.
-fn climb(climber: &mut Climber, desk: &Desk, seconds: f64) {
-    if desk.queue.in_pass() {
-        return;
-    }
-    let seconds = seconds * desk.team.resources.workers as f64;
-    let (climbs, nanoseconds) = &desk.queue.climbs;
-    while climbs.load(Relaxed) < 2 || (nanoseconds.load(Relaxed) as f64 * 1e-9 < seconds && !desk.should_pause()) {
-        let (began, count) = (desk.elapsed(), climbs.fetch_add(1, Relaxed) as usize);
-        // Two climbs in three go to the side of the incumbent.
-        let side = if count % 6 < 2 { Side::BOTH[count % 6] } else { desk.queue.incumbent.witness().side };
-        let sweeps = climber.rng.usize(tuning::sweeps(count));
-        if let Some(witness) = climber.run(side, sweeps, desk.queue.incumbent.floor(), &desk.team) {
-            desk.queue.incumbent.offer(witness);
-        }
-        nanoseconds.fetch_add(((desk.elapsed() - began) * 1e9) as u64, Relaxed);
     }
 }

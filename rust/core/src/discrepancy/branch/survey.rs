@@ -44,6 +44,13 @@ impl Survey<'_> {
         if peak <= self.ranks[middle as usize] { [high, low] } else { [low, high] }
     }
 
+    /// The range of log volume between the lowest and the highest corner.
+    pub fn range(&self) -> f64 {
+        let (costs, ends) =
+            (self.frame.costs.get::<f32>(), self.cut.lo[..self.layout.dimension].iter().zip(&self.cut.hi));
+        ends.map(|(&lo, &hi)| f64::from((costs[lo as usize] - costs[hi as usize]).abs())).sum()
+    }
+
     /// Offers the box at the bound's maximum.
     pub fn probe(&self, desk: &Desk) {
         let (frame, peaks) = (self.frame, &self.peaks[..self.layout.dimension]);

@@ -89,6 +89,8 @@ impl<'a> Tree<'a> {
                 Side::Closed => self.index.orders[j].starts[1..].partition_point(|&count| f64::from(count) < threshold),
                 Side::Open => axis.ends(side).partition_point(|end| (self.ranked.n as f64 * end).next_up() < threshold),
             } as u32);
+            // Of two equal axes, an open box need cut only the first: the lower face does the work of both.
+            let lo = if side == Side::Open && self.index.repeats[j] { axis.size() as u32 - 1 } else { lo };
             if lo > cell.hi[j] {
                 return;
             }
@@ -260,6 +262,10 @@ impl<'a> Tree<'a> {
         let (entangled, entries, height) = (frame.points > 0, frame.entries, frame.height);
         let (axis, second) = if entangled {
             survey.probe(desk);
+            // The first step on a cell always divides it, so that a search in short slices ends.
+            if node.depth > 0 && tuning::bounds_again(volume.sag(), slack, survey.range() / volume.whole) {
+                return self.postpone(Node { depth: node.depth + 1, ..node });
+            }
             with_lanes!(self.units.wide, |v| survey.most_entangled(v))
         } else {
             let choices: Vec<_> = (0..s).map(|j| survey.choices(&self.bound, j)).collect();

@@ -6,7 +6,9 @@
 //! about the clock, as it does the schedule in [`crate::discrepancy::passes`].
 
 use super::frame::Layout;
+use crate::discrepancy::ranks::Ranked;
 use crate::discrepancy::side::Side;
+use crate::discrepancy::state::Goal;
 
 // ---- Bounding a node: more effort on one node against fewer nodes.
 
@@ -14,22 +16,23 @@ use crate::discrepancy::side::Side;
 /// round gained `progress`. Go on only while a few more rounds like the last might close the gap. A
 /// root gets more, as it has inherited no charges.
 pub fn is_last_round(round: usize, is_root: bool, slack: f64, progress: f64, entries: usize, layout: Layout) -> bool {
-    let within_reach = 0.3 * ((entries * layout.dimension) as f64).sqrt() + 0.02 * entries as f64;
-    round >= if is_root { 6 } else { 4 } || progress * 2.0 < slack || (!is_root && slack > within_reach)
+    let within_reach = 0.4 * ((entries * layout.dimension) as f64).sqrt() + 0.02 * entries as f64;
+    round >= if is_root { 6 } else { 4 } || progress * 2.5 < slack || (!is_root && slack > within_reach)
 }
 
 /// The softened maximum's temperature, in points, and the step on the charges for each unit of it,
 /// where `load` points are undecided on an axis. Warmer and shorter is steadier, but ends less tight.
+/// With few points, a long step would throw the charges from side to side.
 pub fn descent(side: Side, load: f32) -> (f32, f32) {
     match side {
-        Side::Closed => (0.02 * load.sqrt() + 0.01 * load, 11.0),
-        Side::Open => (0.07 * load.sqrt() + 0.01 * load, 9.0),
+        Side::Closed => (0.02 * load.sqrt() + 0.01 * load, 11.0 * load / (load + 3.0)),
+        Side::Open => (0.01 * load.sqrt() + 0.006 * load, 14.0 * load / (load + 6.0)),
     }
 }
 
 /// How quickly the mean log volume is taken to follow the slope. Less gives longer steps on the slope.
-pub fn curvature(spread: f64, temperature: f64) -> f64 {
-    0.09 * spread / temperature + 1e-12
+pub fn curvature(side: Side, spread: f64, temperature: f64) -> f64 {
+    (if side == Side::Open { 0.45 } else { 0.09 }) * spread / temperature + 1e-12
 }
 
 /// The most points to read on one axis in search of a support. More would cost more than the node.
@@ -63,16 +66,22 @@ pub fn merit(entering: usize, range: f32) -> f32 {
     entering as f32 * entering as f32 * (range + 1e-20)
 }
 
+/// Whether to bound a node again instead of dividing it, when tightening left `part` of its range. That
+/// saves a node if it prunes, and costs one if not.
+pub fn bounds_again(sag: f64, slack: f64, part: f64) -> bool {
+    sag * (1.0 - part * part) > 2.0 * slack + 0.01
+}
+
 /// Whether to halve an open node's range of volumes instead of an axis. That settles no point, so it
 /// pays only where the chord's sag is much of the excess.
 pub fn halves_volume(sag: f64, slack: f64) -> bool {
-    sag > (0.7 * slack).max(0.3)
+    sag > (0.45 * slack).max(0.15)
 }
 
 /// Whether to halve two axes at once. A child that is sure to be divided again is not worth a bound,
 /// but one that would have been pruned becomes two.
 pub fn halves_twice(sag: f64, slack: f64, dimension: usize) -> bool {
-    slack > sag * (1.0 - (-3.5 / dimension as f64).exp2())
+    slack > 1.2 + sag * (1.0 - (-3.5 / dimension as f64).exp2())
 }
 
 /// The most choices on an axis with which a node goes to dynamic programming. That crosses a plateau
@@ -102,15 +111,15 @@ pub fn stay(elapsed: f64, rebuilding: f64) -> f64 {
     (elapsed / 8.0).max(300.0 * rebuilding)
 }
 
-/// The part of the time for annealing. An early incumbent prunes more. Under a time limit the tree may
-/// never reach a good box, so the lower end rests on annealing.
-pub fn climbing_share(hurried: bool) -> f64 {
-    if hurried { 0.25 } else { 0.02 }
-}
-
-/// The least and most sweeps of a climb. Short climbs find a fair box early, long ones a better one.
-pub fn sweeps(climbs_so_far: usize) -> std::ops::RangeInclusive<usize> {
-    10..=10 + (3.0 * (climbs_so_far as f64).sqrt()) as usize
+/// The part of the time for the scout. An early incumbent prunes more, and may settle a threshold. Under a
+/// time limit the tree may never reach a good box, and for a large set not even a useful upper end.
+pub fn climbing_share(ranked: &Ranked, goal: &Goal, hurried: bool) -> f64 {
+    match hurried {
+        true if ranked.dimension() >= 16 && ranked.live >= 512 => 0.75,
+        true => 0.25,
+        false if goal.enough.is_finite() => 0.08,
+        false => 0.02,
+    }
 }
 
 /// The bytes that a worker's frames may take, given those of the root's. Past it, the worker restarts

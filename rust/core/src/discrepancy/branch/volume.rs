@@ -19,6 +19,8 @@ pub struct Volume {
     pub n: f64,
     /// The sum over the axes of the largest cost, in size.
     pub magnitude: f64,
+    /// The sum over the axes of the range of log z.
+    pub whole: f64,
     /// The sum over the axes of the squared range of log z.
     spread: f64,
 }
@@ -57,9 +59,10 @@ impl Volume {
                 }
             }
             Side::Open => {
-                let need = (threshold + f64::from(frame.inside) / unit) * (1.0 - 1e-12);
+                // This one is as tight as can be, since it alone tells apart boxes that all but fill the cube.
+                let need = (threshold + f64::from(frame.inside) / unit) * (1.0 - 2.0 * f64::EPSILON);
                 if need > ends.0 {
-                    (from, ends.0) = ((need / n).ln(), need);
+                    (from, ends.0) = ((need / n).ln() * (1.0 + 1e-14), need);
                 }
             }
         }
@@ -71,6 +74,7 @@ impl Volume {
             slope: chord * ratio,
             n,
             magnitude: -least,
+            whole: most - least,
             spread,
         })
     }
@@ -109,7 +113,7 @@ impl Volume {
     /// A Newton step on the slope, given the mean log volume under the softened maximum.
     #[inline(always)]
     pub fn step(&mut self, side: Side, mean: f64, temperature: f64) {
-        let curvature = tuning::curvature(self.spread, temperature);
+        let curvature = tuning::curvature(side, self.spread, temperature);
         let slope = match side {
             Side::Closed => self.slope + (mean - self.contact().0) / (curvature + 1.0 / self.slope),
             Side::Open => self

@@ -6,10 +6,10 @@
 
 use std::sync::LazyLock;
 
-use super::exact::Witness;
-use super::ranks::{Order, Ranked};
-use super::side::Side;
 use crate::base::team::Team;
+use crate::discrepancy::exact::Witness;
+use crate::discrepancy::ranks::{Order, Ranked};
+use crate::discrepancy::side::Side;
 
 const DRAWS: usize = 1024;
 
@@ -26,6 +26,33 @@ static NOISE: LazyLock<[f32; DRAWS]> = LazyLock::new(|| {
     fastrand::Rng::with_seed(0).shuffle(&mut noise);
     noise
 });
+
+/// The worst box of a climb.
+pub struct Peak {
+    pub score: f64,
+    side: Side,
+    count: i64,
+    corner: Vec<usize>,
+}
+
+impl Peak {
+    pub fn witness(&self, ranked: &Ranked) -> Witness {
+        Witness {
+            side: self.side,
+            count: self.count as u64,
+            corner: ranked.corner(self.side, self.corner.iter().copied()),
+        }
+    }
+
+    /// Whether two boxes cut much the same from the cube.
+    pub fn is_like(&self, other: &Self, ranked: &Ranked) -> bool {
+        let (mut apart, mut cut) = (0, 0);
+        for ((axis, a), b) in ranked.axes.iter().zip(&self.corner).zip(&other.corner) {
+            (apart, cut) = (apart + a.abs_diff(*b), cut + axis.size() - a.min(b));
+        }
+        self.side == other.side && 3 * apart < cut
+    }
+}
 
 pub struct Climber<'a> {
     ranked: &'a Ranked,
@@ -72,27 +99,37 @@ impl<'a> Climber<'a> {
         self.expected = ends.fold(self.ranked.n as f64, |product, end| product * end);
     }
 
-    /// Anneals for `sweeps` passes over the axes from a random corner, and returns the worst box
-    /// seen. `scale` is the score hoped for. `None` if every box of that side has no volume.
-    pub fn run(&mut self, side: Side, sweeps: usize, scale: f64, team: &Team) -> Option<Witness> {
+    /// Anneals from the box at `ends` for some sweeps over the axes, starting at some heat. With no `side`,
+    /// it takes that of the box's error. `None` if every box of that side has no volume.
+    pub fn run(
+        &mut self,
+        side: Option<Side>,
+        ends: &[f64],
+        (hottest, sweeps): (f64, usize),
+        team: &Team,
+    ) -> Option<Peak> {
         let s = self.corner.len();
-        self.side = side;
+        self.side = side.unwrap_or(Side::Closed);
         self.misses.clear();
         self.misses.resize(self.ranked.live, 0);
-        let exponent = (0.4 + 3.0 * self.rng.f64() * self.rng.f64()) / s as f64;
         for (j, axis) in self.ranked.axes.iter().enumerate() {
             if self.first_rank(j) == axis.size() || team.stopped() {
                 return None;
             }
-            let rank = ((libm::pow(self.rng.f64(), exponent) * axis.size() as f64) as usize)
-                .clamp(self.first_rank(j), axis.size() - 1);
-            self.corner[j] = rank;
-            self.misses.iter_mut().zip(axis.ranks()).for_each(|(misses, &own)| *misses += u16::from(own > rank as i32));
+            let rank = axis.ends(self.side).partition_point(|&end| end < ends[j]);
+            self.corner[j] = rank.clamp(self.first_rank(j), axis.size() - 1);
+            let order = &self.orders[j];
+            order.points[order.starts[self.corner[j] + 1] as usize..]
+                .iter()
+                .for_each(|&i| self.misses[i as usize] += 1);
         }
         self.count = self.misses.iter().filter(|&&misses| misses == 0).count() as i64;
+        self.measure();
+        if side.is_none() && self.score() < 0.0 {
+            self.side = Side::Open;
+        }
 
-        let hottest = 0.25 * (0.5 + self.rng.f64()) * (scale / s as f64).max(0.3);
-        let mut best = (f64::MIN, 0, self.corner.clone());
+        let mut best = Peak { score: f64::MIN, side: self.side, count: 0, corner: self.corner.clone() };
         for sweep in 0..sweeps + 3 {
             let left = sweeps.saturating_sub(sweep) as f64 / sweeps as f64;
             let temperature = if left > 0.0 { hottest * (0.1 + 0.9 * left) } else { 0.0 };
@@ -100,15 +137,15 @@ impl<'a> Climber<'a> {
             for j in 0..s {
                 self.redraw(j, temperature);
             }
-            if self.score() > best.0 {
-                (best.0, best.1) = (self.score(), self.count);
-                best.2.clone_from(&self.corner);
+            if self.score() > best.score {
+                (best.score, best.count) = (self.score(), self.count);
+                best.corner.clone_from(&self.corner);
             }
             if team.stopped() {
                 break;
             }
         }
-        Some(Witness { side, count: best.1 as u64, corner: self.ranked.corner(side, best.2) })
+        Some(best)
     }
 
     #[inline(always)]
