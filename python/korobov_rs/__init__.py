@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ._evaluate.result import Discrepancy
     from ._files.reader import read_points
     from ._search.designs import design, select
+    from ._search.fewest import fewest_points
     from ._search.result import Design
     from ._search.unions import Optimum, optimize
     from ._study import Study, study
@@ -29,6 +30,7 @@ else:
         "._search.unions": ("Optimum", "optimize"),
         "._evaluate.result": ("Discrepancy",),
         "._search.designs": ("design", "select"),
+        "._search.fewest": ("fewest_points",),
         "._search.result": ("Design",),
         "._study": ("Study", "study"),
         "._unions.union": ("KorobovUnion", "load", "theorem1", "theorem2"),
@@ -59,6 +61,7 @@ __all__ = [
     "Study",
     "__version__",
     "design",
+    "fewest_points",
     "gf2",
     "grid_discrepancy",
     "grid_floor",

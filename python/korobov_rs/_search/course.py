@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 # With a count of iterations and no time limit, certifying may take this long, in seconds.
-_PROOF_SECONDS = 60.0
+PROOF_SECONDS = 60.0
 _SECONDS_AFTER_INTERRUPT = 0.25
 
 # However short the limit, a small set gets its exact value.
@@ -70,5 +70,5 @@ class Search:
         if self._options.signals:
             seconds = _SECONDS_AFTER_INTERRUPT
         elif (seconds := max(self._remaining(), _LEAST_PROOF_SECONDS)) == math.inf:
-            seconds = _PROOF_SECONDS
+            seconds = PROOF_SECONDS
         return self._evaluate(points, seconds, self._options.progress)

@@ -12,6 +12,7 @@ from .._base.signals import holding_back
 from .._evaluate.points import shape
 from .._files import reader
 from .._search.designs import admit, search_design, search_subset
+from .._search.fewest import search_fewest
 from .._search.options import SearchOptions
 from .._search.result import Design, Scaled, write
 from .._search.unions import Family, search
@@ -54,7 +55,7 @@ def optimize(arguments: Namespace) -> None:
 def _deliver(arguments: Namespace, found: Design, scaled: Scaled | None, report: Report) -> None:
     """Points that go to no file follow the report, which then is their comments."""
     points = found.points if scaled is None else scaled.points
-    report.add_result(found.discrepancy)
+    report.add_result(found.discrepancy, getattr(arguments, "epsilon", None))
     report.fields["points"] = points.tolist()
     saved = False
     try:
@@ -72,6 +73,8 @@ def _deliver(arguments: Namespace, found: Design, scaled: Scaled | None, report:
 
 def design(arguments: Namespace) -> None:
     require_outputs(arguments.plot, arguments.output)
+    if arguments.epsilon is not None and (arguments.fixed is not None or arguments.s is None):
+        raise ValueError("--epsilon needs the dimension, given with -s, and takes no --fixed")
     fixed = None if arguments.fixed is None else shared.read(arguments, arguments.fixed)
     if fixed is None:
         for name in ("columns", "delimiter", "decimal", "header", "k"):
@@ -80,10 +83,15 @@ def design(arguments: Namespace) -> None:
         if arguments.s is None:
             raise ValueError("give the dimension with -s, or points to extend with --fixed")
     given, width = (0, arguments.s) if fixed is None else shape(fixed.points)
-    n, s = admit(arguments.n, width if arguments.s is None else arguments.s)
+    n, s = admit(
+        1 if arguments.n is None else arguments.n, width if arguments.s is None else arguments.s
+    )
     limits = reader.limits_for(shared.bounds(arguments), s)
     points = None if fixed is None else fixed.points
-    found = _run(arguments, lambda options: search_design(n, s, points, options))
+    if arguments.epsilon is None:
+        found = _run(arguments, lambda options: search_design(n, s, points, options))
+    else:
+        found = _run(arguments, lambda options: search_fewest(s, arguments.epsilon, options))
 
     scaled = None
     if limits is not None:

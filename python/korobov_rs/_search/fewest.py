@@ -1,0 +1,189 @@
+"""The fewest points with a proved discrepancy of at most epsilon."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import _core
+from .._base import checks
+from .._base.progress import Bar
+from .._evaluate.driver import evaluate
+from .._evaluate.options import Options, exactly
+from .._evaluate.result import beside, interval_text, is_at_most
+from .course import PROOF_SECONDS
+from .designs import MAX_COORDINATES, MAX_POINTS, admit
+from .options import SearchOptions
+from .result import Design
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+    from numpy.typing import NDArray
+
+# Rules of thumb, which decide only how few the points are. `benches/bench_fewest.py` refits them.
+
+# A design's discrepancy falls about like n to the minus this.
+_RATE = 0.7
+
+# The first search gets this part of the time. When no size is left to try, searches get so many
+# times longer. A proof may take so many times as long as its search.
+_FIRST_EFFORT, _GROWTH, _PROOF = 1 / 200, 2.5, 3.0
+
+# The part of the time kept for an exact value, or for a bound to report if there is no design.
+_CLOSING = {True: 0.03, False: 0.2}
+
+
+def _first_size(s: int, epsilon: float) -> float:
+    return 0.24 * math.pow(s, 1.25) / math.pow(epsilon, min(1.4, 0.8 + 0.15 * s))
+
+
+def _steepness(s: int) -> float:
+    """With room to spare, the time of a proof falls about like n to the minus this."""
+    return max(4.0, s / 2.5)
+
+
+@dataclass
+class _Hunt:
+    s: int
+    epsilon: Fraction
+    options: SearchOptions
+    bar: Bar
+    began: float
+    best: Design | None = None
+    # Of the designs that were not proved, the one whose worst box is the least.
+    nearest: Design | None = None
+    tries: int = 0
+
+    def remaining(self) -> float:
+        return self.options.seconds - (time.monotonic() - self.began)
+
+    def usable(self) -> float:
+        if self.options.signals:
+            return 0.0
+        return self.remaining() - _CLOSING[self.best is not None] * min(self.options.seconds, 1e300)
+
+    def evaluated(self, points: NDArray[np.float64], seconds: float, decide: bool) -> Design:
+        seconds = max(seconds, 0.005) if seconds < math.inf else PROOF_SECONDS
+        progress = self.options.progress if seconds > 5 else False
+        options = Options(workers=self.options.workers, seconds=seconds, progress=progress)
+        options = replace(options, threshold=self.epsilon if decide else None)
+        return Design(points, evaluate(points, options, signals=self.options.signals))
+
+    def attempt(self, n: int, effort: float) -> tuple[Design, float]:
+        """Searches and proves. Also returns the part of the proof's allowance that was used."""
+
+        def watch(*_: float) -> bool:
+            known = "" if self.best is None else f"{len(self.best)} points proved; "
+            spent = (time.monotonic() - self.began) / self.options.seconds
+            self.bar.show(spent, f"{known}trying {n}")
+            return not self.options.signals
+
+        self.tries += 1
+        budget = replace(self.options, seconds=effort, seed=self.options.seed + self.tries)
+        points = _core.design(n, np.empty((0, self.s)), budget, watch).reshape(n, self.s)
+        allowed, began = min(_PROOF * effort, self.usable()), time.monotonic()
+        found = self.evaluated(points, allowed, decide=True)
+        return found, (time.monotonic() - began) / max(allowed, 1e-3)
+
+    def run(self, least: int, most: int) -> None:
+        """Narrows the sizes between one that failed and one that was proved, then tries harder."""
+        effort, failed = max(_FIRST_EFFORT * self.options.seconds, 1e-3), least - 1
+        aim = least if self.s == 1 else _first_size(self.s, float(self.epsilon))
+        while self.tries == 0 or self.usable() > effort or self.usable() == effort == math.inf:
+            top = most if self.best is None else len(self.best) - 1
+            if failed >= top:
+                if top < least or self.s == 1 or self.options.seconds == math.inf:
+                    return
+                effort, failed = effort * _GROWTH, least - 1
+                # A last try takes all that is left.
+                if self.usable() < 2 * (1 + _PROOF) * effort:
+                    effort = self.usable() / 2
+                    if effort < _FIRST_EFFORT * self.options.seconds:
+                        return
+            n = min(max(round(aim), failed + 1), top)
+            found, used = self.attempt(n, effort)
+            aim = n * (found.discrepancy.lower / float(self.epsilon)) ** (1 / _RATE)
+            if found.discrepancy.upper <= self.epsilon:
+                self.best, aim = found, max(aim, n * used ** (1 / _steepness(self.s)))
+                continue
+            failed, holds = n, is_at_most(found.discrepancy, self.epsilon)
+            if self.nearest is None or found.discrepancy.lower < self.nearest.discrepancy.lower:
+                self.nearest = found
+            if self.best is None:
+                aim = max(aim * 1.05, n * 1.4 if holds is None else 0)
+            elif holds is None:
+                # Only a much longer proof would do, so the sizes close by are not worth a try.
+                aim = (n + len(self.best)) / 2
+                if len(self.best) < 1.08 * n:
+                    failed, aim = len(self.best), n
+
+
+def search_fewest(s: int, epsilon: float | Fraction, options: SearchOptions) -> Design:
+    (_, s), bound = admit(1, s), exactly("epsilon", epsilon)
+    most = min(MAX_POINTS, MAX_COORDINATES // s)
+    # Even on one axis, n points leave a discrepancy of 1 / (2 n).
+    if 2 * most * bound < 1:
+        raise checks.TooLargeError(
+            f"epsilon must be at least 1/{2 * most}, got {checks.shown(epsilon)}: the search takes "
+            f"at most {most} points here, and n points have a discrepancy of at least 1/(2n)"
+        )
+    with Bar(options.progress) as bar:
+        hunt = _Hunt(s, bound, options, bar, time.monotonic())
+        hunt.run(math.ceil(1 / (2 * bound)), most)
+    found = hunt.best or hunt.nearest
+    assert found is not None
+    if not found.discrepancy.exact and not options.signals:
+        closer = hunt.evaluated(found.points, hunt.remaining(), decide=False)
+        closer = replace(closer, discrepancy=beside(closer.discrepancy, bound))
+        found = min(closer, found, key=lambda design: design.discrepancy.upper)
+    if found.discrepancy.upper > bound:
+        ends = interval_text(found.discrepancy.lower, found.discrepancy.upper, 4)
+        raise ValueError(
+            f"no design was proved to reach {epsilon}; the best, of {len(found)} points, has a "
+            f"discrepancy in {ends}. Try a longer time_limit (--time-limit), a larger epsilon or "
+            "fewer dimensions"
+        )
+    return found
+
+
+def fewest_points(
+    s: int,
+    epsilon: float | Fraction,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    rng: checks.Seed = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> Design:
+    """Search for the smallest design whose star discrepancy is proved to be at most epsilon.
+
+    Its size is an upper bound on N(epsilon, s); a smaller set may exist. If no design is proved in
+    the time, ValueError says how near the best one came.
+
+    Parameters
+    ----------
+    s
+        The dimension, at most 256. Proofs get hard from about 20.
+    epsilon
+        The result has ``discrepancy.upper <= epsilon``. A Fraction is taken exactly.
+    time_limit
+        Seconds for all searches and proofs; 10 if `iterations` is not given either.
+    iterations
+        The budget of each search, as in `design`. Each proof then gets a minute at most.
+    rng, workers, progress
+        As for `design`.
+
+    Examples
+    --------
+    >>> found = fewest_points(2, 0.25, iterations=20, rng=1)
+    >>> len(found), found.discrepancy.upper <= 0.25
+    (4, True)
+    """
+    options = SearchOptions.checked(time_limit, iterations, rng, workers, progress)
+    return search_fewest(s, epsilon, options)

@@ -1,0 +1,68 @@
+import math
+from fractions import Fraction
+
+import korobov_rs as kr
+import oracles
+import pytest
+
+
+@pytest.mark.parametrize(("epsilon", "n"), [(0.25, 2), (0.2, 3), (1 / 64, 32), (0.5, 1), (7, 1)])
+def test_a_line_needs_one_over_twice_epsilon(epsilon, n):
+    assert len(kr.fewest_points(1, epsilon, rng=0)) == n
+
+
+# The optimal planar sets of 3, 4 and 5 points have 0.2847, 0.25 and 0.2 (arXiv:2311.17463).
+@pytest.mark.parametrize(("epsilon", "n"), [(0.29, 3), (0.26, 4), (Fraction(21, 100), 5)])
+def test_the_plane_meets_the_known_optima(epsilon, n):
+    found = kr.fewest_points(2, epsilon, iterations=30, rng=1)
+    assert len(found) == n
+    assert oracles.star(found.points) == found.discrepancy.fraction <= epsilon
+
+
+def test_a_count_of_iterations_gives_one_design():
+    first, second = (kr.fewest_points(5, 0.25, iterations=40, rng=3, workers=w) for w in (1, 2))
+    assert first == second
+    assert len(first) < 16
+    assert oracles.star(first.points) <= first.discrepancy.upper + 1e-16 <= 0.25
+
+
+def test_a_time_limit_gives_a_proved_design():
+    def is_proved(seconds):
+        try:
+            found = kr.fewest_points(8, 0.25, time_limit=seconds, rng=1)
+        except ValueError:
+            return False
+        assert kr.star_discrepancy(found.points).value <= found.discrepancy.upper <= 0.25
+        return True
+
+    oracles.given_time(is_proved)
+
+
+def test_an_unproved_design_is_never_returned():
+    with pytest.raises(ValueError, match=r"no design was proved.* in \[0.*longer time_limit"):
+        kr.fewest_points(100, 0.05, time_limit=0.3, rng=1)
+
+
+@pytest.mark.parametrize(
+    ("s", "epsilon", "message"),
+    [
+        (2, 0, "epsilon must be at least"),
+        (2, 1e-9, "epsilon must be at least"),
+        (2, -1, "epsilon"),
+        (2, math.nan, "epsilon"),
+        (0, 0.25, "s must"),
+        (300, 0.25, "256 dimensions"),
+    ],
+)
+def test_bad_input(s, epsilon, message):
+    with pytest.raises(ValueError, match=message):
+        kr.fewest_points(s, epsilon)
+
+
+def test_the_command_saves_what_verify_accepts(korobov):
+    report = korobov("design -s 4 --epsilon 1/4 --iterations 30 --seed 1 -o d.json --json").json
+    assert (report["at_most"], report["n"]) == (True, len(kr.read_points("d.json")))
+    assert korobov("verify d.json").status == 0
+    for line in ("--epsilon 0.25", "-s 2 -n 4 --epsilon 0.25", "--fixed d.json --epsilon 0.25"):
+        outcome = korobov(f"design {line}")
+        assert (outcome.status, "--epsilon" in outcome.err) == (2, True)
