@@ -30,21 +30,19 @@ if TYPE_CHECKING:
 # A design's discrepancy falls about like n to the minus this.
 _RATE = 0.7
 
-# The first search gets this part of the time. When no size is left to try, searches get so many
-# times longer. A proof may take so many times as long as its search.
-_FIRST_EFFORT, _GROWTH, _PROOF = 1 / 200, 2.5, 3.0
+# The first search and proof get these parts of the time. When no size is left to try, both grow by
+# the third figure. A proof that ran out of time grows by the last.
+_FIRST_SEARCH, _FIRST_PROOF, _GROWTH, _PATIENCE = 0.005, 0.02, 2.5, 5.0
+
+# A design this far below epsilon is about as quick to prove as any: more points only cost more.
+_ROOM = 0.85
 
 # The part of the time kept for an exact value, or for a bound to report if there is no design.
-_CLOSING = {True: 0.03, False: 0.2}
+_CLOSING = {True: 0.03, False: 0.1}
 
 
 def _first_size(s: int, epsilon: float) -> float:
     return 0.24 * math.pow(s, 1.25) / math.pow(epsilon, min(1.4, 0.8 + 0.15 * s))
-
-
-def _steepness(s: int) -> float:
-    """With room to spare, the time of a proof falls about like n to the minus this."""
-    return max(4.0, s / 2.5)
 
 
 @dataclass
@@ -74,9 +72,7 @@ class _Hunt:
         options = replace(options, threshold=self.epsilon if decide else None)
         return Design(points, evaluate(points, options, signals=self.options.signals))
 
-    def attempt(self, n: int, effort: float) -> tuple[Design, float]:
-        """Searches and proves. Also returns the part of the proof's allowance that was used."""
-
+    def attempt(self, n: int, search: float, proof: float) -> Design:
         def watch(*_: float) -> bool:
             known = "" if self.best is None else f"{len(self.best)} points proved; "
             spent = (time.monotonic() - self.began) / self.options.seconds
@@ -84,43 +80,43 @@ class _Hunt:
             return not self.options.signals
 
         self.tries += 1
-        budget = replace(self.options, seconds=effort, seed=self.options.seed + self.tries)
+        budget = replace(self.options, seconds=search, seed=self.options.seed + self.tries)
         points = _core.design(n, np.empty((0, self.s)), budget, watch).reshape(n, self.s)
-        allowed, began = min(_PROOF * effort, self.usable()), time.monotonic()
-        found = self.evaluated(points, allowed, decide=True)
-        return found, (time.monotonic() - began) / max(allowed, 1e-3)
+        return self.evaluated(points, min(proof, self.usable()), decide=True)
 
     def run(self, least: int, most: int) -> None:
         """Narrows the sizes between one that failed and one that was proved, then tries harder."""
-        effort, failed = max(_FIRST_EFFORT * self.options.seconds, 1e-3), least - 1
-        aim = least if self.s == 1 else _first_size(self.s, float(self.epsilon))
-        while self.tries == 0 or self.usable() > effort or self.usable() == effort == math.inf:
+        limit, epsilon, failed = self.options.seconds, float(self.epsilon), least - 1
+        search, proof = _FIRST_SEARCH * limit, _FIRST_PROOF * limit
+        aim = least if self.s == 1 else _first_size(self.s, epsilon)
+        while self.tries == 0 or self.usable() >= 2 * _FIRST_SEARCH * limit:
             top = most if self.best is None else len(self.best) - 1
-            if failed >= top:
-                if top < least or self.s == 1 or self.options.seconds == math.inf:
+            if failed >= 0.99 * top:
+                if top < least or self.s == 1 or limit == math.inf:
                     return
-                effort, failed = effort * _GROWTH, least - 1
-                # A last try takes all that is left.
-                if self.usable() < 2 * (1 + _PROOF) * effort:
-                    effort = self.usable() / 2
-                    if effort < _FIRST_EFFORT * self.options.seconds:
-                        return
-            n = min(max(round(aim), failed + 1), top)
-            found, used = self.attempt(n, effort)
-            aim = n * (found.discrepancy.lower / float(self.epsilon)) ** (1 / _RATE)
+                search, proof, failed = search * _GROWTH, proof * _GROWTH, least - 1
+            # The guess may be poor, so it must take a good part from the sizes that are left.
+            margin = (top - failed) // 4 if self.best is not None and failed >= least else 0
+            n = min(max(round(aim), failed + 1 + margin), top - margin)
+            began = time.monotonic()
+            found = self.attempt(n, max(min(search, self.usable() / 3), 1e-3), proof)
+            # Beside a long proof, a longer search costs little.
+            search = max(search, 0.3 * (time.monotonic() - began))
+            part = found.discrepancy.lower / epsilon
+            aim = n * part ** (1 / _RATE)
             if found.discrepancy.upper <= self.epsilon:
-                self.best, aim = found, max(aim, n * used ** (1 / _steepness(self.s)))
+                self.best = found
                 continue
-            failed, holds = n, is_at_most(found.discrepancy, self.epsilon)
             if self.nearest is None or found.discrepancy.lower < self.nearest.discrepancy.lower:
                 self.nearest = found
-            if self.best is None:
-                aim = max(aim * 1.05, n * 1.4 if holds is None else 0)
-            elif holds is None:
-                # Only a much longer proof would do, so the sizes close by are not worth a try.
-                aim = (n + len(self.best)) / 2
-                if len(self.best) < 1.08 * n:
-                    failed, aim = len(self.best), n
+            if is_at_most(found.discrepancy, self.epsilon) is not None:
+                failed = n
+            elif self.best is not None:
+                failed, aim, proof = n, (n + top) / 2, proof * _GROWTH
+            elif limit < math.inf or part > _ROOM + 0.05:
+                aim, proof = n * max(part / _ROOM, 0.9) ** (1 / _RATE), proof * _PATIENCE
+            else:
+                return
 
 
 def search_fewest(s: int, epsilon: float | Fraction, options: SearchOptions) -> Design:
