@@ -4,7 +4,6 @@
 //! the run's first rank and its open box at the last, since those beat the others. A point undecided on
 //! one axis is only a weight on a slot. A point undecided on several is *entangled*, and is listed.
 
-use super::tuning;
 use crate::Result;
 use crate::base::simd::{Lanes, MAX_LANES};
 use crate::base::team::{STRIDE, Team};
@@ -195,12 +194,11 @@ impl Node {
         Ok(())
     }
 
-    /// Joins each slot at which no point enters to the one before it, on axes that have many such.
+    /// Joins each slot at which no point enters to the one before it, on axes where that `pays`
+    /// for so many points and slots.
     /// Besides saving work, this flattens plateaus of boxes that rounding could not tell apart.
-    pub fn merge_slots(&mut self, moves: &mut Vec<i32>, team: &Team) -> Result<()> {
-        for j in
-            (0..self.dimension).filter(|&j| tuning::merging_pays(self.entering[j], self.last[j])).collect::<Vec<_>>()
-        {
+    pub fn merge_slots(&mut self, pays: fn(usize, usize) -> bool, moves: &mut Vec<i32>, team: &Team) -> Result<()> {
+        for j in (0..self.dimension).filter(|&j| pays(self.entering[j], self.last[j])).collect::<Vec<_>>() {
             let column = &mut self.columns[j * self.stride..][..self.entangled];
             let (ranks, singles) = (&mut self.ranks[self.starts[j]..], &mut self.singles[self.starts[j]..]);
             moves.clear();

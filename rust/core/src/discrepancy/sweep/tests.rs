@@ -43,7 +43,7 @@ fn check_path(rng: &mut fastrand::Rng, cpu: Cpu, team: &Team) -> (usize, f64) {
     for _ in 0..3 {
         let mut node = Node::default();
         with_lanes!(cpu, |v| node.build(v, &ranked, parent.as_ref(), &span, team)).unwrap();
-        node.merge_slots(&mut Vec::new(), team).unwrap();
+        node.merge_slots(|entering, _| entering % 3 > 0, &mut Vec::new(), team).unwrap();
         let cells = std::array::from_fn(|j| rng.usize(1..=node.last[j].clamp(1, 20)));
         let mesh = Mesh::new(&node, cells, std::array::from_fn(|_| rng.usize(1..6)));
         let [first, second, third] = [(); 3].map(|()| Incumbent::new(ranked.n, Witness::empty(s)));

@@ -111,7 +111,7 @@ impl<'a> Tree<'a> {
             }
         }
         self.build(part, desk)?;
-        self.frames[part.depth].node.merge_slots(&mut self.moves, &desk.team)?;
+        self.frames[part.depth].node.merge_slots(tuning::merging_pays, &mut self.moves, &desk.team)?;
         self.examine(part, desk)
     }
 
