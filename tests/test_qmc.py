@@ -1,10 +1,12 @@
+import korobov_rs as kr
 import numpy as np
 import pytest
 from korobov_rs.qmc import KorobovEngine
-from scipy import integrate
+from scipy import integrate, stats
 from scipy.stats import qmc
 
 
+@pytest.mark.filterwarnings("ignore:this draw ends within")
 def test_random_reset_and_fast_forward_walk_through_the_union():
     engine = KorobovEngine(3, m=3, rng=1)
     points = engine.union.points()
@@ -43,3 +45,49 @@ def test_integrals_are_unbiased_only_with_deep_shifts():
         return abs(result.integral - 0.25) / result.standard_error
 
     assert error() < 3 < 10 < error(depth=4)
+
+
+def test_a_draw_that_leaves_a_lattice_unfinished_warns():
+    engine = KorobovEngine(2, m=12, rng=1)
+    with pytest.warns(UserWarning, match='order="spread", or m = 10, or draw 4096 points') as seen:
+        assert engine.random(1024)[:, 0].max() - engine.union.points(0, 1)[0, 0] < 0.25
+    assert seen[0].filename == __file__
+    assert engine.random(3072).shape == (3072, 2)
+
+
+@pytest.mark.parametrize("theorem", [1, 2])
+def test_the_spread_order_is_the_same_union_with_even_prefixes(theorem):
+    engine = KorobovEngine(3, m=4, order="spread", theorem=theorem, rng=2)
+    drawn = np.vstack([engine.random(n) for n in (1, 0, 20, 235)])
+    assert sorted(drawn.tolist()) == sorted(engine.union.points().tolist())
+    assert np.array_equal(engine.reset().fast_forward(7).random(40), drawn[7:47])
+
+    points = KorobovEngine(3, m=12, order="spread", theorem=theorem, rng=2).random(1500)
+    for n in (16, 100, 256, 1024, 1500):
+        uniform = kr.star_discrepancies(np.random.default_rng(n).random((5, n, 3)))
+        assert kr.star_discrepancy(points[:n]).value < np.median([one.value for one in uniform])
+
+
+def test_the_default_quadrature_is_right_in_the_spread_order():
+    engine = KorobovEngine(2, m=12, order="spread", rng=1)
+    result = integrate.qmc_quad(lambda x: x[0] * x[1], [0, 0], [1, 1], qrng=engine)
+    assert result.integral == pytest.approx(0.25, abs=1e-3)
+
+
+def test_distributions_sample_from_the_engine():
+    sample = stats.Normal().sample(8, rng=KorobovEngine(1, m=4, rng=1))
+    assert sorted((8 * stats.norm.cdf(sample)).astype(int)) == list(range(8))
+
+
+def test_the_arguments_that_all_engines_take():
+    def draw(**options):
+        return KorobovEngine(2, m=4, **options).random(16)
+
+    assert np.array_equal(*(draw(seed=np.random.RandomState(1)) for _ in range(2)))
+    assert np.array_equal(draw(scramble=False, rng=1), draw(scramble=False))
+    assert KorobovEngine(0).random(4).shape == (4, 0)
+    optimized = draw(rng=1, optimization="random-cd")
+    assert qmc.discrepancy(optimized) < qmc.discrepancy(draw(rng=1))
+    for bad in ({"optimization": "toto"}, {"order": "gray"}):
+        with pytest.raises(ValueError, match=next(iter(bad))):
+            draw(**bad)

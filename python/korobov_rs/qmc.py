@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+import warnings
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
 
 from ._base import checks, extras
+from ._unions import spread
 from ._unions.union import KorobovUnion, theorem1, theorem2
 
 extras.require("scipy", "korobov_rs.qmc")
@@ -12,45 +16,94 @@ extras.require("scipy", "korobov_rs.qmc")
 from scipy.stats.qmc import QMCEngine  # noqa: E402
 
 if TYPE_CHECKING:
-    import numpy as np
     from numpy.typing import NDArray
 
 __all__ = ["KorobovEngine"]
 
+_DEFAULT_DEGREE = 12
+
+
+def _spawnable(rng: Any) -> np.random.Generator:
+    """SciPy spawns generators from a seed sequence, which a RandomState does not have."""
+    if not isinstance(rng, np.random.RandomState):
+        generator = checks.generator(rng)
+        if generator.bit_generator.seed_seq is not None:
+            return generator
+        rng = generator
+    return np.random.default_rng(list(rng.bytes(32)))
+
 
 class KorobovEngine(QMCEngine):
-    """The 4^m points of a random union in d dimensions, in order.
+    """The 4^m points of a random union in d dimensions.
 
-    With the default depth every point is uniform in the cube, so integrals are unbiased. Each run
-    of 2^m points is one whole lattice, so draw multiples of that. `theorem=2` starts with the
-    generators 0 and 1, whose lattices lie on lines: use it only when drawing all the points.
-    `seed` is another name for `rng`, which `scipy.integrate.qmc_quad` uses.
+    With the default depth every point is uniform in the cube, so integrals are unbiased.
 
-    >>> KorobovEngine(3, m=4, rng=1).random(32).shape
-    (32, 3)
+    Parameters
+    ----------
+    d
+        The dimension.
+    m
+        The union has 2^m lattices of 2^m points. If it is not given, m is 12 and the order is
+        "spread".
+    order
+        "spread" is recommended: every prefix is well spread, above all one of 2^k points. "lattice"
+        is the order of `union.points()`, and the default if m is given. A part of a lattice then
+        covers only a part of the first axis, so a draw that leaves one unfinished warns.
+    rng, seed
+        A seed, Generator or RandomState, under either name.
+    theorem
+        1 or 2. Theorem 2's first two lattices lie on lines: draw all its points, or spread them.
+    depth, modulus
+        As for `theorem1`.
+    scramble
+        If False, the union is the same for every seed.
+    optimization
+        "random-cd" or "lloyd": SciPy's own improvement of each draw, which is then no union.
+
+    Examples
+    --------
+    >>> points = KorobovEngine(3, m=12, order="spread", rng=1).random(8)
+    >>> sorted((2 * points[:, 0]).astype(int).tolist())
+    [0, 0, 0, 0, 1, 1, 1, 1]
     """
 
     union: KorobovUnion
+    # These also serve the pickles of release 0.1.0.
+    order = "lattice"
+    scramble = True
 
     def __init__(
         self,
         d: int,
         *,
-        m: int,
-        rng: checks.Seed = None,
+        m: int | None = None,
+        order: Literal["lattice", "spread"] | None = None,
+        rng: checks.Seed | np.random.RandomState = None,
         theorem: int = 1,
         depth: int | None = checks.MAX_DEPTH,
         modulus: int | None = None,
-        seed: checks.Seed = None,
+        scramble: bool = True,
+        optimization: Literal["random-cd", "lloyd"] | None = None,
+        seed: checks.Seed | np.random.RandomState = None,
     ) -> None:
         if rng is not None and seed is not None:
             raise TypeError("give rng or seed, not both")
-        d = checks.integer("d", d, 1, checks.MAX_DIMENSION)
+        if order not in (None, "lattice", "spread"):
+            raise ValueError(f'order must be "lattice" or "spread", got {checks.shown(order)}')
+        if not isinstance(optimization, str | None):
+            raise TypeError(
+                f"optimization must be a name or None, got {checks.shown(optimization)}"
+            )
+        d = checks.integer("d", d, 0, checks.MAX_DIMENSION)
         draw = theorem1 if checks.integer("theorem", theorem, 1, 2) == 1 else theorem2
-        super().__init__(d=d, rng=checks.generator(seed if rng is None else rng))
-        self.union = draw(m, d, modulus=modulus, depth=depth, rng=checks.generator(self.rng))
+        super().__init__(d, optimization=optimization, rng=_spawnable(seed if rng is None else rng))
+        self.order, self.scramble = order or ("spread" if m is None else "lattice"), bool(scramble)
+        m = _DEFAULT_DEGREE if m is None else m
+        bits = checks.generator(self.rng if scramble else 0)
+        self.union = draw(m, max(d, 1), modulus=modulus, depth=depth, rng=bits)
         # qmc_quad makes independent copies of an engine from these.
-        self._init_quad = {"d": d, "m": m, "theorem": theorem, "depth": depth, "modulus": modulus}
+        own = {"m": m, "order": self.order, "theorem": theorem, "depth": depth, "modulus": modulus}
+        self._init_quad = {"d": d, "optimization": optimization, **own}
 
     def _stop(self, n: Any) -> int:
         stop = int(self.num_generated) + checks.integer("n", n, 0)
@@ -58,12 +111,26 @@ class KorobovEngine(QMCEngine):
             raise ValueError(
                 f"with m = {self.union.m} the engine has 4^m = {self.union.n} points, and "
                 f"{self.num_generated} are used, so {n} more cannot be drawn; call reset(), or use "
-                f"m = {((stop - 1).bit_length() + 1) // 2}"
+                f'm = {((stop - 1).bit_length() + 1) // 2} with order="spread"'
             )
         return stop
 
+    def _warn_of_a_part(self, start: int, stop: int) -> None:
+        size, whole = 1 << self.union.m, (stop & -stop).bit_length() - 1
+        other = f", or m = {whole}" if 4**whole >= stop > 1 else ""
+        warnings.warn(
+            f"this draw ends within a lattice of {size} points, so the first axis is not evenly "
+            f'covered; use order="spread"{other}, or draw {stop - start + -stop % size} points',
+            stacklevel=4,
+        )
+
     def _random(self, n: Any = 1, *, workers: Any = 1) -> NDArray[np.float64]:
-        return self.union.points(int(self.num_generated), self._stop(n), workers=workers)
+        start, stop = int(self.num_generated), self._stop(n)
+        if self.order == "spread":
+            return spread.points(self.union, start, stop)[:, : self.d]
+        if stop > start and stop % (1 << self.union.m) and self.d:
+            self._warn_of_a_part(start, stop)
+        return self.union.points(start, stop, workers=workers)[:, : self.d]
 
     def fast_forward(self, n: Any) -> KorobovEngine:
         """Skip n points without making them."""
