@@ -299,3 +299,20 @@ def test_sizes_past_the_limits_are_refused():
         kr.star_discrepancy(np.zeros((2, 5000)))
     with pytest.raises(MemoryError, match=r"2\^30 coordinates"):
         kr.star_discrepancy(kr.theorem2(16, 2))
+
+
+def test_an_exact_result_formats_and_rounds_as_its_value():
+    result = kr.star_discrepancy([[0.25, 0.25], [0.75, 0.75]])
+    assert (f"{result:.2f}", f"{result}") == ("0.44", repr(result))
+    assert (round(result, 3), round(result)) == (0.438, 0)
+    with pytest.raises(ValueError, match="did not finish"):
+        format(kr.star_discrepancy(oracles.sobol(64, 6), tol=0.1), ".2f")
+
+
+def test_a_shape_that_looks_transposed_warns():
+    rng = np.random.default_rng(0)
+    with pytest.warns(UserWarning, match="2 points in 1024 dimensions.*points.T") as seen:
+        kr.star_discrepancy(rng.random((2, 1024)), time_limit=0)
+    assert seen[0].filename == __file__
+    for honest in ((50, 100), (20, 80), (2, 6), (1, 8)):
+        assert kr.star_discrepancy(rng.random(honest), time_limit=0).n == honest[0]

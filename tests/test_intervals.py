@@ -7,6 +7,7 @@ import numpy as np
 import oracles
 import pytest
 from korobov_rs import _core
+from korobov_rs._base import progress
 from korobov_rs._evaluate import run
 from korobov_rs._evaluate.task import Goal
 from scipy.stats import qmc
@@ -93,6 +94,13 @@ def test_the_bar_shows_the_interval_only_when_watched(capsys):
         return "D* in [0.1" in err
 
     oracles.given_time(shows_the_interval)
+
+
+def test_the_bar_counts_time_from_the_start_of_the_run(capsys):
+    with progress.Bar(True) as bar:
+        bar._began -= 3600
+        bar.show(0.5, "text")
+    assert "| 1:00:0" in capsys.readouterr().err.split("\r")[1]
 
 
 def test_a_hopeless_run_points_to_time_limit(monkeypatch):

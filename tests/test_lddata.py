@@ -85,7 +85,7 @@ def test_dialects(tmp_path, text, options, points):
         ("# dnet\n2\n1\n1\n2\n4\n", "line 6: 4 has more than 2 binary digits"),
         ("# plattice\n2\n1\n2\n7\n-1\n", "line 6: '-1' is not a whole number"),
         ("# plattice\n2\n1\n30\n1073741827\n1\n", r"choose the first 2\^k"),
-        ("# lattice\n1\n8\n3\n", "only dnet and plattice"),
+        ("# dshift\n2\n1\n3\n5\n", "only dnet and plattice"),
         ("# Parameters for a digital net in base 2\n1\n2 # Interlacing factor\n", "interlaced"),
     ],
 )

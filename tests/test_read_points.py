@@ -1,9 +1,13 @@
+import gzip
 import io
+import json
+import zipfile
 
 import korobov_rs as kr
 import numpy as np
 import pandas as pd
 import pytest
+from korobov_rs._base import source
 
 POINTS = [[0.125, 0.5], [0.375, 0.25], [0.875, 0.0625]]
 CLEAN = "0.125,0.5\n0.375,0.25\n0.875,0.0625\n"
@@ -30,6 +34,18 @@ def npy(array):
     return file.getvalue()
 
 
+def npz(**arrays):
+    file = io.BytesIO()
+    np.savez_compressed(file, **arrays)
+    return file.getvalue()
+
+
+def zipped(name):
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        archive.writestr(name, CLEAN)
+    return file.getvalue()
+
+
 @pytest.mark.parametrize(
     "content",
     [
@@ -50,6 +66,20 @@ def npy(array):
             for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
         ),
         npy(POINTS),
+        npy([POINTS]),
+        npz(a=POINTS),
+        gzip.compress(CLEAN.encode()),
+        gzip.compress(npy(POINTS)),
+        json.dumps(POINTS),
+        json.dumps(POINTS, indent=1),
+        "\n".join(map(json.dumps, POINTS)),
+        str(np.array(POINTS)),
+        repr(np.array(POINTS, "f4")),
+        np.array2string(np.array(POINTS), max_line_width=10),
+        str([list(row) for row in np.array(POINTS)]),
+        "[0.125 0.5; 0.375 0.25; 0.875 0.0625]",
+        "Float32[0.125 0.5; 0.375 0.25; 0.875 0.0625]\n",
+        "% runs\nX = [0.125, ...\n 0.5\n0.375, 0.25;\n0.875, 0.0625];\n",
         npy(np.asfortranarray(POINTS, ">f4")),
     ],
 )
@@ -74,7 +104,17 @@ def test_plain_forms_are_read_in_silence(read, capsys, content):
         (("幅,高さ\n" + CLEAN).encode("shift_jis"), "line 1"),
         ("2 3\n" + SPACED, "dimension and the number of points"),
         ("2 3 reals\n" + SPACED, "dimension and the number of points"),
-        ("2 3\n" + CLEAN, "dimension and the number of points"),
+        *(
+            (f"{size}\n{rows}", "dimension and the number of points")
+            for size in ("2 3", "3 2", "3,2", "2,3,", "2 3 0.6", "2\t3\t6e-1", "2 9 .6\nn=9,k=3")
+            for rows in (CLEAN, SPACED)
+        ),
+        ("[run 3]\n" + CLEAN, "line 1"),
+        ("# dnet points\n" + CLEAN, "1 blank"),
+        ("# lattice points\n" + CLEAN, "1 blank"),
+        ("#\n# a\n#\n" + CLEAN + "#\n", "4 blank"),
+        ("     [,1] [,2]\n[1,] 0.125 0.5\n[2,] 0.375 0.25\n[3,] 0.875 0.0625\n", "an index"),
+        ("3\u00d72 Matrix{Float64}:\n" + SPACED, "line 1"),
         (FRAME.to_csv(), "column 1 as an index"),
         (FRAME.to_csv(header=False), "column 1 as an index"),
         (FRAME.to_string(), "column 1 as an index"),
@@ -116,6 +156,15 @@ def test_whatever_is_skipped_is_reported(read, capsys, content, note):
         ("t,p\n20,-1\n30,3\n", {"bounds": ([20, -1], [60, 3])}, [[0, 0], [0.25, 1]]),
         ("2 3\n1 4\n0 2\n", {"bounds": (0, 4)}, [[0.5, 0.75], [0.25, 1], [0, 0.5]]),
         ("0 4\n1 4\n2 2\n", {"bounds": ([0, 0], [2, 4])}, [[0, 1], [0.5, 1], [1, 0.5]]),
+        ("# made\n# x y\n" + SPACED, {"columns": ["y"]}, [[0.5], [0.25], [0.0625]]),
+        ("# x,y\n# made today\n" + CLEAN, {"columns": ["y"]}, [[0.5], [0.25], [0.0625]]),
+        ("2 4\n" + SPACED, {"header": True}, POINTS),
+        ("7\n" + SPACED, {"header": True}, POINTS),
+        ("1,1\n0,0\n0,1\n", {}, [[1, 1], [0, 0], [0, 1]]),
+        ("2,3,0.5\n4,1,2\n", {"bounds": (0, 4)}, [[0.5, 0.75, 0.125], [1, 0.25, 0.5]]),
+        ("0.125 0.375 0.875\n0.5 0.25 0.0625\n", {"transpose": True}, POINTS),
+        ("9 9\n1 3\n", {"transpose": True, "columns": [1], "bounds": (0, 4)}, [[0.25], [0.75]]),
+        (npy(np.transpose(POINTS)), {"transpose": True}, POINTS),
         (npy(POINTS), {"columns": [1], "bounds": (0, 0.5)}, [[1], [0.5], [0.125]]),
     ],
 )
@@ -130,7 +179,7 @@ def test_close_calls_and_options(read, content, options, points):
         ("x,y\n", {}, "no rows of numbers"),
         (CLEAN + "0.5\n", {}, "line 4: expected 2 values like the rows above, found 1"),
         (CLEAN + "0.5,0.5,0.5\n", {}, "line 4: expected 2 values"),
-        ("0.5\n" + CLEAN, {}, "line 2: expected 1 values"),
+        ("0.5\n" + CLEAN, {}, "line 1 has 1 value, but the rows below have 2; .*--header"),
         (CLEAN + "0.5,\n", {}, "line 4, column 2: the value is missing"),
         (CLEAN + "0.5,#N/A\n", {}, "line 4, column 2: .*#N/A"),
         (CLEAN + "#N/A,0.5\n", {}, "line 4, column 1: .*#N/A"),
@@ -158,6 +207,30 @@ def test_close_calls_and_options(read, content, options, points):
         (npy(np.array([[None]])), {}, "real numbers"),
         (npy([[0.5], [2]]), {}, "row 2, column 1"),
         (b"PK\x03\x04", {}, "xlsx"),
+        ("2020,2021\n" + CLEAN, {}, "line 1, column 1: .*--header"),
+        ("0.5 0.5\n0.5 0.5\n0.5 7\n", {"transpose": True, "columns": [2]}, "line 3, column 2"),
+        (json.dumps(POINTS)[:-9], {}, "truncated or damaged"),
+        (json.dumps(POINTS)[1:], {}, "truncated or damaged"),
+        ('"format": "korobov-union",\n"m": 2,\n', {}, "truncated or damaged"),
+        ("[[0.5,,0.5]]", {}, "truncated or damaged"),
+        ("[0.5 0.25; 0.5 0.25]'", {}, "truncated or damaged"),
+        ("[[0.5, 0.5], [0.5]]", {}, "row 2: expected 2 values"),
+        ("[[0.5, null]]", {}, 'row 1, column 2: "null" is not a number$'),
+        ("[[0.5], []]", {}, "empty"),
+        ("[]", {}, "empty"),
+        ('[{"x": 0.5}]', {}, "list of points"),
+        ("[0.25, 0.5]", {}, "flat list"),
+        (str(np.random.default_rng(0).random(12)), {}, "flat list"),
+        (str(np.full((2000, 2), 0.5)), {}, "line 4: the printout is shortened"),
+        (repr(np.full((2000, 8), 0.5)), {}, "line 1: the printout is shortened"),
+        (str(pd.DataFrame(np.full((200, 2), 0.5))), {}, "shortened"),
+        (SPACED + " \u22ee\n" + SPACED, {}, "shortened"),
+        (gzip.compress(CLEAN.encode())[:-9], {}, "gzip file is truncated"),
+        (npz(a=POINTS, b=POINTS), {}, r"arrays \['a', 'b'\]"),
+        (zipped("xl/workbook.xml"), {}, "Excel.*CSV"),
+        (zipped("points.csv"), {}, "unpack"),
+        (b"MATLAB 5.0 MAT-file, Platform: GLNXA64\0\1IM", {}, "MATLAB.*writematrix"),
+        (b"PAR1\x15\0PAR1", {}, "Parquet.*to_csv"),
     ],
 )
 def test_errors_give_the_place_and_cause(read, content, options, message):
@@ -171,3 +244,11 @@ def test_a_long_file_keeps_its_order_and_line_numbers(read):
     assert read(text) == points.tolist()
     with pytest.raises(ValueError, match="line 100002, column 3"):
         read(text + "100000,0.5,x\n")
+
+
+@pytest.mark.parametrize("packed", [gzip.compress(b"0\n" * 9999), npz(a=np.zeros((9999, 1)))])
+def test_the_size_limit_holds_after_unpacking(read, packed, monkeypatch):
+    monkeypatch.setattr(source, "MAX_BYTES", 5000)
+    assert len(packed) < 5000
+    with pytest.raises(MemoryError, match="limit"):
+        read(packed)

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from ._evaluate.batch import star_discrepancies
     from ._evaluate.discrepancy import grid_discrepancy, local_discrepancy, star_discrepancy
     from ._evaluate.result import Discrepancy
-    from ._files.reader import read_points
+    from ._files.reader import read_points, read_sets
     from ._search.designs import design, select
     from ._search.fewest import fewest_points
     from ._search.result import Design
@@ -25,7 +25,7 @@ else:
     _HOMES = {
         "._evaluate.discrepancy": ("grid_discrepancy", "local_discrepancy", "star_discrepancy"),
         "._evaluate.batch": ("star_discrepancies",),
-        "._files.reader": ("read_points",),
+        "._files.reader": ("read_points", "read_sets"),
         "._unions.lattice": ("korobov",),
         "._search.unions": ("Optimum", "optimize"),
         "._evaluate.result": ("Discrepancy",),
@@ -72,6 +72,7 @@ __all__ = [
     "optimize",
     "plot",
     "read_points",
+    "read_sets",
     "select",
     "star_discrepancies",
     "star_discrepancy",

@@ -27,11 +27,14 @@ __all__ = [
 ]
 
 _KEYWORD = re.compile(
-    r"\s*#[ \t]*(dnet|p?lattice|sobol|soboljk|dshift|shiftmod1|lmscramble|nuscramble)[ \t]*\n"
+    r"\s*#[ \t]*(dnet|p?lattice|soboljk|sobol|dshift|shiftmod1|lmscramble|nuscramble)(.*)\n"
 )
 _LATNET = re.compile(
-    r"(?:[^\S\n]*(?:#.*)?\n)*?# Parameters for a (digital net|polynomial lattice rule) in base 2"
+    r"(?:[^\S\n]*(?:#.*)?\n)*?# (?:Parameters for (?:a )?|Initial direction numbers.* for )"
+    r"(digital net in base 2|polynomial lattice rule in base 2|lattice rule|Sobol)"
 )
+_LATNET_KINDS = {"d": "dnet", "p": "plattice", "l": "lattice", "S": "sobol"}
+_JOE_KUO = re.compile(r"\s*d\s+s\s+a\s+m_i\s")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +60,20 @@ class DigitalNet:
 def generating_matrices(
     m: int, s: int, q: int, *, modulus: int | None = None
 ) -> NDArray[np.uint64]:
-    """The (s, m) columns of a Korobov lattice's matrices, the first row being the highest bit."""
+    """The (s, m) columns of a Korobov lattice's matrices, the first row being the highest bit.
+
+    Parameters
+    ----------
+    m, s, q
+        The lattice has 2^m points in s dimensions, and a generator q below 2^m.
+    modulus
+        An irreducible polynomial of degree m; by default the smallest.
+
+    Examples
+    --------
+    >>> generating_matrices(2, 2, 2).tolist()
+    [[1, 3], [3, 2]]
+    """
     m, s, q, modulus = parameters(m, s, q, modulus)
     return np.ascontiguousarray(_core.generating_matrices(modulus, q, s))
 
@@ -68,7 +84,23 @@ def _write(path: Path, kind: str, header: dict[str, int], rows: list[list[int]])
 
 
 def write_plattice(path: Path, m: int, s: int, q: int, *, modulus: int | None = None) -> None:
-    """Write a Korobov lattice as its modulus and generating vector 1, q, q^2, ..."""
+    """Write a Korobov lattice as its modulus and generating vector 1, q, q^2, ...
+
+    Parameters
+    ----------
+    path
+        The file, which is written atomically.
+    m, s, q
+        The lattice has 2^m points in s dimensions, and a generator q below 2^m.
+    modulus
+        An irreducible polynomial of degree m; by default the smallest.
+
+    Examples
+    --------
+    >>> write_plattice("lattice.txt", 3, 2, 5)
+    >>> read_net("lattice.txt")
+    DigitalNet(s=2, k=3, digits=3)
+    """
     m, s, q, modulus = parameters(m, s, q, modulus)
     ring = _core.Ring(modulus)
     _write(
@@ -85,6 +117,21 @@ def write_dnet(
     """Write a Korobov lattice as generating matrices.
 
     The third header value is 2^m in the "qmcpy" dialect, as in LDData's own files, and m in "spec".
+
+    Parameters
+    ----------
+    path
+        The file, which is written atomically.
+    m, s, q
+        The lattice has 2^m points in s dimensions, and a generator q below 2^m.
+    modulus
+        An irreducible polynomial of degree m; by default the smallest.
+
+    Examples
+    --------
+    >>> write_dnet("net.txt", 3, 2, 5)
+    >>> read_net("net.txt")
+    DigitalNet(s=2, k=3, digits=3)
     """
     if dialect not in ("qmcpy", "spec"):
         raise ValueError(f'dialect must be "qmcpy" or "spec", got {checks.shown(dialect)}')
@@ -95,7 +142,21 @@ def write_dnet(
 
 
 def write_dshift(path: Path, shift: ArrayLike, depth: int) -> None:
-    """Write one digital shift, given as numerators over 2^depth."""
+    """Write one digital shift, given as numerators over 2^depth.
+
+    Parameters
+    ----------
+    path
+        The file, which is written atomically.
+    shift, depth
+        An integer below 2^depth for each axis.
+
+    Examples
+    --------
+    >>> write_dshift("shift.txt", [5, 2], 3)
+    >>> Path("shift.txt").read_text().split()[-2:]
+    ['5', '2']
+    """
     depth = checks.integer("depth", depth, 1, checks.MAX_DEPTH)
     digits = checks.numerators("shift", shift, depth)
     if digits.ndim != 1 or not digits.size:
@@ -105,14 +166,17 @@ def write_dshift(path: Path, shift: ArrayLike, depth: int) -> None:
 
 def _kind(text: str) -> tuple[str, bool] | None:
     """The format that the text announces, and whether it has a line for the base."""
-    if keyword := _KEYWORD.match(text):
-        # The other keywords are also plain words, with which a table of points may start.
-        rows = (line.partition("#")[0].strip() for line in text[: 1 << 14].split("\n"))
-        if keyword[1] in ("dnet", "plattice") or next(filter(None, rows), "").isdigit():
+    head = text[: 1 << 14]
+    first = next(filter(None, (line.partition("#")[0].split() for line in head.split("\n"))), [""])
+    # A table of points may start with the same words.
+    is_count = len(first) == 1 and first[0].isdigit() and first[0] != "0"
+    if keyword := _KEYWORD.match(head):
+        is_bare = keyword[1] in ("dnet", "plattice") and not keyword[2].strip()
+        if is_bare or is_count or (keyword[1] == "soboljk" and first[0].isdigit()):
             return keyword[1], True
-    if latnet := _LATNET.match(text[: 1 << 14]):
-        return "dnet" if latnet[1] == "digital net" else "plattice", False
-    return None
+    if (latnet := _LATNET.match(head)) and (first[0].isdigit() or "base 2" in latnet[1]):
+        return _LATNET_KINDS[latnet[1][0]], False
+    return ("soboljk", False) if _JOE_KUO.match(head) else None
 
 
 def _rows(text: str) -> list[tuple[int, list[int]]]:
@@ -131,10 +195,15 @@ def _rows(text: str) -> list[tuple[int, list[int]]]:
 
 def _parse(text: str, digits: int | None) -> DigitalNet:
     kind, has_base = _kind(text) or (None, False)
+    if kind in ("sobol", "soboljk"):
+        raise ValueError(
+            "the file holds the direction numbers of Sobol' points, not points; write them as a "
+            "dnet file (in LatNet Builder, --output-style net), or save the points themselves"
+        )
     if kind not in ("dnet", "plattice"):
         raise ValueError(
             f"the file is {'in ' + kind + ' format' if kind else 'of no LDData format'}; only "
-            "dnet and plattice are read"
+            "dnet and plattice are read as nets, and read_points reads a lattice too"
         )
     rows = _rows(text)
     header, body = rows[: 3 + has_base], rows[3 + has_base :]
@@ -192,6 +261,17 @@ def read_net(path: Path, *, digits: int | None = None) -> DigitalNet:
 
     A plattice's series never end. They are cut after `digits`: by default, as in the paper, the
     degree of the modulus.
+
+    Parameters
+    ----------
+    path
+        The file, or "-" for standard input.
+
+    Examples
+    --------
+    >>> write_dnet("net.txt", 2, 2, 2)
+    >>> read_net("net.txt").points().tolist() == kr.korobov(2, 2, 2).tolist()
+    True
     """
     with document.reading(path):
         return _parse(source.decode(source.read_bytes(path)), digits)

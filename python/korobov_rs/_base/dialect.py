@@ -44,7 +44,7 @@ class Dialect(NamedTuple):
         return [_core.parse_number(text, self.decimal_comma) for text in self.fields(line)]
 
 
-def sample(text: str) -> list[Line]:
+def sample(text: str, first: int = 1) -> list[Line]:
     """The first lines that are neither blank nor comments."""
     lines: list[Line] = []
     number = offset = 0
@@ -52,7 +52,7 @@ def sample(text: str) -> list[Line]:
         number += text.count("\n", offset, match.start())
         offset = match.start()
         if match.group().strip(' \t,;|"') and _core.split_fields(match.group(), None):
-            lines.append(Line(number + 1, offset, match.group()))
+            lines.append(Line(number + first, offset, match.group()))
         if len(lines) == _SAMPLE or offset > 1 << 22:
             break
     return lines

@@ -21,7 +21,8 @@ class Bar:
 
     def __init__(self, wanted: bool | None) -> None:
         self._wanted = wanted
-        self._appears = time.monotonic() + (0 if wanted else _DELAY)
+        self._began = time.monotonic()
+        self._appears = self._began + (0 if wanted else _DELAY)
         self._bar: Any = None
 
     def is_due(self) -> bool:
@@ -41,7 +42,11 @@ class Bar:
                 from tqdm.auto import tqdm
 
             layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
-            self._bar = tqdm(total=1.0, desc=text, bar_format=layout, leave=False, miniters=0)
+            # The delay keeps tqdm from drawing before its clock is set back to the run's start.
+            waited = time.monotonic() - self._began
+            self._bar = tqdm(total=1.0, bar_format=layout, leave=False, miniters=0, delay=1e-9)
+            self._bar.start_t -= waited + 1e-6
+            self._bar.last_print_t -= 1
         self._bar.set_description_str(text, refresh=False)
         self._bar.update(max(0.0, min(done, 0.994) - self._bar.n))
 

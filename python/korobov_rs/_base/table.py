@@ -18,8 +18,11 @@ if TYPE_CHECKING:
 
     from numpy.typing import NDArray
 
+# The dimension and the number of points in either order, and then perhaps a word or a discrepancy.
 _SIZE_LINE = re.compile(
-    r"\s*([1-9][0-9]{0,8})[ \t]+([0-9]{1,12})(\s+reals)?\s*(#.*)?", re.IGNORECASE
+    r"\s*([1-9][0-9]{0,11})(?:[ \t]+|\s*[,;]\s*)([0-9]{1,12})"
+    r"(?:(\s+reals)|[\s,;]+[-+]?[0-9]*\.?[0-9]+(?:e[-+]?[0-9]+)?)?[\s,;]*(#.*)?",
+    re.IGNORECASE,
 )
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _DAMAGED_VALUE = re.compile(r"[-+]?[01]?[.,][0-9].*|#?n/?a|null", re.IGNORECASE)
@@ -32,6 +35,23 @@ class Table:
     lines: NDArray[np.uint32] | None = None
     columns: list[int] | None = None
     notes: list[str] = field(default_factory=list)
+    # Whether `values` was transposed, and which of the file's rows are then its columns.
+    turned: bool = False
+    rows: list[int] | None = None
+
+    def keep(self, places: list[int]) -> None:
+        self.values = self.values[:, places]
+        if self.turned:
+            self.rows = places
+        else:
+            self.columns = [j + 1 for j in places]
+
+    def place(self, i: int, j: int) -> str:
+        """Where `values[i, j]` is in the file."""
+        if self.turned:
+            i, j = j if self.rows is None else self.rows[j], i
+        row = f"row {i + 1}" if self.lines is None else f"line {self.lines[i]}"
+        return f"{row}, column {j + 1 if self.columns is None else self.columns[j]}"
 
 
 def _is_data(line: Line, dialect: Dialect, shape: tuple[bool, ...]) -> bool:
@@ -100,17 +120,37 @@ def _counts_up(column: NDArray[np.float64]) -> bool:
 class _Reader:
     """Takes the lines above the data off the sample, noting each, and then reads the data."""
 
-    def __init__(self, text: str, hints: Hints) -> None:
-        self.text, self.hints, self.lines = text, hints, sample(text)
+    def __init__(self, text: str, hints: Hints, first: int) -> None:
+        self.text, self.hints, self.lines = text, hints, sample(text, first)
         self.notes: list[str] = []
         self.skipped = 0
         if self.lines and (separator := _SEPARATOR_LINE.fullmatch(self.lines[0].text)):
             self.hints = replace(hints, delimiter=hints.delimiter or separator[1])
             self.skip(1, "the delimiter's declaration")
-        first = self.lines[0].text if len(self.lines) > 1 and hints.header is not False else ""
-        self.size = _SIZE_LINE.fullmatch(first)
+        self.size = self.size_line()
         self.dialect = detect(self.lines[bool(self.size) :], self.hints, self.notes)
         self.lines = [line for line in self.lines if self.dialect.fields(line)]
+
+    def size_line(self) -> re.Match[str] | None:
+        """The first line, if it gives the size of the table and is no row of it."""
+        hints, rest = self.hints, self.lines[1:]
+        size = (
+            _SIZE_LINE.fullmatch(self.lines[0].text) if rest and hints.header is not False else None
+        )
+        if not size or size[3]:
+            return size
+        numbers = int(size[1]), int(size[2])
+        if max(numbers) == 1 and "," in size[0]:
+            return None
+        dialect = detect(rest, hints, [])
+        width = Counter(len(dialect.fields(line)) for line in reversed(rest)).most_common(1)[0][0]
+        if hints.header and None not in dialect.numbers(rest[0]):
+            return None
+        # A line as wide as the rows could be a row too, but only one that is to be scaled.
+        is_row = len(dialect.fields(self.lines[0])) == width and (
+            hints.bounds is not None or max(numbers) == 1 or width not in numbers
+        )
+        return None if is_row else size
 
     def skip(self, count: int, what: str) -> None:
         for line in self.lines[:count]:
@@ -134,13 +174,8 @@ class _Reader:
     def skip_preamble(self) -> list[list[str]]:
         """Returns the fields of the titles and headers."""
         shape, hints, dialect, lines = self.usual_shape(), self.hints, self.dialect, self.lines
-        # In two columns, "2 100" could be a row too, but only one that is to be scaled.
-        if self.size and (
-            self.size[3] or len(shape) != 2 or (self.size[1] == "2" and hints.bounds is None)
-        ):
+        if self.size:
             self.skip(1, "the dimension and the number of points")
-        else:
-            self.size = None
         titles = next(
             (i for i, line in enumerate(lines) if _is_data(line, dialect, shape)), len(lines)
         )
@@ -182,10 +217,43 @@ class _Reader:
             return [""] * width, empty, is_label
         return names, empty, is_label or (width > empty + 1 and names[empty] in ("", "Unnamed: 0"))
 
+    def names_in_a_comment(self, width: int, wanted: Sequence[int | str]) -> list[str]:
+        """NumPy writes a header as "# x y". The comment with the most wanted names counts."""
+        comments = re.findall(r"^[^\S\n]*#+(.*)", self.text[: self.lines[0].offset], re.MULTILINE)
+        marks = self.dialect.delimiter, ",", None
+        rows = (_core.split_fields(line, mark) for line in reversed(comments) for mark in marks)
+        return max(
+            (names for names in rows if len(names) == width),
+            key=lambda names: sum(name in names for name in wanted),
+            default=[""] * width,
+        )
+
+    def blame_an_odd_first_row(self) -> None:
+        first, *rest = (len(self.dialect.fields(line)) for line in self.lines)
+        is_whole = all(text.isdigit() for text in self.dialect.fields(self.lines[0]))
+        if len(set(rest)) == 1 and first != rest[0] and (len(rest) > 1 or is_whole):
+            raise ValueError(
+                f"line {self.lines[0].number} has {first} value{'s' * (first != 1)}, but the rows "
+                f"below have {rest[0]}; if it is a header, say so (--header)"
+            ) from None
+
+    def check_size(self, size: re.Match[str], number: int, found: tuple[int, int]) -> None:
+        s, n = int(size[1]), int(size[2])
+        # Subset selection announces all its candidates, and gives the number chosen as "k=".
+        chosen = re.findall(r"\bk=([0-9]{1,12})\b", self.text[: self.lines[0].offset])
+        if found not in [(s, n), (n, s), *((s, int(k)) for k in chosen)]:
+            s, n = (n, s) if n == found[0] != s else (s, n)
+            raise ValueError(
+                f"line {number} announces {n} points in {s} dimensions, but the file has "
+                f"{found[1]} in {found[0]}; if that line is a header, say so (--header)"
+            )
+
     def read(self) -> Table:
         hints, notes, first_line = self.hints, self.notes, self.lines[0].number if self.lines else 1
         names, empty, is_index = self.find_columns(self.skip_preamble())
         width, start = len(names), self.lines[0]
+        if hints.columns is not None and not any(names):
+            names = self.names_in_a_comment(width, hints.columns)
         places = (
             list(range(empty + is_index, width))
             if hints.columns is None
@@ -198,9 +266,12 @@ class _Reader:
                     f"line {start.number}, column {j + 1} is not a column of numbers; "
                     "pick the columns (--columns)"
                 )
-        rows = _core.parse_table(
-            self.text[start.offset :], start.number, self.dialect, width, places
-        )
+        try:
+            body = self.text[start.offset :]
+            rows = _core.parse_table(body, start.number, self.dialect, width, places)
+        except ValueError:
+            self.blame_an_odd_first_row()
+            raise
         values = rows.values.reshape(-1, len(places))
 
         if hints.columns is None:
@@ -213,16 +284,14 @@ class _Reader:
                 values, places = values[:, 1:], places[1:]
             for j in range(places[0]):
                 notes.append(f"skipped column {j + 1} as {'empty' if j < empty else 'an index'}")
-        if self.size and (int(self.size[1]), int(self.size[2])) != (width, len(values)):
-            raise ValueError(
-                f"line {first_line} announces {self.size[2]} points in {self.size[1]} dimensions, "
-                f"but the file has {len(values)} in {width}"
-            )
+        if self.size:
+            self.check_size(self.size, first_line, (width, len(values)))
         all_lines = self.text.count("\n") + (not self.text.endswith("\n"))
         if others := all_lines - self.skipped - len(values):
             notes.append(f"skipped {others} blank or comment line{'s' * (others > 1)}")
         return Table(values, rows.lines, [j + 1 for j in places], notes)
 
 
-def read(text: str, hints: Hints) -> Table:
-    return _Reader(text, hints).read()
+def read(text: str, hints: Hints, first: int = 1) -> Table:
+    """`first` is the number of the text's first line."""
+    return _Reader(text, hints, first).read()

@@ -16,7 +16,7 @@ from .._base.progress import Bar
 from .._unions.union import KorobovUnion
 from .driver import evaluate
 from .options import Options, exactly, is_instant, method_for, seconds_for
-from .points import Points, PointsLike, checked, shape
+from .points import Points, PointsLike, checked, shape, warn_if_transposed
 from .result import Discrepancy, beside, settled
 
 if TYPE_CHECKING:
@@ -145,4 +145,7 @@ def star_discrepancies(
         progress,
         threshold=None if threshold is None else exactly("threshold", threshold),
     )
-    return evaluate_all(_checked(sets), options)
+    given = _checked(sets)
+    if given:
+        warn_if_transposed(given[0])
+    return evaluate_all(given, options)

@@ -8,7 +8,7 @@ from .. import _core
 from .._base import checks
 from .driver import evaluate
 from .options import AnyExecutor, Options, exactly, is_instant, method_for, seconds_for, threads_for
-from .points import PointsLike, checked, counted, shape
+from .points import PointsLike, checked, counted, shape, warn_if_transposed
 from .result import Discrepancy, beside, excess, settled
 
 if TYPE_CHECKING:
@@ -80,6 +80,8 @@ def star_discrepancy(
     bar = None if threshold is None else exactly("threshold", threshold)
     given = checked(points)
     n, s = shape(given)
+    if s > 4 * n:
+        warn_if_transposed(given)
     if checkpoint is None and executor is None and is_instant(n, s, method, tol):
         box = _core.solve(given)
         if box is not None:
@@ -95,6 +97,18 @@ def grid_discrepancy(points: PointsLike, m: int) -> Discrepancy:
     """The largest discrepancy of a box [0, z) with z a multiple of 2^-m: what the proofs bound.
 
     It is not the star discrepancy, which can be larger by s / 2^m. The engines are the same.
+
+    Parameters
+    ----------
+    points
+        As for `star_discrepancy`.
+    m
+        From 1 to 53.
+
+    Examples
+    --------
+    >>> grid_discrepancy([[0.25, 0.25], [0.75, 0.75]], 1).value
+    0.25
     """
     m = checks.integer("m", m, 1, checks.MAX_DEPTH)
     return evaluate(checked(points), Options(workers=checks.workers(None)), grid=m)
@@ -104,6 +118,18 @@ def local_discrepancy(points: PointsLike, corner: ArrayLike, *, closed: bool = F
     """The share of the points in [0, corner), or [0, corner] if `closed`, less the box's volume.
 
     The result has a sign, and is correctly rounded.
+
+    Parameters
+    ----------
+    points
+        As for `star_discrepancy`.
+    corner
+        s numbers in [0, 1].
+
+    Examples
+    --------
+    >>> local_discrepancy([[0.25, 0.25], [0.75, 0.75]], [0.25, 0.25], closed=True)
+    0.4375
     """
     given = checked(points)
     n, s = shape(given)

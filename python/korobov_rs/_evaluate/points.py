@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -30,6 +31,27 @@ def checked(points: PointsLike) -> Points:
             f"points must be a 2-D array of shape (n, s), got shape {array.shape}{hint}"
         )
     return array
+
+
+class TransposedWarning(UserWarning):
+    """A set has so many more dimensions than points that its rows may be its axes."""
+
+
+def warn_if_transposed(points: Points, in_file: bool = False) -> None:
+    """An honest wide set reaches near the top on every axis, or its discrepancy would be near 1."""
+    n, s = shape(points)
+    # Past 4,096 dimensions an evaluation refuses the set, and asks the same.
+    if s < 2 * n or (s > 4096 and not in_file) or isinstance(points, KorobovUnion):
+        return
+    is_hollow = s > max(4 * n, 9) and 0 <= np.clip(points.max(axis=0), 0, 1).prod() < 0.05
+    if is_hollow or (in_file and n in (2, 3)):
+        way = "use --transpose or transpose=True" if in_file else "pass points.T"
+        warnings.warn(
+            f"this is {n} point{'s' * (n > 1)} in {s} dimensions, as each row is a point; for {s} "
+            f"points in {n}, transposed, {way}",
+            TransposedWarning,
+            stacklevel=3 + in_file,
+        )
 
 
 def shape(points: Points) -> tuple[int, int]:

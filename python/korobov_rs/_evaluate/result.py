@@ -116,6 +116,12 @@ class Discrepancy:
             )
         return self.value
 
+    def __format__(self, spec: str) -> str:
+        return format(float(self), spec) if spec else str(self)
+
+    def __round__(self, digits: int | None = None) -> float:
+        return round(float(self), digits)
+
     def __eq__(self, other: object) -> bool:
         return as_dict(self) == as_dict(other) if isinstance(other, Discrepancy) else NotImplemented
 

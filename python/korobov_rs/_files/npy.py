@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 MAGIC = b"\x93NUMPY"
 
 
-def parse(data: bytes) -> NDArray[np.float64]:
-    """Unlike `np.load`, this checks the header against the data before it allocates."""
+def parse(data: bytes) -> list[NDArray[np.float64]]:
+    """The sets in an array. Unlike `np.load`, this checks the header before it allocates."""
     stream = io.BytesIO(data)
     try:
         with warnings.catch_warnings():
@@ -44,4 +44,5 @@ def parse(data: bytes) -> NDArray[np.float64]:
     array = np.frombuffer(data, dtype, offset=stream.tell()).reshape(
         shape, order="F" if fortran else "C"
     )
-    return np.array(checked(array))
+    sets = array if array.ndim == 3 and array.size else [array]
+    return [np.array(checked(one)) for one in sets]

@@ -1,17 +1,19 @@
-"""Reading a point set from a file of any known kind."""
+"""Reading point sets from a file of any known kind."""
 
 from __future__ import annotations
 
+import re
 import sys
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .. import lddata
 from .._base import checks, document, source, table
 from .._base.dialect import Hints
+from .._evaluate.points import warn_if_transposed
 from .._search.result import from_fields
-from . import npy, saved
+from . import blocks, brackets, npy, parameters, saved, units
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -21,8 +23,8 @@ if TYPE_CHECKING:
     from .._base.atomic import Path
     from .._evaluate.points import Points
 
-# Without k, a net is read whole only up to this many points.
-_WHOLE_NET = 20
+_JSON = re.compile(r'\s*\{|.{0,3}\s*"format"\s*:', re.DOTALL)
+_SHORTENED = re.compile(r"^[^#\n]*(?<![^\s\[,])(\.\.\.|…|⋮|⋱)", re.MULTILINE)
 
 
 class Found(NamedTuple):
@@ -32,97 +34,92 @@ class Found(NamedTuple):
     values: NDArray[np.float64] | None = None
 
 
-def _limits(bounds: tuple[ArrayLike, ArrayLike]) -> NDArray[np.float64]:
-    """The lower and upper bounds as two rows."""
-    try:
-        lower, upper = bounds
-        limits = np.stack(
-            np.broadcast_arrays(
-                *(np.atleast_1d(checks.floats("bounds", end)) for end in (lower, upper))
-            )
-        )
-    except (TypeError, ValueError):
+class Request(NamedTuple):
+    """See `read_points`."""
+
+    hints: Hints
+    bounds: tuple[ArrayLike, ArrayLike] | None = None
+    k: int | None = None
+    transpose: bool = False
+    quiet: bool = False
+
+
+@dataclass
+class _Reading:
+    request: Request
+    limits: NDArray[np.float64] | None
+    at_blanks: bool
+    notes: dict[str, None] = field(default_factory=dict)
+    # Whether the file itself says which way round its points are.
+    is_oriented: bool = False
+
+    def finish(self, tables: list[table.Table]) -> list[Found]:
+        columns, found = self.request.hints.columns, []
+        for one in tables:
+            if self.request.transpose:
+                one.values, one.turned = one.values.T, True
+            if columns is not None and (one.columns is None or one.turned):
+                one.keep(table.pick(columns, [""] * one.values.shape[1]))
+            found.append(Found(units.in_unit_cube(one, self.limits), one.values))
+        self.notes = {note: None for one in tables for note in one.notes}
+        return found
+
+    def design(self, fields: dict[str, Any]) -> Found:
+        """A saved design has its points in the unit cube already, whatever its bounds."""
+        (points, scaled), columns = from_fields(fields), self.request.hints.columns
+        places = slice(None) if columns is None else table.pick(columns, [""] * points.shape[1])
+        points = points[:, places]
+        if self.limits is not None:
+            limits = units.by_column(self.limits, points.shape[1])
+            if scaled and (limits == [scaled.lower[places], scaled.upper[places]]).all():
+                return Found(points, scaled.points[:, places])
+        return Found(points)
+
+    def table(self, text: str) -> list[Found]:
+        hints, limits = self.request.hints, self.limits
+        if limits is not None:
+            is_one_a_column = limits.shape[1] > 1 and not self.request.transpose
+            hints = replace(hints, bounds=limits.shape[1] * is_one_a_column)
+        if self.request.transpose:
+            hints = replace(hints, columns=None)
+        try:
+            return self.finish(blocks.split(text, table.read(text, hints), self.at_blanks))
+        except ValueError:
+            if not (pieces := blocks.pieces(text, self.at_blanks)):
+                raise
+        return self.finish([table.read(piece, hints, first) for first, piece in pieces])
+
+    def text(self, text: str) -> list[Found]:
+        request, is_json = self.request, _JSON.match(text[:1000])
+        net = parameters.read(text, request.k, request.hints.columns)
+        self.is_oriented = bool(net or is_json)
+        if self.is_oriented and request.transpose:
+            raise ValueError("transpose applies to tables and arrays only")
+        if net is not None:
+            return self.finish([net])
+        if request.k is not None:
+            raise ValueError("k applies to lattice, dnet and plattice files only")
+        if is_json:
+            fields = document.parse(text, saved.FORMATS)
+            if fields["format"] == saved.DESIGN:
+                return [self.design(fields)]
+            union = saved.points_of(fields)
+            if request.hints.columns is None and self.limits is None:
+                return [Found(union)]
+            return self.finish([table.Table(np.asarray(union))])
+        try:
+            arrays = brackets.read(text)
+            return self.table(text) if arrays is None else self.finish(arrays)
+        except ValueError:
+            if not (dots := _SHORTENED.search(text)):
+                raise
         raise ValueError(
-            "bounds must be (lower, upper), each a number or one number a column"
-        ) from None
-    with np.errstate(over="ignore", invalid="ignore"):
-        if (
-            limits.ndim != 2
-            or not (np.isfinite(limits[1] - limits[0]) & (limits[0] < limits[1])).all()
-        ):
-            raise ValueError("bounds must be finite, with each lower bound below its upper bound")
-    return limits
-
-
-def _by_column(limits: NDArray[np.float64], s: int) -> NDArray[np.float64]:
-    if limits.shape[1] not in (1, s):
-        raise ValueError(
-            f"there are bounds for {limits.shape[1]} columns, and {s} columns of points"
+            f"line {text.count(chr(10), 0, dots.end()) + 1}: the printout is shortened with "
+            f"{dots[1]!r}; save the whole array, as with numpy.savetxt"
         )
-    return np.broadcast_to(limits, (2, s))
 
 
-def limits_for(bounds: tuple[ArrayLike, ArrayLike] | None, s: int) -> NDArray[np.float64] | None:
-    """The checked lower and upper bounds of s columns, as two rows."""
-    return None if bounds is None else _by_column(_limits(bounds), s)
-
-
-def scaled(points: NDArray[np.float64], limits: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Points of the unit cube in the units of the limits."""
-    lower, upper = limits
-    return np.asarray(np.clip(lower + points * (upper - lower), lower, upper))
-
-
-def _in_unit_cube(found: table.Table, limits: NDArray[np.float64] | None) -> NDArray[np.float64]:
-    values, s = found.values, found.values.shape[1]
-    lower, upper = _by_column(np.array([[0.0], [1.0]]) if limits is None else limits, s)
-    inside = (values >= lower) & (values <= upper)
-    if not inside.all():
-        i, j = divmod(int(inside.argmin()), s)
-        row = f"row {i + 1}" if found.lines is None else f"line {found.lines[i]}"
-        place = f"{row}, column {j + 1 if found.columns is None else found.columns[j]}"
-        if np.isnan(values[i, j]):
-            raise ValueError(f"{place}: the value is NaN")
-        advice = "; pick the columns (--columns) or scale them (--lower, --upper)" * (
-            limits is None
-        )
-        raise ValueError(
-            f"{place}: {float(values[i, j])!r} is outside [{lower[j]:.15g}, "
-            f"{upper[j]:.15g}]{advice}"
-        )
-    return np.ascontiguousarray(values if limits is None else (values - lower) / (upper - lower))
-
-
-def _net_points(text: str, k: int | None) -> table.Table:
-    net = lddata._parse(text, None)
-    if k is None and net.k > _WHOLE_NET:
-        raise ValueError(f"the net has 2^{net.k} points; choose the first 2^k of them (-k)")
-    dropped = net.digits > checks.MAX_DEPTH
-    return table.Table(net.points(k), notes=[f"kept the first 53 of {net.digits} digits"] * dropped)
-
-
-def _design_points(
-    fields: dict[str, Any], columns: Sequence[int | str] | None, limits: NDArray[np.float64] | None
-) -> Found:
-    """A saved design has its points in the unit cube already, whatever its bounds."""
-    points, units = from_fields(fields)
-    places = slice(None) if columns is None else table.pick(columns, [""] * points.shape[1])
-    points = points[:, places]
-    if limits is not None:
-        limits = _by_column(limits, points.shape[1])
-        if units is not None and (limits == [units.lower[places], units.upper[places]]).all():
-            return Found(points, units.points[:, places])
-    return Found(points)
-
-
-def read(
-    path: Path,
-    hints: Hints,
-    bounds: tuple[ArrayLike, ArrayLike] | None,
-    k: int | None,
-    quiet: bool,
-) -> Found:
-    limits = None if bounds is None else _limits(bounds)
+def _checked(hints: Hints) -> Hints:
     if hints.decimal not in (None, ".", ","):
         raise ValueError(f'decimal must be "." or ",", got {checks.shown(hints.decimal)}')
     if hints.delimiter is not None and (
@@ -131,39 +128,35 @@ def read(
         raise ValueError(f"delimiter must be one character, got {checks.shown(hints.delimiter)}")
     if isinstance(hints.columns, str):
         raise TypeError("columns must be a list of names or numbers, not one string")
-    columns = None if hints.columns is None else list(hints.columns)
+    return hints if hints.columns is None else replace(hints, columns=list(hints.columns))
 
+
+def read(
+    path: Path, request: Request, *, at_blanks: bool = False, one: bool = False
+) -> list[Found]:
+    """The sets in a file. Blank lines separate sets only `at_blanks`; `one` refuses several."""
+    limits = None if request.bounds is None else units.limits_of(request.bounds)
+    reading = _Reading(request._replace(hints=_checked(request.hints)), limits, at_blanks)
     with document.reading(path):
         data = source.read_bytes(path)
-        text = "" if data.startswith(npy.MAGIC) else source.decode(data)
-        if lddata._kind(text) is not None:
-            found = _net_points(text, k)
-        elif k is not None:
-            raise ValueError("k applies to dnet and plattice files only")
-        elif data.startswith(npy.MAGIC):
-            found = table.Table(npy.parse(data))
-        elif text[:1000].lstrip().startswith("{"):
-            fields = document.parse(text, saved.FORMATS)
-            if fields["format"] == saved.DESIGN:
-                return _design_points(fields, columns, limits)
-            union = saved.points_of(fields)
-            if columns is None and limits is None:
-                return Found(union)
-            found = table.Table(np.asarray(union))
-        else:
+        if not data.startswith(npy.MAGIC):
+            text = source.decode(data)
             del data
-            count = None if limits is None else limits.shape[1] * (limits.shape[1] > 1)
-            found = table.read(
-                text, Hints(columns, hints.delimiter, hints.decimal, hints.header, count)
+            found = reading.text(text)
+        elif request.k is None:
+            found = reading.finish([table.Table(array) for array in npy.parse(data)])
+        else:
+            raise ValueError("k applies to lattice, dnet and plattice files only")
+        if one and len(found) > 1:
+            raise ValueError(
+                f"the file holds {len(found)} sets, and one is needed here; read_sets reads them "
+                "all, and `korobov discrepancy` evaluates each"
             )
-        if columns is not None and found.columns is None:
-            places = table.pick(columns, [""] * found.values.shape[1])
-            found.values, found.columns = found.values[:, places], [j + 1 for j in places]
-        points = _in_unit_cube(found, limits)
-    if not quiet:
-        for note in found.notes:
-            print(f"note: {note}", file=sys.stderr)
-    return Found(points, found.values)
+    for note in () if request.quiet else reading.notes:
+        print(f"note: {note}", file=sys.stderr)
+    if not reading.is_oriented:
+        warn_if_transposed(found[0].points, in_file=True)
+    return found
 
 
 def read_points(
@@ -175,15 +168,19 @@ def read_points(
     decimal: str | None = None,
     header: bool | None = None,
     k: int | None = None,
+    transpose: bool = False,
     quiet: bool = False,
 ) -> NDArray[np.float64]:
-    """The points in a text, .npy, saved-result, dnet or plattice file; "-" is standard input.
+    """The points in a file, as an (n, s) array.
 
-    The layout of text is worked out. What is skipped is reported on standard error unless `quiet`.
-    A file that is ambiguous, ragged or outside [0, 1] raises ValueError with the line and cause.
+    The layout of text is worked out. A file that is ambiguous, ragged or outside [0, 1] raises
+    ValueError with the line and cause. So does one with several sets, which `read_sets` reads.
 
     Parameters
     ----------
+    path
+        A table, a bracketed array, .npy or .npz, a saved result, or a lattice, dnet or plattice
+        file. It may be gzipped, and "-" is standard input.
     columns
         Names from the header, or places counted from 0 over all columns of the file.
     bounds
@@ -191,8 +188,49 @@ def read_points(
     delimiter, decimal, header
         Settle what cannot be worked out. A delimiter of " " is any white space.
     k
-        Take the first 2^k points of a dnet or plattice file.
+        Take the first 2^k points of a lattice, dnet or plattice file.
+    transpose
+        The file has a point in each column. `columns` and `bounds` then refer to its rows.
+    quiet
+        Do not report what is skipped on standard error.
+
+    Examples
+    --------
+    >>> _ = Path("runs.csv").write_text("time,dose\\n10,0.5\\n30,1.5\\n")
+    >>> read_points("runs.csv", bounds=([0, 0], [40, 2]), quiet=True).tolist()
+    [[0.25, 0.25], [0.75, 0.75]]
     """
-    return np.asarray(
-        read(path, Hints(columns, delimiter, decimal, header), bounds, k, quiet).points, order="C"
-    )
+    request = Request(Hints(columns, delimiter, decimal, header), bounds, k, transpose, quiet)
+    return np.asarray(read(path, request, one=True)[0].points, order="C")
+
+
+def read_sets(
+    path: Path,
+    *,
+    columns: Sequence[int | str] | None = None,
+    bounds: tuple[ArrayLike, ArrayLike] | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    k: int | None = None,
+    transpose: bool = False,
+    quiet: bool = False,
+) -> list[NDArray[np.float64]]:
+    """The point sets in a file, each as an (n, s) array.
+
+    In text, a line with only "#" separates two sets; if there is none, a blank line does. An array
+    of three dimensions has a set at each first index. Any other file is a list of one set.
+
+    Parameters
+    ----------
+    path, columns, bounds, delimiter, decimal, header, k, transpose, quiet
+        As for `read_points`.
+
+    Examples
+    --------
+    >>> _ = Path("sets.dat").write_text("0.25\\n0.75\\n#\\n0.5\\n")
+    >>> [points.tolist() for points in read_sets("sets.dat", quiet=True)]
+    [[[0.25], [0.75]], [[0.5]]]
+    """
+    request = Request(Hints(columns, delimiter, decimal, header), bounds, k, transpose, quiet)
+    return [np.asarray(found.points, order="C") for found in read(path, request, at_blanks=True)]

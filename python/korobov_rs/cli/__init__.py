@@ -22,7 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 1 is a failed check, 2 bad input, 130 Ctrl-C."""
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("always", RuntimeWarning)
+            for kind in (RuntimeWarning, UserWarning):
+                warnings.simplefilter("always", kind)
             warnings.showwarning = lambda message, *_, **__: _say("warning: ", message)
             arguments = build().parse_args(argv)
             home = searches if arguments.command in ("design", "select", "optimize") else commands

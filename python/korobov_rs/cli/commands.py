@@ -6,6 +6,7 @@ import contextlib
 import os
 import shutil
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
@@ -15,11 +16,12 @@ import korobov_rs as kr
 from .. import _core
 from .._base import atomic, checks, document, extras, rows
 from .._evaluate.options import Options, seconds_for, threads_for
-from .._evaluate.points import Points
+from .._evaluate.points import Points, TransposedWarning
+from .._files import reader
 from .._files.verify import recheck
 from .._unions.union import FORMAT, chunks, to_fields
 from . import shared
-from .report import Report, draw_result, draw_study, require_outputs
+from .report import Report, draw_result, draw_study, require_outputs, show_all
 
 
 def _draw(arguments: Namespace) -> kr.KorobovUnion:
@@ -124,14 +126,31 @@ def generate(arguments: Namespace) -> None:
         print(f"note: the seed is {arguments.seed}", file=sys.stderr)
 
 
+def _evaluate_each(arguments: Namespace, sets: list[Points]) -> list[kr.Discrepancy]:
+    if len(sets) == 1 or arguments.scheduler is not None:
+        return [_evaluate(arguments, points) for points in sets]
+    names = ("method", "workers", "time_limit", "tol", "threshold", "progress")
+    return kr.star_discrepancies(sets, **{name: getattr(arguments, name) for name in names})
+
+
 def discrepancy(arguments: Namespace) -> None:
     require_outputs(arguments.plot)
-    given = shared.read(arguments, arguments.file).points
-    result = _evaluate(arguments, given)
-    report = Report()
-    report.add_result(result, arguments.threshold)
-    report.show(arguments.json)
-    draw_result(arguments.plot, given, result)
+    found = reader.read(arguments.file, shared.request(arguments), at_blanks=arguments.sets)
+    sets, is_list = [one.points for one in found], arguments.sets or len(found) > 1
+    if len(sets) > 1 and (arguments.plot, arguments.checkpoint) != (None, None):
+        raise ValueError(f"--plot and --checkpoint take one set, and the file holds {len(sets)}")
+    # The reader has said it.
+    warnings.simplefilter("ignore", TransposedWarning)
+    results, reports = _evaluate_each(arguments, sets), [Report() for _ in sets]
+    for number, (report, result) in enumerate(zip(reports, results, strict=True), 1):
+        if is_list:
+            report.add("set", f"{number} of {len(sets)}")
+        report.add_result(result, arguments.threshold)
+    if is_list:
+        show_all(reports, arguments.json)
+    else:
+        reports[0].show(arguments.json)
+    draw_result(arguments.plot, sets[0], results[0])
 
 
 def study(arguments: Namespace) -> None:

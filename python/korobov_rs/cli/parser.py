@@ -12,7 +12,7 @@ from .._base import checks
 from .._evaluate.discrepancy import CHECKPOINT_INTERVAL
 from .._evaluate.options import METHODS
 
-_FILES = "text, .npy, a saved union or design, dnet or plattice; - is standard input"
+_FILES = "text, .npy, .npz, a saved result, or a lattice or net; - is standard input"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -135,7 +135,10 @@ def _reading(parser: argparse.ArgumentParser, scaling: str) -> None:
         action=argparse.BooleanOptionalAction,
         help="whether a first row of numbers is a header",
     )
-    add("-k", type=int, help="take the first 2^k points of a dnet or plattice")
+    add("-k", type=int, help="take the first 2^k points of a lattice, dnet or plattice")
+    add(
+        "--transpose", action="store_true", default=None, help="the file has a point in each column"
+    )
 
 
 def _searching(parser: argparse.ArgumentParser) -> None:
@@ -208,6 +211,7 @@ def build() -> argparse.ArgumentParser:
 
     discrepancy = command("discrepancy", "evaluate the points in a file")
     discrepancy.add_argument("file", help=_FILES)
+    discrepancy.add_argument("--sets", action="store_true", help="blank lines separate sets")
     _reading(discrepancy, "scale from these bounds")
     _evaluation(discrepancy)
     _outputs(discrepancy, save=False)

@@ -83,6 +83,15 @@ class Report:
         )
 
 
+def show_all(reports: list[Report], as_json: bool) -> None:
+    if as_json:
+        print(json.dumps([report.fields for report in reports]))
+        return
+    for index, report in enumerate(reports):
+        print(end="\n" * (index > 0))
+        report.show(False)
+
+
 def _ending(path: str) -> str:
     return os.path.splitext(path)[1][1:].lower()
 

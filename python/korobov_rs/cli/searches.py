@@ -10,7 +10,7 @@ import numpy as np
 from .. import _core
 from .._base.signals import holding_back
 from .._evaluate.points import shape
-from .._files import reader
+from .._files import units
 from .._search.designs import admit, search_design, search_subset
 from .._search.fewest import search_fewest
 from .._search.options import SearchOptions
@@ -77,7 +77,7 @@ def design(arguments: Namespace) -> None:
         raise ValueError("--epsilon needs the dimension, given with -s, and takes no --fixed")
     fixed = None if arguments.fixed is None else shared.read(arguments, arguments.fixed)
     if fixed is None:
-        for name in ("columns", "delimiter", "decimal", "header", "k"):
+        for name in ("columns", "delimiter", "decimal", "header", "k", "transpose"):
             if getattr(arguments, name) is not None:
                 raise ValueError(f"{'-' if name == 'k' else '--'}{name} applies to --fixed only")
         if arguments.s is None:
@@ -86,7 +86,7 @@ def design(arguments: Namespace) -> None:
     n, s = admit(
         1 if arguments.n is None else arguments.n, width if arguments.s is None else arguments.s
     )
-    limits = reader.limits_for(shared.bounds(arguments), s)
+    limits = units.limits_for(shared.bounds(arguments), s)
     points = None if fixed is None else fixed.points
     if arguments.epsilon is None:
         found = _run(arguments, lambda options: search_design(n, s, points, options))
@@ -95,7 +95,7 @@ def design(arguments: Namespace) -> None:
 
     scaled = None
     if limits is not None:
-        scaled = Scaled(limits[0], limits[1], reader.scaled(found.points, limits))
+        scaled = Scaled(limits[0], limits[1], units.scaled(found.points, limits))
         if fixed is not None and fixed.values is not None:
             scaled.points[:given] = fixed.values
     report = Report()
@@ -110,9 +110,9 @@ def select(arguments: Namespace) -> None:
     found = _run(arguments, lambda options: search_subset(given.points, arguments.n, options))
     assert found.indices is not None
     (count, s), scaled = shape(given.points), None
-    if (limits := reader.limits_for(shared.bounds(arguments), s)) is not None:
+    if (limits := units.limits_for(shared.bounds(arguments), s)) is not None:
         values = given.values
-        rows = reader.scaled(found.points, limits) if values is None else values[found.indices]
+        rows = units.scaled(found.points, limits) if values is None else values[found.indices]
         scaled = Scaled(limits[0], limits[1], rows)
     report = Report()
     report.add("subset", f"of {count} candidates, seed {arguments.seed}", seed=arguments.seed)

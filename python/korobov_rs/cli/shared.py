@@ -30,9 +30,13 @@ def bounds(arguments: Namespace) -> tuple[ArrayLike, ArrayLike] | None:
     return arguments.lower or 0.0, arguments.upper or 1.0
 
 
-def read(arguments: Namespace, path: str) -> reader.Found:
+def request(arguments: Namespace) -> reader.Request:
     hints = Hints(arguments.columns, arguments.delimiter, arguments.decimal, arguments.header)
-    return reader.read(path, hints, bounds(arguments), arguments.k, quiet=False)
+    return reader.Request(hints, bounds(arguments), arguments.k, bool(arguments.transpose))
+
+
+def read(arguments: Namespace, path: str) -> reader.Found:
+    return reader.read(path, request(arguments), one=True)[0]
 
 
 def deliver(arguments: Namespace, found: Optimum, report: Report) -> None:

@@ -1,0 +1,70 @@
+"""Files that hold the parameters of a point set, and not its points."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import lddata
+from .._base import checks, table
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    Columns = Sequence[int | str] | None
+
+# Without k, a net or lattice is read whole only up to this many points.
+_WHOLE = 1 << 20
+_ADVICE = "take fewer points (-k) or dimensions (--columns)"
+
+
+def _places(columns: Columns, s: int) -> list[int]:
+    return list(range(s)) if columns is None else table.pick(columns, [""] * s)
+
+
+def _net(text: str, k: int | None, columns: Columns) -> table.Table:
+    net = lddata._parse(text, None)
+    if k is None and 1 << net.k > _WHOLE:
+        raise ValueError(f"the net has 2^{net.k} points; choose the first 2^k of them (-k)")
+    places = _places(columns, net.s)
+    points = replace(net, s=len(places), matrices=net.matrices[places]).points(k)
+    notes = [f"kept the first 53 of {net.digits} digits"] * (net.digits > checks.MAX_DEPTH)
+    return table.Table(points, None, [j + 1 for j in places], notes)
+
+
+def _lattice(text: str, k: int | None, columns: Columns) -> table.Table:
+    """A rank-1 lattice: s, n, and the generating vector."""
+    rows = lddata._rows(text)
+    for number, values in rows:
+        if len(values) != 1:
+            raise ValueError(f"line {number}: expected one value, found {len(values)}")
+    if len(rows) < 3:
+        raise ValueError("the lattice file ends before its first dimension")
+    (s_line, [s]), (n_line, [n]), *vector = rows
+    if s != len(vector):
+        raise ValueError(
+            f"line {s_line} announces {checks.shown(s)} dimensions, but the file has {len(vector)}"
+        )
+    checks.integer(f"line {n_line}: the number of points", n, 1, 1 << 53)
+    if k is not None:
+        # An extensible lattice starts with the lattices whose sizes divide its own.
+        most = (n & -n).bit_length() - 1
+        n = 1 << checks.integer(f"k, for a lattice of {n} points,", k, 0, min(most, 32))
+    elif n > _WHOLE and (n % 2 == 0 or n >> 32):
+        raise ValueError(f"the lattice has {n} points; choose the first 2^k of them (-k)")
+    places = _places(columns, s)
+    points = checks.allocate((n, len(places)), np.float64, _ADVICE)
+    steps = np.array([vector[j][1][0] % n for j in places], np.uint64)
+    for first in range(0, n, step := 1 + (1 << 18) // len(places)):
+        indices = np.arange(first, min(n, first + step), dtype=np.uint64)
+        points[first : first + step] = np.outer(indices, steps) % np.uint64(n) / n
+    return table.Table(points, None, [j + 1 for j in places])
+
+
+def read(text: str, k: int | None, columns: Columns) -> table.Table | None:
+    """The points, unless the text is of no such format."""
+    if (kind := lddata._kind(text)) is None:
+        return None
+    return (_lattice if kind[0] == "lattice" else _net)(text, k, columns)
