@@ -1,6 +1,7 @@
 """The examples in the docs and docstrings, run as they are printed."""
 
 import doctest
+import inspect
 import re
 import shutil
 from pathlib import Path
@@ -50,11 +51,20 @@ def test_command_examples(page, korobov):
         )
 
 
+HOMES = [kr, kr.gf2, kr.lddata, kr.plot, kr.theory, kr.walsh]
+PUBLIC = {getattr(home, name) for home in HOMES for name in home.__all__}
+
+
 @pytest.mark.parametrize(
-    "thing", [kr.design, kr.select, kr.korobov, kr.star_discrepancy, korobov_rs.qmc.KorobovEngine]
+    "thing",
+    [*sorted(filter(inspect.isfunction, PUBLIC), key=inspect.getdoc), korobov_rs.qmc.KorobovEngine],
+    ids=lambda thing: thing.__name__,
 )
-def test_docstring_examples(thing):
-    run_examples(thing.__doc__, {thing.__name__: thing})
+def test_a_docstring_has_the_parameters_and_an_example(thing, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    words = set(re.findall(r"\w+", thing.__doc__.partition(">>>")[0]))
+    assert set(inspect.signature(thing).parameters) - words == set()
+    run_examples(thing.__doc__, vars(inspect.getmodule(thing)) | {"kr": kr, "Path": Path})
 
 
 def test_links_lead_to_files():

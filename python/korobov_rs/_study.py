@@ -172,8 +172,23 @@ def study(
     """Evaluate `draws` random sets of 4^m points, for each m and each kind of set.
 
     The kinds are "theorem1", "theorem2", "deep" (Theorem 2 with shifts of depth 53), "uniform" and
-    scrambled "sobol". `time_limit` is for each evaluation. An executor gets one task for each, and
-    gives the same result.
+    scrambled "sobol".
+
+    Parameters
+    ----------
+    m, s
+        One degree or several, and the dimension.
+    deltas
+        The probabilities of success at which the bounds are set beside the draws.
+    rng
+        A seed or a NumPy Generator.
+    time_limit, workers, progress, executor
+        As for `star_discrepancy`, for each evaluation. An executor gives the same result.
+
+    Examples
+    --------
+    >>> [row["kind"] for row in study(3, 2, draws=3, rng=1).rows]
+    ['theorem1', 'theorem2', 'deep', 'uniform', 'sobol']
     """
     s, draws = checks.dimension(s), checks.integer("draws", draws, 1, 100_000)
     degrees = sorted({checks.degree(one) for one in (m if hasattr(m, "__iter__") else [m])})

@@ -27,30 +27,60 @@ def _operand(name: str, value: int) -> int:
 
 
 def multiply(a: int, b: int, modulus: int) -> int:
-    """The product a * b modulo `modulus`."""
+    """The product a * b modulo `modulus`.
+
+    Examples
+    --------
+    >>> multiply(6, 3, 11)
+    1
+    """
     return _ring(modulus).multiply(_operand("a", a), _operand("b", b))
 
 
 def power(a: int, exponent: int, modulus: int) -> int:
-    """a^exponent modulo `modulus`, with 0^0 = 1. A negative exponent takes the inverse."""
+    """a^exponent modulo `modulus`, with 0^0 = 1. A negative exponent takes the inverse.
+
+    Examples
+    --------
+    >>> power(2, 3, 11)
+    3
+    """
     ring, base = _ring(modulus), _operand("a", a)
     exponent = checks.integer("exponent", exponent, -_MOST, _MOST)
     return ring.power(ring.inverse(base) if exponent < 0 else base, abs(exponent))
 
 
 def inverse(a: int, modulus: int) -> int:
-    """The b with a * b = 1 modulo `modulus`; ValueError if there is none."""
+    """The b with a * b = 1 modulo `modulus`; ValueError if there is none.
+
+    Examples
+    --------
+    >>> inverse(6, 11)
+    3
+    """
     return _ring(modulus).inverse(_operand("a", a))
 
 
 def is_irreducible(polynomial: int) -> bool:
-    """Whether a polynomial of degree at most 32 is irreducible (Ben-Or's test)."""
+    """Whether a polynomial of degree at most 32 is irreducible (Ben-Or's test).
+
+    Examples
+    --------
+    >>> is_irreducible(11), is_irreducible(9)
+    (True, False)
+    """
     polynomial = checks.integer("polynomial", polynomial, 0, (2 << checks.MAX_DEGREE) - 1)
     return polynomial > 1 and _core.Ring(polynomial).is_field()
 
 
 def irreducible_polynomial(m: int) -> int:
-    """The smallest irreducible polynomial of degree m, which is the default modulus."""
+    """The smallest irreducible polynomial of degree m, which is the default modulus.
+
+    Examples
+    --------
+    >>> irreducible_polynomial(3)
+    11
+    """
     return _core.Ring.smallest_irreducible(checks.degree(m))
 
 
@@ -58,6 +88,11 @@ def laurent_digits(a: int, modulus: int, digits: int | None = None) -> int:
     """The first digits of the Laurent series of a / modulus, as a numerator over 2^digits.
 
     `digits` is at most 64. By default it is the degree of the modulus, as in the paper.
+
+    Examples
+    --------
+    >>> laurent_digits(1, 7, 6)
+    27
     """
     ring = _ring(modulus)
     count = int(modulus).bit_length() - 1 if digits is None else digits

@@ -79,6 +79,19 @@ def worst_box(
     """The points projected on two axes, with the box of `result`, which is computed if not given.
 
     Points inside the box on every axis are coloured. Large sets are thinned to 20,000 dots.
+
+    Parameters
+    ----------
+    points
+        A union, or an array of shape (n, s).
+    axes
+        The two to show, counted from 0; by default those on which the box is shortest.
+    ax
+        Where to draw; by default in a new figure.
+
+    Examples
+    --------
+    >>> worst_box(kr.theorem2(3, 2, rng=1)).figure.savefig("box.png")
     """
     given = checked(points)
     (n, s), ax = shape(given), _canvas(ax)
@@ -147,6 +160,19 @@ def local_map(
     """The local discrepancy of open boxes as their corner moves along two axes.
 
     The other sides are those of the box of `result`, whose corner is marked, or else 1.
+
+    Parameters
+    ----------
+    points
+        A union, or an array of shape (n, s).
+    axes, ax
+        As for `worst_box`.
+    resolution
+        The pixels along a side.
+
+    Examples
+    --------
+    >>> local_map(kr.theorem2(3, 2, rng=1), resolution=64).figure.savefig("map.png")
     """
     given = checked(points)
     (n, s), ax = shape(given), _canvas(ax)
@@ -196,7 +222,19 @@ def local_map(
 
 
 def study(found: Study, *, ax: Axes | None = None) -> Axes:
-    """Each kind's median and range against m, with the floor and the bounds at the first delta."""
+    """Each kind's median and range against m, with the floor and the bounds at the first delta.
+
+    Parameters
+    ----------
+    found
+        What `korobov_rs.study` returned.
+    ax
+        Where to draw; by default in a new figure.
+
+    Examples
+    --------
+    >>> study(kr.study([2, 3], 2, draws=3, rng=1)).figure.savefig("study.png")
+    """
     ax = _canvas(ax)
     for (kind, label), marker in zip(_LABELS.items(), "os^vD", strict=True):
         if rows := [row for row in found.rows if row["kind"] == kind]:

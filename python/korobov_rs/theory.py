@@ -38,7 +38,22 @@ def _sizes(m: int, s: int) -> tuple[int, int]:
 
 
 def lemma_bound(m: int, s: int, delta: float, B: float) -> float:
-    """The general lemma's bound on D* for M shifted sets of M points with constant B."""
+    """The general lemma's bound on D* for M shifted sets of M points with constant B.
+
+    Parameters
+    ----------
+    m, s
+        The union has 4^m points in s dimensions.
+    delta
+        The probability of success.
+    B
+        The constant, such as that of `lemma_constant`.
+
+    Examples
+    --------
+    >>> lemma_bound(10, 3, 0.5, 3) == theorem_bound(10, 3, 0.5, sharp=True)
+    True
+    """
     m, s = _sizes(m, s)
     failure = math.log1p(-checks.probability("delta", delta))
     log = math.log(2) + s * math.log(2**m + 1) - failure
@@ -50,6 +65,18 @@ def theorem_bound(m: int, s: int, delta: float, *, sharp: bool = False) -> float
 
     `sharp` gives the bound of the proof before it is simplified, which is about a third as large.
     D* is never above 1, so a bound above 1 says nothing.
+
+    Parameters
+    ----------
+    m, s
+        The union has 4^m points in s dimensions.
+    delta
+        The probability of success.
+
+    Examples
+    --------
+    >>> theorem_bound(5, 2, 0.5) < 1, theorem_bound(6, 2, 0.5) < 1
+    (False, True)
     """
     m, s = _sizes(m, s)
     if sharp:
@@ -60,7 +87,18 @@ def theorem_bound(m: int, s: int, delta: float, *, sharp: bool = False) -> float
 
 
 def grid_floor(m: int, s: int) -> float:
-    """1 - (1 - 2^-m)^s: no set of multiples of 2^-m has a lower star discrepancy."""
+    """1 - (1 - 2^-m)^s: no set of multiples of 2^-m has a lower star discrepancy.
+
+    Parameters
+    ----------
+    m, s
+        The digits of the grid, and its dimension.
+
+    Examples
+    --------
+    >>> grid_floor(2, 2)
+    0.4375
+    """
     m, s = _sizes(m, s)
     if m * s > 1 << 18:
         return -math.expm1(s * math.log1p(-(2.0**-m)))
@@ -69,7 +107,20 @@ def grid_floor(m: int, s: int) -> float:
 
 
 def smallest_m(s: int, epsilon: float, delta: float, *, sharp: bool = False) -> int:
-    """The smallest m whose `theorem_bound` is below `epsilon`. The union then has 4^m points."""
+    """The smallest m whose `theorem_bound` is below `epsilon`. The union then has 4^m points.
+
+    Parameters
+    ----------
+    s, epsilon
+        The dimension, and the discrepancy wanted.
+    delta, sharp
+        As for `theorem_bound`.
+
+    Examples
+    --------
+    >>> smallest_m(15, 0.25, 0.5)
+    11
+    """
     epsilon = checks.positive("epsilon", epsilon)
     for m in range(1, _MAX_M + 1):
         if theorem_bound(m, s, delta, sharp=sharp) < epsilon:
@@ -82,6 +133,16 @@ def search_space_bits(m: int, s: int) -> dict[str, float]:
 
     "theorem1" is M^((1+s)M), "theorem2" is M^(sM), and "grid" is (sN)^(sN/2), the number of ways
     to pick N points from a grid of mesh (sN)^(-1/2).
+
+    Parameters
+    ----------
+    m, s
+        The union has 4^m points in s dimensions.
+
+    Examples
+    --------
+    >>> search_space_bits(2, 3)["theorem2"]
+    24.0
     """
     m, s = _sizes(m, s)
     size = 2.0**m
@@ -118,6 +179,18 @@ def shifted_union(
 
     `shifts` is (M, s) numerators over 2^depth, drawn uniformly if not given; `depth` defaults to m.
     Coordinates are cut to 53 binary digits.
+
+    Parameters
+    ----------
+    sets
+        An array of shape (M, M, s).
+    rng
+        A seed or a NumPy Generator.
+
+    Examples
+    --------
+    >>> shifted_union([[[0], [0.25]]] * 2, shifts=[[0], [1]]).ravel().tolist()
+    [0.0, 0.25, 0.5, 0.75]
     """
     digits, m = _family(sets)
     depth, shape = checks.depth(m, depth), (1 << m, digits.shape[2])
@@ -134,6 +207,16 @@ def lemma_constant(sets: ArrayLike) -> Fraction:
     """The least B of the general lemma for M sets of M points, by M transforms of length M^s.
 
     It is the maximum over k other than 0 of the sum, over the sets, of the squared mean of wal_k.
+
+    Parameters
+    ----------
+    sets
+        An array of shape (M, M, s).
+
+    Examples
+    --------
+    >>> lemma_constant([kr.korobov(3, 4, q) for q in range(8)])
+    Fraction(3, 1)
     """
     digits, m = _family(sets)
     s = digits.shape[2]
@@ -153,6 +236,11 @@ def local_variance(points: ArrayLike, corner: ArrayLike, m: int) -> Fraction:
 
     `corner` is on the grid of 2^-m, and the shift has any depth from m on. `points` is one set of
     shape (n, s), or R sets of shape (R, n, s) that are shifted independently and united.
+
+    Examples
+    --------
+    >>> local_variance([[0.0]], [0.5], 1)
+    Fraction(1, 4)
     """
     m = checks.integer("m", m, 1, 16)
     digits = _digits("points", points, m).astype(np.intp)

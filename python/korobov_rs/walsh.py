@@ -36,6 +36,11 @@ def wal(k: ArrayLike, x: ArrayLike) -> NDArray[np.int64]:
     """wal_k(x), +1 or -1, for k below 2^53 and x in [0, 1). The arguments broadcast.
 
     For vectors k and x, take the product over the last axis.
+
+    Examples
+    --------
+    >>> wal(2, [0, 0.25, 0.5, 0.75]).tolist()
+    [1, -1, 1, -1]
     """
     digits = np.ldexp(checks.unit_floats("x", x, one=False), checks.MAX_DEPTH).astype(np.uint64)
     shared = _reversed(checks.numerators("k", k, checks.MAX_DEPTH), checks.MAX_DEPTH) & digits
@@ -45,7 +50,18 @@ def wal(k: ArrayLike, x: ArrayLike) -> NDArray[np.int64]:
 
 
 def transform(values: ArrayLike) -> NDArray[np.float64]:
-    """The Walsh coefficients of the step function with the given 2^m values, in m 2^m steps."""
+    """The Walsh coefficients of the step function with the given 2^m values, in m 2^m steps.
+
+    Parameters
+    ----------
+    values
+        Those on 2^m equal intervals of [0, 1), from the left.
+
+    Examples
+    --------
+    >>> transform([1, 1, 0, 0]).tolist()
+    [0.5, 0.5, 0.0, 0.0]
+    """
     steps = checks.floats("values", values)
     m = steps.size.bit_length() - 1
     if steps.ndim != 1 or not 0 <= m <= _MAX_BITS or steps.size != 1 << m:
@@ -60,6 +76,11 @@ def interval_coefficients(b: float, m: int) -> NDArray[np.float64]:
     """The c_k(b) with 1[x < b] = sum of c_k wal_k(x) over k < 2^m. b is a multiple of 2^-m.
 
     They are exact: each is a multiple of 2^-m.
+
+    Examples
+    --------
+    >>> interval_coefficients(0.75, 2).tolist()
+    [0.75, 0.25, 0.25, -0.25]
     """
     size = 1 << checks.integer("m", m, 1, _MAX_BITS)
     end = checks.real("b", b) * size
@@ -69,9 +90,19 @@ def interval_coefficients(b: float, m: int) -> NDArray[np.float64]:
 
 
 def in_dual_lattice(k: ArrayLike, m: int, q: int, *, modulus: int | None = None) -> bool:
-    """Whether k_1 + k_2 q + ... + k_s q^(s-1) = 0 modulo the modulus, for s integers below 2^m.
+    """Whether k_1 + k_2 q + ... + k_s q^(s-1) = 0 modulo the modulus; k is s integers below 2^m.
 
     Just then wal_k is 1 on all of the lattice with generator q; otherwise it averages to 0.
+
+    Parameters
+    ----------
+    modulus
+        An irreducible polynomial of degree m; by default the smallest.
+
+    Examples
+    --------
+    >>> in_dual_lattice([2, 1], 2, 2), in_dual_lattice([1, 1], 2, 2)
+    (True, False)
     """
     m = checks.degree(m)
     q, ring = checks.integer("q", q, 0, (1 << m) - 1), _core.Ring(checks.modulus(m, modulus))

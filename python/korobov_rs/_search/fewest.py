@@ -177,9 +177,9 @@ def fewest_points(
 
     Examples
     --------
-    >>> found = fewest_points(2, 0.25, iterations=20, rng=1)
-    >>> len(found), found.discrepancy.upper <= 0.25
-    (4, True)
+    >>> found = fewest_points(2, 0.3, iterations=20, rng=1)
+    >>> len(found), found.discrepancy.upper <= 0.3
+    (3, True)
     """
     options = SearchOptions.checked(time_limit, iterations, rng, workers, progress)
     return search_fewest(s, epsilon, options)

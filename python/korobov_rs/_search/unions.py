@@ -101,6 +101,8 @@ def optimize(
 
     Parameters
     ----------
+    m, s, modulus
+        As for `theorem1`.
     depth
         Digits in a shift. With ``depth=m``, the paper's family, the search stops at the grid floor.
     theorem
@@ -111,6 +113,14 @@ def optimize(
     iterations
         A budget of work, each about a pass over all shifts or 32 gradient steps. The union
         then depends on `rng` alone, and the proof gets a minute at most.
+    rng, workers, progress
+        As for `design`.
+
+    Examples
+    --------
+    >>> best = optimize(3, 2, iterations=20, rng=1)
+    >>> best.union.n, best.discrepancy.exact, best.discrepancy.value < 0.06
+    (64, True, True)
     """
     family = Family.checked(m, s, depth, theorem, modulus)
     return search(family, SearchOptions.checked(time_limit, iterations, rng, workers, progress))

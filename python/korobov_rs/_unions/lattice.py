@@ -39,6 +39,15 @@ def korobov(
     Row n has coordinate j equal to the first m Laurent digits of n * q^j / modulus. `shift` is s
     numerators over 2^depth (m unless given), XORed into every row. `start` and `stop` pick rows.
 
+    Parameters
+    ----------
+    m, s, q
+        The lattice has 2^m points in s dimensions, and a generator q below 2^m.
+    modulus
+        An irreducible polynomial of degree m; by default the smallest.
+
+    Examples
+    --------
     >>> korobov(2, 2, 2).tolist()
     [[0.0, 0.0], [0.25, 0.75], [0.75, 0.5], [0.5, 0.25]]
     """

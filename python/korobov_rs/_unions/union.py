@@ -197,7 +197,19 @@ def from_fields(saved: dict[str, Any]) -> KorobovUnion:
 
 
 def load(path: Path) -> KorobovUnion:
-    """The union in a file written by `save`, or by the command line with `-o`."""
+    """The union in a file written by `save`, or by the command line with `-o`.
+
+    Parameters
+    ----------
+    path
+        The file, or "-" for standard input.
+
+    Examples
+    --------
+    >>> theorem2(3, 2, rng=1).save("union.json")
+    >>> load("union.json") == theorem2(3, 2, rng=1)
+    True
+    """
     with document.reading(path):
         return from_fields(document.read(path, (FORMAT,)))
 
@@ -235,7 +247,24 @@ def theorem1(
     depth: int | None = None,
     rng: checks.Seed = None,
 ) -> KorobovUnion:
-    """A union of Theorem 1: uniformly drawn generators and shifts. `rng` is a seed or Generator."""
+    """A union of Theorem 1: uniformly drawn generators and shifts.
+
+    Parameters
+    ----------
+    m, s
+        The union has 4^m points in s dimensions.
+    modulus
+        An irreducible polynomial of degree m; by default the smallest.
+    depth
+        The digits in a shift, from m, the default, to 53. For use, take 53.
+    rng
+        A seed or a NumPy Generator.
+
+    Examples
+    --------
+    >>> theorem1(4, 3, depth=53, rng=1).points().shape
+    (256, 3)
+    """
     return _draw(m, s, modulus, depth, rng, 1)
 
 
@@ -247,5 +276,16 @@ def theorem2(
     depth: int | None = None,
     rng: checks.Seed = None,
 ) -> KorobovUnion:
-    """A union of Theorem 2: generators 0 to 2^m - 1, and uniformly drawn shifts."""
+    """A union of Theorem 2: generators 0 to 2^m - 1, and uniformly drawn shifts.
+
+    Parameters
+    ----------
+    m, s, modulus, depth, rng
+        As for `theorem1`.
+
+    Examples
+    --------
+    >>> theorem2(2, 3, rng=1).generators.tolist()
+    [0, 1, 2, 3]
+    """
     return _draw(m, s, modulus, depth, rng, 2)
