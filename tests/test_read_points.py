@@ -72,6 +72,7 @@ def zipped(name):
         gzip.compress(npy(POINTS)),
         json.dumps(POINTS),
         json.dumps(POINTS, indent=1),
+        f"```json\n// runs\n{POINTS}\n```\n",
         "\n".join(map(json.dumps, POINTS)),
         str(np.array(POINTS)),
         repr(np.array(POINTS, "f4")),

@@ -166,7 +166,7 @@ def write_dshift(path: Path, shift: ArrayLike, depth: int) -> None:
 
 def _kind(text: str) -> tuple[str, bool] | None:
     """The format that the text announces, and whether it has a line for the base."""
-    head = text[: 1 << 14]
+    head = text[: 1 << 14].replace("\xa0", " ")
     first = next(filter(None, (line.partition("#")[0].split() for line in head.split("\n"))), [""])
     # A table of points may start with the same words.
     is_count = len(first) == 1 and first[0].isdigit() and first[0] != "0"

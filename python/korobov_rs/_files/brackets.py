@@ -11,10 +11,10 @@ from .._base.table import Table
 # Comments, a name, a call such as "np.array(", and brackets that open a row of numbers. A title in
 # brackets and R's labels, such as "[1,]", are left to the reader of tables.
 _START = re.compile(
-    r"(?:[^\S\n]*(?:[#%].*)?\n)*[^\S\n]*(?P<name>[A-Za-z_][\w.]*\s*=\s*)?(?:[A-Za-z][\w.]*\(?)?"
+    r"(?:[^\S\n]*(?:(?:[#%]|//|```).*)?\n)*[^\S\n]*(?P<name>[A-Za-z_][\w.]*\s*=\s*)?(?:[A-Za-z][\w.]*\(?)?"
     r"(?=\[\s*(?:[\[\]{\"]|[-+]?(?:\d*\.\d|\d+(?:\.|[eE][-+]?\d|[\s,;]+[-+.\d]))|np\.))"
 )
-_END = re.compile(r"(?:,\s*dtype=[\w.]+)?[\s);]*")
+_END = re.compile(r"(?:,\s*dtype=[\w.]+)?[\s);`]*")
 _GROUP = re.compile(r"\[([^\[\]]*)\]")
 _DAMAGED = "the brackets do not make an array of numbers, so the file is truncated or damaged"
 

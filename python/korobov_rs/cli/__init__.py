@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 
+from .._evaluate.points import TransposedWarning
 from . import commands, searches
 from .parser import build
 
@@ -22,7 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 1 is a failed check, 2 bad input, 130 Ctrl-C."""
     try:
         with warnings.catch_warnings():
-            for kind in (RuntimeWarning, UserWarning):
+            for kind in (RuntimeWarning, TransposedWarning):
                 warnings.simplefilter("always", kind)
             warnings.showwarning = lambda message, *_, **__: _say("warning: ", message)
             arguments = build().parse_args(argv)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import sys
+import warnings
 from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from .. import _core
 from .._base.signals import holding_back
-from .._evaluate.points import shape
+from .._evaluate.points import TransposedWarning, shape
 from .._files import units
 from .._search.designs import admit, search_design, search_subset
 from .._search.fewest import search_fewest
@@ -75,6 +76,9 @@ def design(arguments: Namespace) -> None:
     require_outputs(arguments.plot, arguments.output)
     if arguments.epsilon is not None and (arguments.fixed is not None or arguments.s is None):
         raise ValueError("--epsilon needs the dimension, given with -s, and takes no --fixed")
+    if arguments.s is not None:
+        # A few fixed points are usual, and a wrong dimension is an error below.
+        warnings.simplefilter("ignore", TransposedWarning)
     fixed = None if arguments.fixed is None else shared.read(arguments, arguments.fixed)
     if fixed is None:
         for name in ("columns", "delimiter", "decimal", "header", "k", "transpose"):
