@@ -7,9 +7,11 @@ import korobov_rs as kr
 import pytest
 
 # The dimension, one over epsilon, and the seconds.
-SIZES = [(s, 4, 10) for s in (2, 3, 5)] + [(s, 4, 60) for s in (10, 15, 20)]
-SIZES += [(30, 4, 1200), (40, 4, 1200), (50, 4, 1200)]
-SIZES += [(s, 10, 10) for s in (2, 3, 5)] + [(s, 10, 60) for s in (8, 10, 15)]
+SIZES = [(s, 4, 10) for s in (2, 3, 5)] + [(s, 4, 60) for s in (10, 15, 20)] + [(30, 4, 480)]
+SIZES += [(s, 10, 10) for s in (2, 3, 5)] + [(s, 10, 60) for s in (8, 10, 12)]
+
+# For 1/4: the dimension and the points, where there is time for only one proof.
+SINGLE = [(35, 100)]
 
 
 @pytest.mark.parametrize(("s", "inverse", "seconds"), SIZES)
@@ -20,12 +22,22 @@ def test_fewest_points(s, inverse, seconds, best, note, request):
     note(n=len(found), lower=found.discrepancy.lower, upper=found.discrepancy.upper)
 
 
+@pytest.mark.parametrize(("s", "n"), SINGLE)
+def test_one_proof(s, n, best, note, request):
+    points = kr.design(n, s, time_limit=60, rng=1).points
+    result, seconds = best(lambda: kr.star_discrepancy(points, threshold=0.25), rounds=1)
+    assert result.upper <= 0.25
+    if folder := request.config.getoption("keep"):
+        kr.Design(points, result).save(Path(folder, f"s{s}-eps4.json"))
+    note(lower=result.lower, seconds=seconds)
+
+
 def needed(kind, s, epsilon):
     """About the least n at which a brief search finds no box above epsilon in most of 5 sets."""
 
     def fails(n):
         sets = [cases.points(f"{kind}-{n}-{s}", seed) for seed in range(5)]
-        results = kr.star_discrepancies(sets, threshold=epsilon, time_limit=0.2)
+        results = kr.star_discrepancies(sets, threshold=epsilon, time_limit=0.15)
         return sum(result.lower > epsilon for result in results) > 2
 
     low, high = 1, 2
@@ -37,7 +49,9 @@ def needed(kind, s, epsilon):
     return high
 
 
-@pytest.mark.parametrize(("s", "inverse"), [size[:2] for size in SIZES])
+@pytest.mark.parametrize(
+    ("s", "inverse"), [size[:2] for size in SIZES] + [(s, 4) for s, _ in SINGLE]
+)
 def test_other_points(s, inverse, best, note):
     sizes, _ = best(lambda: [needed(kind, s, 1 / inverse) for kind in ("sobol", "uniform")], 1)
-    note(sobol=sizes[0], uniform=sizes[1], theorem=4 ** kr.theory.smallest_m(s, 1 / inverse, 0.5))
+    note(sobol=sizes[0], uniform=sizes[1], theorem_m=kr.theory.smallest_m(s, 1 / inverse, 0.5))

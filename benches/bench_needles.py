@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 SETS = (
-    "sobol-4096-24 sobol-8192-40 sobol-65536-16 sobol-65536-50 halton-8192-36 halton-65536-50 "
-    "faure-20000-23 faure-65536-44 lattice-16384-32 lattice-65536-18 lattice-65536-50"
+    "sobol-8192-40 sobol-65536-16 halton-65536-50 faure-20000-23 lattice-16384-32 lattice-65536-50"
 )
 
 

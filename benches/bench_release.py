@@ -7,8 +7,8 @@ import pytest
 KINDS = ("sobol", "uniform", "halton", "lattice")
 UNIONS = "deep-10-3 deep-9-3 union-10-4 union-9-4 union-9-5 deep-8-4"
 PROOFS = (
-    "sobol-512-10 sobol-512-12 sobol-256-16 sobol-128-24 design-160-10 design-100-12 design-60-16 "
-    "design-36-20"
+    "sobol-512-10 sobol-512-12 sobol-256-16 sobol-128-24 design-300-10 design-160-13 design-90-16 "
+    "design-50-20 design-30-24"
 )
 OTHERS = (
     "union-9-2 union-8-3 union-10-3 union-12-3 union-6-4 union-8-4 union-6-6 union-7-6 union-6-10 "
@@ -45,7 +45,7 @@ def test_few_points(kind, size, compare):
 @pytest.mark.parametrize("name", PROOFS.split())
 def test_proofs(name, compare):
     kind, n, s = name.split("-")
-    found = kr.design(int(n), int(s), iterations=300, rng=2).points if kind == "design" else None
+    found = kr.design(int(n), int(s), iterations=200, rng=2).points if kind == "design" else None
     compare(cases.points(name, seed=2) if found is None else found, rounds=1)
 
 

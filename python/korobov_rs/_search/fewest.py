@@ -113,7 +113,7 @@ class _Hunt:
                 failed = n
             elif self.best is not None:
                 failed, aim, proof = n, (n + top) / 2, proof * _GROWTH
-            elif limit < math.inf or part > _ROOM + 0.05:
+            elif limit < math.inf or (part > _ROOM + 0.05 and n < top):
                 aim, proof = n * max(part / _ROOM, 0.9) ** (1 / _RATE), proof * _PATIENCE
             else:
                 return

@@ -18,8 +18,14 @@ const FIRST_SPEEDUP: f64 = 12.0;
 /// The seconds out of `end` that the exact search gets before any pass. With many points in few
 /// dimensions, the top of the tree is much of the work, and each pass would repeat it.
 fn trial(end: f64, ranked: &Ranked) -> f64 {
-    let top = if ranked.dimension() <= 5 { 3e-7 * (ranked.live * ranked.dimension()) as f64 } else { 0.0 };
-    (end / 16.0).min(0.1).max((end / 2.0).min(top))
+    let top = if ranked.dimension() <= 5 { 5e-7 * (ranked.live * ranked.dimension()) as f64 } else { 0.0 };
+    (end / 16.0).min(0.1).max((0.8 * end).min(top))
+}
+
+/// Whether the first nodes of the tree would take much of the time, and yet bound nothing.
+fn is_hopeless(end: f64, ranked: &Ranked) -> bool {
+    let coordinates = (ranked.live * ranked.dimension()) as f64;
+    ranked.dimension() >= 16 && coordinates >= 5e5 && end < 5e-6 * coordinates
 }
 
 pub enum Step<'a> {
@@ -40,6 +46,9 @@ pub fn schedule<'a>(
 ) {
     if narrow {
         let end = seconds.min(queue.elapsed() + team.resources.remaining());
+        if is_hopeless(end, ranked) {
+            take(Step::Climb { until: 2.0 * end, pause_at: end });
+        }
         if ends_in_a_trial(queue, team, (trial(end, ranked), end), &mut take) {
             return;
         }

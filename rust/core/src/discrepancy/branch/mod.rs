@@ -61,20 +61,13 @@ impl Branch {
         };
         let mut workers: Vec<_> = (0..team.resources.workers).map(worker).collect();
         passes::schedule(queue, team, seconds, narrow, ranked, |step| {
+            let share = |hurried| tuning::climbing_share(ranked, &queue.goal, hurried);
             team.map(workers.iter_mut().enumerate(), |(index, (tree, scout))| match step {
                 Step::Climb { until, pause_at } => {
-                    scout.work(
-                        &Desk::new(queue, *team, index, pause_at),
-                        tuning::climbing_share(ranked, &queue.goal, true) * until,
-                    );
+                    scout.work(&Desk::new(queue, *team, index, pause_at), share(true) * until);
                 }
                 Step::Search { team, pause_at, hurried } => {
-                    work(
-                        tree,
-                        scout,
-                        &mut Desk::new(queue, team, index, pause_at),
-                        tuning::climbing_share(ranked, &queue.goal, hurried),
-                    );
+                    work(tree, scout, &mut Desk::new(queue, team, index, pause_at), share(hurried));
                 }
             });
         });

@@ -48,7 +48,7 @@ impl Survey<'_> {
     pub fn range(&self) -> f64 {
         let (costs, ends) =
             (self.frame.costs.get::<f32>(), self.cut.lo[..self.layout.dimension].iter().zip(&self.cut.hi));
-        ends.map(|(&lo, &hi)| f64::from((costs[lo as usize] - costs[hi as usize]).abs())).sum()
+        ends.map(|(&lo, &hi)| (f64::from(costs[lo as usize]) - f64::from(costs[hi as usize])).abs()).sum()
     }
 
     /// Offers the box at the bound's maximum.

@@ -16,8 +16,8 @@ use crate::discrepancy::state::Goal;
 /// round gained `progress`. Go on only while a few more rounds like the last might close the gap. A
 /// root gets more, as it has inherited no charges.
 pub fn is_last_round(round: usize, is_root: bool, slack: f64, progress: f64, entries: usize, layout: Layout) -> bool {
-    let within_reach = 0.4 * ((entries * layout.dimension) as f64).sqrt() + 0.02 * entries as f64;
-    round >= if is_root { 6 } else { 4 } || progress * 2.5 < slack || (!is_root && slack > within_reach)
+    let within_reach = 0.3 * ((entries * layout.dimension) as f64).sqrt() + 0.02 * entries as f64;
+    round >= if is_root { 6 } else { 4 } || progress * 2.0 < slack || (!is_root && slack > within_reach)
 }
 
 /// The softened maximum's temperature, in points, and the step on the charges for each unit of it,

@@ -6,6 +6,7 @@
 
 use std::sync::LazyLock;
 
+use super::tuning;
 use crate::base::team::Team;
 use crate::discrepancy::exact::Witness;
 use crate::discrepancy::ranks::{Order, Ranked};
@@ -174,9 +175,11 @@ impl<'a> Climber<'a> {
         // Made positive, scores order as their bits do, and the low bits can carry the rank.
         let mut best = 0;
         let lift = 2.0 * f64::from(total) + 2.0 * per_length * (ends[to] - ends[from]) + 4.0 * temperature + 1.0;
-        for (i, (&past, &z)) in order.starts[from + 1..=to + 1].iter().zip(&ends[from..]).enumerate() {
-            let score = sign * (f64::from(self.totals[past as usize - start]) - per_length * (z - ends[from]));
-            let drawn = score + temperature * f64::from(noise[(offset + i) % DRAWS]) + lift;
+        let (stride, pasts, ends_near) = (tuning::stride(temperature, reach), &order.starts[from + 1..to + 2], &ends[from..=to]);
+        for (draw, i) in (offset..).zip(((here - from) % stride..pasts.len()).step_by(stride)) {
+            let count = f64::from(self.totals[pasts[i] as usize - start]);
+            let score = sign * (count - per_length * (ends_near[i] - ends_near[0]));
+            let drawn = score + temperature * f64::from(noise[draw % DRAWS]) + lift;
             best = best.max(drawn.to_bits() >> PLACE_BITS << PLACE_BITS | i as u64);
         }
         let there = from + (best % (1 << PLACE_BITS)) as usize;

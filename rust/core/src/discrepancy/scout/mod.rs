@@ -57,7 +57,7 @@ impl<'a> Scout<'a> {
         if s < tuning::LEAST_DIMENSION
             || self.turns < tuning::FIRST_CLIMBS
             || least * (cost as f64).exp2() > 1.0
-            || !tuning::hunting_pays(needles::products(s, cost), s, spent)
+            || !tuning::hunting_pays(needles::products(s, cost), least * (cost as f64).exp2(), s, spent)
         {
             return;
         }

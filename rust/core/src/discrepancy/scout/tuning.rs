@@ -18,6 +18,12 @@ pub fn reheat(chance: f64) -> f64 {
     0.3 + 0.7 * chance
 }
 
+/// A face is tried at every so many ranks within its `reach`. Finer detail would drown in the heat.
+#[inline(always)]
+pub fn stride(temperature: f64, reach: usize) -> usize {
+    1 + ((4.0 * temperature * temperature) as usize).min(reach / 24)
+}
+
 /// The sweeps from a needle: enough to tell whether it is worth keeping.
 pub const NEEDLE_SWEEPS: usize = 3;
 
@@ -39,9 +45,11 @@ pub const LEAST_DIMENSION: usize = 7;
 /// The part of the best discrepancy so far that a needle must add.
 pub const FAINTEST: f64 = 0.2;
 
-/// Whether to try so many `products` after scouting for `seconds`: each takes a few nanoseconds.
-pub fn hunting_pays(products: f64, dimension: usize, seconds: f64) -> bool {
-    3e-9 * products + 3e-5 * (dimension as f64) < seconds
+/// Whether to try so many `products` after scouting for `seconds`, in search of a mean of `wanted`. Each
+/// takes a few nanoseconds, and more for a fainter mean. Sooner leaves less time for climbs.
+pub fn hunting_pays(products: f64, wanted: f64, dimension: usize, seconds: f64) -> bool {
+    let each = 3e-9 + 7e-10 / least_mean(wanted, 64 * WORDS).powi(2);
+    3.0 * each * products + 3e-5 * (dimension as f64) < seconds
 }
 
 /// The most finds of one hunt. A set with more has no needles, but a haystack.

@@ -79,7 +79,8 @@ impl Plan {
                 (sum, pairs) = (sum + side, pairs + sum * side);
             }
             let more = vertices(&cells[..s]) * (steps[..s].iter().sum::<usize>() + 3 * s) as f64;
-            let most = if more < 14.0 * handling { VERTICES.1 } else { VERTICES.0.min(40.0 * ranked.n as f64) };
+            let is_cheap = more + 30.0 * vertices(&cells[..s]) < 30.0 * handling;
+            let most = if is_cheap { VERTICES.1 } else { VERTICES.0.min(40.0 * ranked.n as f64) };
             let is_enough = plan.error < ERRORS.0 * threshold && more > 10.0 * handling;
             if work > 0.0 && (is_enough || vertices(&cells[..s]) > most) {
                 break;
