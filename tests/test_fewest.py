@@ -1,9 +1,13 @@
+import json
 import math
 from fractions import Fraction
+from pathlib import Path
 
 import korobov_rs as kr
 import oracles
 import pytest
+
+ROOT = Path(__file__).parent.parent
 
 
 @pytest.mark.parametrize(("epsilon", "n"), [(0.25, 2), (0.2, 3), (1 / 64, 32), (0.5, 1), (7, 1)])
@@ -66,3 +70,16 @@ def test_the_command_saves_what_verify_accepts(korobov):
     for line in ("--epsilon 0.25", "-s 2 -n 4 --epsilon 0.25", "--fixed d.json --epsilon 0.25"):
         outcome = korobov(f"design {line}")
         assert (outcome.status, "--epsilon" in outcome.err) == (2, True)
+
+
+def test_the_kept_sets_are_those_of_the_manual(korobov):
+    table = (ROOT / "docs" / "fewest.md").read_text(encoding="utf-8")
+    kept = sorted((ROOT / "designs" / "fewest").glob("*.json"))
+    assert len(kept) == table.count("\n| 1/")
+    for path in kept:
+        saved, inverse = json.loads(path.read_text()), int(path.stem.partition("eps")[2])
+        assert f"| 1/{inverse} | {saved['s']} | {saved['n']} |" in table
+        assert saved["discrepancy"]["upper"] <= Fraction(1, inverse)
+        if saved["s"] * inverse <= 80:
+            Path("kept.json").write_bytes(path.read_bytes())
+            assert korobov("verify kept.json").status == 0

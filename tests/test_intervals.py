@@ -59,6 +59,13 @@ def test_the_sweep_has_a_close_upper_end_after_its_first_slice():
     assert truth <= max(cell.upper for cell in state.cells) / union.n < 1.5 * truth
 
 
+def test_the_sweep_reports_its_progress():
+    problem = _core.Problem.prepare(oracles.sobol(2**16, 4), None, "auto", 1, math.inf)
+    goal = Goal(0.0, False, math.inf, 1, math.inf)
+    state = problem.search(problem.start(1), goal, lambda _, upper, done: upper > 0.5 or not done)
+    assert state.cells
+
+
 def test_an_unfinished_search_does_not_pass_for_exact():
     result = kr.star_discrepancy(HOPELESS, time_limit=0.5)
     assert not result.exact

@@ -201,6 +201,11 @@ impl<'a> Desk<'a> {
         cells.sorted.len() + cells.overflow.len() < self.queue.room / 2
     }
 
+    /// Says what is left of the current cell: its highest bound and its share.
+    pub fn hold(&self, rest: (f64, f64)) {
+        self.queue.lock().held[self.index] = Some(rest);
+    }
+
     pub fn give(&self, open: impl IntoIterator<Item = Cell>) {
         let mut cells = self.queue.lock();
         open.into_iter().for_each(|cell| cells.push(cell, self.queue.room));

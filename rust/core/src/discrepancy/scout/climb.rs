@@ -175,7 +175,8 @@ impl<'a> Climber<'a> {
         // Made positive, scores order as their bits do, and the low bits can carry the rank.
         let mut best = 0;
         let lift = 2.0 * f64::from(total) + 2.0 * per_length * (ends[to] - ends[from]) + 4.0 * temperature + 1.0;
-        let (stride, pasts, ends_near) = (tuning::stride(temperature, reach), &order.starts[from + 1..to + 2], &ends[from..=to]);
+        let (stride, pasts, ends_near) =
+            (tuning::stride(temperature, reach), &order.starts[from + 1..to + 2], &ends[from..=to]);
         for (draw, i) in (offset..).zip(((here - from) % stride..pasts.len()).step_by(stride)) {
             let count = f64::from(self.totals[pasts[i] as usize - start]);
             let score = sign * (count - per_length * (ends_near[i] - ends_near[0]));

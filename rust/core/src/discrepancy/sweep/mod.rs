@@ -47,7 +47,12 @@ fn descend(tree: &mut Tree, desk: &mut Desk) {
     while let Some(cell) = desk.take() {
         tree.enter(&cell);
         tree.step(desk);
+        let mut told = 0.0;
         while tree.waiting() > 0 {
+            if desk.elapsed() > told + 0.01 {
+                desk.hold(tree.outlook());
+                told = desk.elapsed();
+            }
             tree.step(desk);
             if desk.should_pause() {
                 break;

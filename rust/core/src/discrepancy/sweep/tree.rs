@@ -73,6 +73,11 @@ impl<'a> Tree<'a> {
         self.pending.len()
     }
 
+    /// The highest bound and the total share of the waiting parts.
+    pub fn outlook(&self) -> (f64, f64) {
+        self.pending.iter().fold((0.0, 0.0), |(top, total), part| (part.upper.max(top), total + part.share))
+    }
+
     /// Gives up the `count` shallowest parts as cells, the shallowest first.
     pub fn shed(&mut self, count: usize) -> Vec<Cell> {
         let s = self.ranked.dimension();
