@@ -11,7 +11,7 @@ SIZES = [(s, 4, 10) for s in (2, 3, 5)] + [(s, 4, 60) for s in (10, 15, 20)] + [
 SIZES += [(s, 10, 10) for s in (2, 3, 5)] + [(s, 10, 60) for s in (8, 10, 12)]
 
 # For 1/4: the dimension and the points, where there is time for only one proof.
-SINGLE = [(35, 100)]
+SINGLE = [(35, 125)]
 
 
 @pytest.mark.parametrize(("s", "inverse", "seconds"), SIZES)

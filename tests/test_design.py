@@ -51,6 +51,7 @@ def test_tiny_plane_designs_reach_the_proved_optimum(n, optimum):
 
 
 @pytest.mark.parametrize(("n", "s"), [(60, 2), (50, 3), (70, 6), (30, 12), (6, 60)])
+@pytest.mark.filterwarnings("ignore:this is 6 points in 60")
 def test_a_short_search_beats_sobol_points(n, s):
     found = kr.design(n, s, iterations=200, rng=1)
     assert_sound(found, n, s)

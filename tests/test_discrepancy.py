@@ -200,6 +200,7 @@ def test_the_count_of_nodes_is_the_same_every_time():
     assert 0 < problem.count_nodes(worst) == problem.count_nodes(worst) < problem.count_nodes(blank)
 
 
+@pytest.mark.filterwarnings("ignore:this is 5 points in 999")
 def test_volumes_too_small_for_a_float():
     points = np.random.default_rng(0).random((5, 999)) / 4
     result = kr.star_discrepancy(points)
