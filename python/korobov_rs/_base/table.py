@@ -113,6 +113,11 @@ def pick(columns: Sequence[int | str], names: list[str]) -> list[int]:
     return places
 
 
+def pick_unnamed(columns: Sequence[int | str] | None, width: int) -> list[int]:
+    """`pick` where there is no header. None is all the columns."""
+    return list(range(width)) if columns is None else pick(columns, [""] * width)
+
+
 def _counts_up(column: NDArray[np.float64]) -> bool:
     return bool(column[-1] > 1 and column[0] in (0, 1) and (np.diff(column) == 1).all())
 

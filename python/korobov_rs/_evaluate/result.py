@@ -75,7 +75,7 @@ class Discrepancy:
 
     @property
     def upper(self) -> float:
-        """No box has a larger discrepancy. If the result is exact, this is `value`."""
+        """No box has a larger discrepancy. If exact, `value`, unless rounded up for a threshold."""
         return self._upper
 
     @property

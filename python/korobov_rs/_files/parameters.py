@@ -20,15 +20,11 @@ _WHOLE = 1 << 20
 _ADVICE = "take fewer points (-k) or dimensions (--columns)"
 
 
-def _places(columns: Columns, s: int) -> list[int]:
-    return list(range(s)) if columns is None else table.pick(columns, [""] * s)
-
-
 def _net(text: str, k: int | None, columns: Columns) -> table.Table:
     net = lddata._parse(text, None)
     if k is None and 1 << net.k > _WHOLE:
         raise ValueError(f"the net has 2^{net.k} points; choose the first 2^k of them (-k)")
-    places = _places(columns, net.s)
+    places = table.pick_unnamed(columns, net.s)
     points = replace(net, s=len(places), matrices=net.matrices[places]).points(k)
     notes = [f"kept the first 53 of {net.digits} digits"] * (net.digits > checks.MAX_DEPTH)
     return table.Table(points, None, [j + 1 for j in places], notes)
@@ -54,7 +50,7 @@ def _lattice(text: str, k: int | None, columns: Columns) -> table.Table:
         n = 1 << checks.integer(f"k, for a lattice of {n} points,", k, 0, min(most, 32))
     elif n > _WHOLE and (n % 2 == 0 or n >> 32):
         raise ValueError(f"the lattice has {n} points; choose the first 2^k of them (-k)")
-    places = _places(columns, s)
+    places = table.pick_unnamed(columns, s)
     points = checks.allocate((n, len(places)), np.float64, _ADVICE)
     steps = np.array([vector[j][1][0] % n for j in places], np.uint64)
     for first in range(0, n, step := 1 + (1 << 18) // len(places)):

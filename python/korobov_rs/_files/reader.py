@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .._base.atomic import Path
     from .._evaluate.points import Points
 
+_NO_K = "k applies to lattice, dnet and plattice files only"
 _JSON = re.compile(r'\s*\{|.{0,3}\s*"format"\s*:', re.DOTALL)
 _SHORTENED = re.compile(r"^[^#\n]*(?<![^\s\[,])(\.\.\.|…|⋮|⋱)", re.MULTILINE)
 
@@ -59,7 +60,7 @@ class _Reading:
             if self.request.transpose:
                 one.values, one.turned = one.values.T, True
             if columns is not None and (one.columns is None or one.turned):
-                one.keep(table.pick(columns, [""] * one.values.shape[1]))
+                one.keep(table.pick_unnamed(columns, one.values.shape[1]))
             found.append(Found(units.in_unit_cube(one, self.limits), one.values))
         self.notes = {note: None for one in tables for note in one.notes}
         return found
@@ -67,7 +68,7 @@ class _Reading:
     def design(self, fields: dict[str, Any]) -> Found:
         """A saved design has its points in the unit cube already, whatever its bounds."""
         (points, scaled), columns = from_fields(fields), self.request.hints.columns
-        places = slice(None) if columns is None else table.pick(columns, [""] * points.shape[1])
+        places = table.pick_unnamed(columns, points.shape[1])
         points = points[:, places]
         if self.limits is not None:
             limits = units.by_column(self.limits, points.shape[1])
@@ -98,7 +99,7 @@ class _Reading:
         if net is not None:
             return self.finish([net])
         if request.k is not None:
-            raise ValueError("k applies to lattice, dnet and plattice files only")
+            raise ValueError(_NO_K)
         if is_json:
             fields = document.parse(text, saved.FORMATS)
             if fields["format"] == saved.DESIGN:
@@ -146,7 +147,7 @@ def read(
         elif request.k is None:
             found = reading.finish([table.Table(array) for array in npy.parse(data)])
         else:
-            raise ValueError("k applies to lattice, dnet and plattice files only")
+            raise ValueError(_NO_K)
         if one and len(found) > 1:
             raise ValueError(
                 f"the file holds {len(found)} sets, and one is needed here; read_sets reads them "
