@@ -19,7 +19,7 @@ PYTHON_LAYERS = [
     "_unions gf2 lddata theory walsh",
     "_base _core _moved",
 ]
-RUST_LAYERS = ["lib", "search", "discrepancy", "unions", "base"]
+RUST_LAYERS = ["lib", "brute_force", "search", "discrepancy", "unions", "base"]
 
 
 def home(path, suffix, package):

@@ -38,7 +38,7 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
     "call",
     [
         "kr.star_discrepancy(points)",
-        "kr.star_discrepancy(scipy.stats.qmc.Sobol(4, rng=0).random(2**20))",
+        "kr.star_discrepancy(np.arange(2**20)[:, None] * np.sqrt([2, 3, 5, 7]) % 1)",
         "kr.star_discrepancies([points] * 3)",
         "kr.grid_discrepancy(points, 20)",
         "kr.local_discrepancy(kr.theorem2(20, 2), [0.5, 0.5])",
@@ -52,7 +52,6 @@ def test_ctrl_c_ends_a_call_that_would_take_hours(call):
     # The signal comes from a Python thread, which runs only if the GIL is released.
     code = f"""
 import os, signal, threading, numpy as np, korobov_rs as kr
-import scipy.stats
 from korobov_rs import *
 signal.signal(signal.SIGINT, signal.default_int_handler)
 points = np.random.default_rng(0).random((1000, 50))

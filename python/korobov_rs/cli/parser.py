@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import functools
 import re
 from fractions import Fraction
 from typing import NoReturn
@@ -174,6 +175,7 @@ def _outputs(parser: argparse.ArgumentParser, save: bool) -> None:
         )
 
 
+@functools.cache
 def build() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="korobov",

@@ -3,6 +3,8 @@
 //! Each module uses only those after it: [`search`], [`discrepancy`], [`unions`], [`base`].
 
 pub mod base;
+#[cfg(test)]
+mod brute_force;
 pub mod discrepancy;
 pub mod search;
 pub mod unions;

@@ -2,20 +2,6 @@
 //!
 //! A [`Problem`] is a ranked point set with an engine. A [`State`] is how far its search has
 //! come: the worst box so far and the open cells. Any state can be continued, divided or saved.
-//!
-//! ```
-//! use korobov_core::base::source::Table;
-//! use korobov_core::discrepancy::{Goal, Method, Problem};
-//! use korobov_core::base::team::Resources;
-//!
-//! let points = Table { values: &[0.25, 0.25, 0.75, 0.75], dimension: 2 };
-//! let resources = Resources::new(1);
-//! let problem = Problem::new(&points, None, Method::Auto, resources, &mut || true)?;
-//! let state = problem.search(problem.start(1), Goal::EXACT, resources, &mut |_| true)?;
-//! assert!(state.cells.is_empty());
-//! assert_eq!(state.witness.value(2), 7.0 / 16.0);
-//! # Ok::<(), korobov_core::Error>(())
-//! ```
 
 mod branch;
 mod cell;

@@ -48,11 +48,6 @@ fn gcd(a: u64, b: u64) -> u64 {
 }
 
 /// The residues modulo a polynomial of degree m. They form a field if it is irreducible.
-///
-/// ```
-/// let ring = korobov_core::unions::gf2::Ring::new(11).unwrap();
-/// assert_eq!(ring.multiply(6, ring.inverse(6).unwrap()), 1);
-/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Ring {
     modulus: u64,
@@ -160,5 +155,11 @@ mod tests {
                 assert_eq!(ring.digits(a), ring.expand(a, m));
             }
         }
+    }
+
+    #[test]
+    fn an_inverse_gives_one() {
+        let field = Ring::new(11).unwrap();
+        assert!((1..8).all(|a| field.multiply(a, field.inverse(a).unwrap()) == 1));
     }
 }

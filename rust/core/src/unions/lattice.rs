@@ -6,15 +6,6 @@ use crate::unions::net::Net;
 /// The lattice whose row n has coordinate j equal to `nu(n * first * q^j)` XOR `shift[j]`.
 ///
 /// The lattice of the paper has `first = 1`; a power of q starts at a later axis.
-///
-/// ```
-/// use korobov_core::base::simd::Cpu;
-/// use korobov_core::unions::{gf2::Ring, lattice::korobov, net::Rows};
-/// let net = korobov(Ring::new(11).unwrap(), 1, 2, &[0, 0, 0], 3);
-/// let mut row = [0u64; 3];
-/// net.write(Cpu::best(), 5, &mut row);
-/// assert_eq!(row, [4, 1, 2]);
-/// ```
 pub fn korobov(field: Ring, first: u64, q: u64, shift: &[u64], depth: u32) -> Net {
     let (m, s) = (field.degree(), shift.len());
     let mut columns = vec![0; m as usize * s];
@@ -30,4 +21,18 @@ pub fn korobov(field: Ring, first: u64, q: u64, shift: &[u64], depth: u32) -> Ne
         component = field.multiply(component, q);
     }
     Net { columns, shift: shift.to_vec(), depth }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::simd::Cpu;
+    use crate::unions::net::Rows;
+
+    #[test]
+    fn a_row_has_the_digits_of_its_series() {
+        let mut row = [0u64; 3];
+        korobov(Ring::new(11).unwrap(), 1, 2, &[0, 0, 0], 3).write(Cpu::best(), 5, &mut row);
+        assert_eq!(row, [4, 1, 2]);
+    }
 }

@@ -1,13 +1,12 @@
 //! Every engine on every instruction set, against enumeration in rational arithmetic.
 
-use korobov_core::base::simd::Cpu;
-use korobov_core::base::source::Table;
-use korobov_core::base::team::Resources;
-use korobov_core::discrepancy::{Goal, Method, Problem, Side, State, Witness};
 use num_rational::BigRational;
 use num_traits::Signed;
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+
+use crate::base::simd::Cpu;
+use crate::base::source::Table;
+use crate::base::team::Resources;
+use crate::discrepancy::{Goal, Method, Problem, Side, State, Witness};
 
 const METHODS: [Method; 3] = [Method::Plane, Method::Sweep, Method::Branch];
 
@@ -80,63 +79,65 @@ fn awkward(rng: &mut fastrand::Rng, n: usize, s: usize) -> Vec<f64> {
     values
 }
 
-fn config(cases: u32) -> ProptestConfig {
-    ProptestConfig {
-        cases,
-        rng_seed: RngSeed::Fixed(7),
-        failure_persistence: None,
-        max_shrink_iters: 0,
-        ..ProptestConfig::default()
+/// Calls `check` on `cases` awkward sets. `sizes` is the most points in each dimension from `least` on.
+fn for_sets(cases: u64, least: usize, sizes: &[usize], check: impl Fn(u64, &Table, &mut fastrand::Rng)) {
+    for seed in 0..cases {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let place = rng.usize(..sizes.len());
+        let (n, s) = (rng.usize(1..=sizes[place]), least + place);
+        check(seed, &Table { values: &awkward(&mut rng, n, s), dimension: s }, &mut rng);
     }
 }
 
-proptest! {
-    #![proptest_config(config(1500))]
-
-    #[test]
-    fn engines_match_brute_force(s in 1usize..=6, seed: u64) {
-        let mut rng = fastrand::Rng::with_seed(seed);
-        let n = rng.usize(1..=[60, 60, 24, 11, 7, 5][s - 1]);
-        let points = Table { values: &awkward(&mut rng, n, s), dimension: s };
-        let truth = brute_force(&points);
+#[test]
+fn engines_match_brute_force() {
+    for_sets(1500, 1, &[60, 60, 24, 11, 7, 5], |seed, points, _| {
+        let truth = brute_force(points);
         for cpu in Cpu::available() {
             for method in METHODS {
-                let found = solve(&points, method, Resources { cpu, ..Resources::new(1) }, Goal::EXACT, |_| ());
-                prop_assert_eq!(&found, &truth, "{:?} on {}", method, cpu.name());
+                let found = solve(points, method, Resources { cpu, ..Resources::new(1) }, Goal::EXACT, |_| ());
+                assert_eq!(found, truth, "seed {seed}: {method:?} on {}", cpu.name());
             }
         }
-    }
+    });
 }
 
-proptest! {
-    #![proptest_config(config(150))]
-
-    /// Too large for brute force, and large enough for thinning, tiles and strips to act.
-    #[test]
-    fn engines_agree_on_larger_sets(s in 2usize..=5, seed: u64) {
-        let mut rng = fastrand::Rng::with_seed(seed);
-        let n = rng.usize(1..=[3000, 300, 70, 28][s - 2]);
-        let points = Table { values: &awkward(&mut rng, n, s), dimension: s };
+/// Too large for brute force, and large enough for thinning, meshes and strips to act.
+#[test]
+fn engines_agree_on_larger_sets() {
+    for_sets(150, 2, &[3000, 300, 70, 28], |seed, points, rng| {
         let mut values = Vec::new();
         for cpu in Cpu::available() {
-            values.extend(METHODS.map(|method| solve(&points, method, Resources { cpu, ..Resources::new(rng.usize(1..4)) }, Goal::EXACT, |_| ())));
+            for method in METHODS {
+                let resources = Resources { cpu, ..Resources::new(rng.usize(1..4)) };
+                values.push(solve(points, method, resources, Goal::EXACT, |_| ()));
+            }
         }
-        prop_assert!(values.iter().all(|value| *value == values[0]), "{:?}", values);
-    }
+        assert!(values.iter().all(|value| *value == values[0]), "seed {seed}: {values:?}");
+    });
+}
 
-    #[test]
-    fn a_search_cut_anywhere_brackets_the_truth(s in 2usize..=4, seed: u64, anytime: bool) {
-        let mut rng = fastrand::Rng::with_seed(seed);
-        let n = rng.usize(1..=[300, 40, 14][s - 2]);
-        let points = Table { values: &awkward(&mut rng, n, s), dimension: s };
-        let truth = brute_force(&points);
+#[test]
+fn a_search_cut_anywhere_brackets_the_truth() {
+    for_sets(150, 2, &[300, 40, 14], |seed, points, rng| {
+        let (truth, anytime) = (brute_force(points), rng.bool());
+        let score = &truth * BigRational::from_integer((points.values.len() / points.dimension).into());
+        let goal = Goal { slice: if anytime { 7e-4 } else { 0.0 }, anytime, ..Goal::EXACT };
         for method in METHODS {
-            let found = solve(&points, method, Resources::new(2), Goal { slice: if anytime { 7e-4 } else { 0.0 }, anytime, ..Goal::EXACT }, |state| {
+            let found = solve(points, method, Resources::new(2), goal, |state| {
                 let upper = state.cells.iter().map(|cell| cell.upper).fold(0.0, f64::max);
-                let lower = discrepancy(&points, &state.witness.corner, state.witness.side);
-                assert!(lower == truth || (lower < truth && BigRational::from_float(upper).unwrap() >= &truth * BigRational::from_integer(n.into())));
+                let lower = discrepancy(points, &state.witness.corner, state.witness.side);
+                let is_covered = lower < truth && BigRational::from_float(upper).unwrap() >= score;
+                assert!(lower == truth || is_covered, "seed {seed}: {method:?}");
             });
-            prop_assert_eq!(&found, &truth, "{:?}", method);
+            assert_eq!(found, truth, "seed {seed}: {method:?}");
         }
-    }
+    });
+}
+
+#[test]
+fn a_witness_gives_its_value() {
+    let (points, resources) = (Table { values: &[0.25, 0.25, 0.75, 0.75], dimension: 2 }, Resources::new(1));
+    let found = resources.alone(|team| Problem::solve(&points, f64::INFINITY, team));
+    assert_eq!(found.unwrap().unwrap().value(2), 7.0 / 16.0);
 }
