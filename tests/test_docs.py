@@ -20,8 +20,8 @@ def blocks(page, language):
     )
 
 
-def run_examples(text, names):
-    test = doctest.DocTestParser().get_doctest(text, names, "example", None, 0)
+def run_examples(text):
+    test = doctest.DocTestParser().get_doctest(text, {}, "example", None, 0)
     outcome = doctest.DocTestRunner(
         optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
     ).run(test)
@@ -34,7 +34,7 @@ def run_examples(text, names):
 )
 def test_python_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    run_examples("\n".join(blocks(page, "pycon")), {})
+    run_examples("\n".join(blocks(page, "pycon")))
 
 
 @pytest.mark.parametrize(
@@ -51,27 +51,41 @@ def test_command_examples(page, korobov):
         )
 
 
-HOMES = [kr, kr.gf2, kr.lddata, kr.plot, kr.theory, kr.walsh]
+HOMES = [kr, kr.gf2, kr.lddata, kr.plot, kr.theory, kr.walsh, korobov_rs.qmc]
 PUBLIC = {getattr(home, name) for home in HOMES for name in home.__all__}
+METHODS = {
+    method
+    for kind in filter(inspect.isclass, PUBLIC)
+    for name, method in vars(kind).items()
+    if not name.startswith("_")
+}
+# The other classes are results, which users do not build.
+CALLED = [kr.KorobovUnion, korobov_rs.qmc.KorobovEngine]
 
 
 @pytest.mark.parametrize(
     "thing",
-    [*sorted(filter(inspect.isfunction, PUBLIC), key=inspect.getdoc), korobov_rs.qmc.KorobovEngine],
-    ids=lambda thing: thing.__name__,
+    [*sorted(filter(inspect.isfunction, PUBLIC | METHODS), key=inspect.getdoc), *CALLED],
+    ids=lambda thing: thing.__qualname__,
 )
 def test_a_docstring_has_the_parameters_and_an_example(thing, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    words = set(re.findall(r"\w+", thing.__doc__.partition(">>>")[0]))
-    assert set(inspect.signature(thing).parameters) - words == set()
-    run_examples(thing.__doc__, vars(inspect.getmodule(thing)) | {"kr": kr, "Path": Path})
+    section = inspect.getdoc(thing).partition("\nExamples\n")[0].partition("\nParameters\n")[2]
+    names = ", ".join(re.findall(r"^\w.*", section, re.MULTILINE))
+    assert set(re.findall(r"\w+", names)) == set(inspect.signature(thing).parameters) - {"self"}
+    run_examples(thing.__doc__)
 
 
-def test_links_lead_to_files():
-    links = [
-        (page, link)
-        for page in PAGES
-        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
-    ]
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_and_headings(page):
+    links = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text(encoding="utf-8"))
     assert links
-    assert [link for page, link in links if not (page.parent / link).exists()] == []
+    for name, anchor in links:
+        target = page.parent / name if name else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)

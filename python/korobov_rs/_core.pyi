@@ -4,6 +4,7 @@ from typing import Any, Final, Protocol, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
+MAX_DIMENSION: int
 VERSION: str
 
 # The core reads the attributes of these from the package's own classes, whose docstrings say more.

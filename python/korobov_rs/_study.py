@@ -46,10 +46,26 @@ class Study:
     coverage: list[dict[str, Any]]
 
     def to_json(self) -> str:
+        """`s`, `draws`, `rows` and `coverage` as one JSON object.
+
+        Examples
+        --------
+        >>> import json
+        >>> import korobov_rs as kr
+        >>> json.loads(kr.study(2, 2, draws=3, rng=1).to_json())["rows"][0]["n"]
+        16
+        """
         return json.dumps(asdict(self)) + "\n"
 
     def to_csv(self) -> str:
-        """A line for each m, kind and delta."""
+        """A line for each m, kind and delta.
+
+        Examples
+        --------
+        >>> import korobov_rs as kr
+        >>> kr.study(2, 2, draws=3, rng=1).to_csv().splitlines()[1]
+        '2,2,16,theorem1,3,True,...'
+        """
         import csv
 
         rows = {(row["m"], row["kind"]): row for row in self.rows}
@@ -169,7 +185,7 @@ def study(
     progress: bool | None = None,
     executor: AnyExecutor | None = None,
 ) -> Study:
-    """Evaluate `draws` random sets of 4^m points, for each m and each kind of set.
+    """Evaluate random sets of 4^m points, for each m and each kind of set.
 
     The kinds are "theorem1", "theorem2", "deep" (Theorem 2 with shifts of depth 53), "uniform" and
     scrambled "sobol".
@@ -178,6 +194,8 @@ def study(
     ----------
     m, s
         One degree or several, and the dimension.
+    draws
+        The sets of each kind and size.
     deltas
         The probabilities of success at which the bounds are set beside the draws.
     rng
@@ -187,7 +205,8 @@ def study(
 
     Examples
     --------
-    >>> [row["kind"] for row in study(3, 2, draws=3, rng=1).rows]
+    >>> import korobov_rs as kr
+    >>> [row["kind"] for row in kr.study(3, 2, draws=3, rng=1).rows]
     ['theorem1', 'theorem2', 'deep', 'uniform', 'sobol']
     """
     s, draws = checks.dimension(s), checks.integer("draws", draws, 1, 100_000)

@@ -1,7 +1,4 @@
-"""Polynomials over GF(2), written as integers: x^3 + x + 1 is 11.
-
-A modulus has degree 1 to 32. Other operands are below 2^64, and are reduced first.
-"""
+"""Polynomials over GF(2), written as integers: x^3 + x + 1 is 11."""
 
 from . import _core
 from ._base import checks
@@ -27,22 +24,40 @@ def _operand(name: str, value: int) -> int:
 
 
 def multiply(a: int, b: int, modulus: int) -> int:
-    """The product a * b modulo `modulus`.
+    """The product a * b modulo a polynomial.
+
+    Parameters
+    ----------
+    a, b
+        Polynomials below 2^64.
+    modulus
+        A polynomial of degree 1 to 32.
 
     Examples
     --------
-    >>> multiply(6, 3, 11)
+    >>> import korobov_rs as kr
+    >>> kr.gf2.multiply(6, 3, 11)
     1
     """
     return _ring(modulus).multiply(_operand("a", a), _operand("b", b))
 
 
 def power(a: int, exponent: int, modulus: int) -> int:
-    """a^exponent modulo `modulus`, with 0^0 = 1. A negative exponent takes the inverse.
+    """a^exponent modulo a polynomial, with 0^0 = 1.
+
+    Parameters
+    ----------
+    a
+        A polynomial below 2^64.
+    exponent
+        Below 2^64 in size. A negative one takes the inverse.
+    modulus
+        A polynomial of degree 1 to 32.
 
     Examples
     --------
-    >>> power(2, 3, 11)
+    >>> import korobov_rs as kr
+    >>> kr.gf2.power(2, 3, 11)
     3
     """
     ring, base = _ring(modulus), _operand("a", a)
@@ -51,22 +66,36 @@ def power(a: int, exponent: int, modulus: int) -> int:
 
 
 def inverse(a: int, modulus: int) -> int:
-    """The b with a * b = 1 modulo `modulus`; ValueError if there is none.
+    """The b with a * b = 1 modulo a polynomial; ValueError if there is none.
+
+    Parameters
+    ----------
+    a
+        A polynomial below 2^64.
+    modulus
+        A polynomial of degree 1 to 32.
 
     Examples
     --------
-    >>> inverse(6, 11)
+    >>> import korobov_rs as kr
+    >>> kr.gf2.inverse(6, 11)
     3
     """
     return _ring(modulus).inverse(_operand("a", a))
 
 
 def is_irreducible(polynomial: int) -> bool:
-    """Whether a polynomial of degree at most 32 is irreducible (Ben-Or's test).
+    """Whether a polynomial is irreducible, by Ben-Or's test.
+
+    Parameters
+    ----------
+    polynomial
+        Of degree at most 32.
 
     Examples
     --------
-    >>> is_irreducible(11), is_irreducible(9)
+    >>> import korobov_rs as kr
+    >>> kr.gf2.is_irreducible(11), kr.gf2.is_irreducible(9)
     (True, False)
     """
     polynomial = checks.integer("polynomial", polynomial, 0, (2 << checks.MAX_DEGREE) - 1)
@@ -74,11 +103,17 @@ def is_irreducible(polynomial: int) -> bool:
 
 
 def irreducible_polynomial(m: int) -> int:
-    """The smallest irreducible polynomial of degree m, which is the default modulus.
+    """The smallest irreducible polynomial of a degree, which is the default modulus.
+
+    Parameters
+    ----------
+    m
+        The degree, from 1 to 32.
 
     Examples
     --------
-    >>> irreducible_polynomial(3)
+    >>> import korobov_rs as kr
+    >>> kr.gf2.irreducible_polynomial(3)
     11
     """
     return _core.Ring.smallest_irreducible(checks.degree(m))
@@ -87,11 +122,19 @@ def irreducible_polynomial(m: int) -> int:
 def laurent_digits(a: int, modulus: int, digits: int | None = None) -> int:
     """The first digits of the Laurent series of a / modulus, as a numerator over 2^digits.
 
-    `digits` is at most 64. By default it is the degree of the modulus, as in the paper.
+    Parameters
+    ----------
+    a
+        A polynomial below 2^64.
+    modulus
+        A polynomial of degree 1 to 32.
+    digits
+        At most 64. By default the degree of the modulus, as in the paper.
 
     Examples
     --------
-    >>> laurent_digits(1, 7, 6)
+    >>> import korobov_rs as kr
+    >>> kr.gf2.laurent_digits(1, 7, 6)
     27
     """
     ring = _ring(modulus)

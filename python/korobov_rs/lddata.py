@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from . import _core
 from ._base import atomic, checks, document, source
+from ._unions import ldtext
 from ._unions.lattice import parameters
 
 if TYPE_CHECKING:
@@ -26,16 +26,6 @@ __all__ = [
     "write_plattice",
 ]
 
-_KEYWORD = re.compile(
-    r"\s*#[ \t]*(dnet|p?lattice|soboljk|sobol|dshift|shiftmod1|lmscramble|nuscramble)(.*)\n"
-)
-_LATNET = re.compile(
-    r"(?:[^\S\n]*(?:#.*)?\n)*?# (?:Parameters for (?:a )?|Initial direction numbers.* for )"
-    r"(digital net in base 2|polynomial lattice rule in base 2|lattice rule|Sobol)"
-)
-_LATNET_KINDS = {"d": "dnet", "p": "plattice", "l": "lattice", "S": "sobol"}
-_JOE_KUO = re.compile(r"\s*d\s+s\s+a\s+m_i\s")
-
 
 @dataclass(frozen=True, eq=False)
 class DigitalNet:
@@ -47,7 +37,20 @@ class DigitalNet:
     matrices: NDArray[np.uint64] = field(repr=False)
 
     def points(self, k: int | None = None) -> NDArray[np.float64]:
-        """The first 2^k points, or all of them."""
+        """The points of the net, as floats.
+
+        Parameters
+        ----------
+        k
+            Make only the first 2^k.
+
+        Examples
+        --------
+        >>> import korobov_rs as kr
+        >>> kr.lddata.write_dnet("net.txt", 2, 2, 2)
+        >>> kr.lddata.read_net("net.txt").points(1).tolist()
+        [[0.0, 0.0], [0.25, 0.75]]
+        """
         k = self.k if k is None else checks.integer("k", k, 0, self.k)
         out = checks.allocate(
             (1 << k, self.s), np.float64, "take the first 2^k points with a smaller k"
@@ -64,14 +67,13 @@ def generating_matrices(
 
     Parameters
     ----------
-    m, s, q
-        The lattice has 2^m points in s dimensions, and a generator q below 2^m.
-    modulus
-        An irreducible polynomial of degree m; by default the smallest.
+    m, s, q, modulus
+        As for `korobov_rs.korobov`.
 
     Examples
     --------
-    >>> generating_matrices(2, 2, 2).tolist()
+    >>> import korobov_rs as kr
+    >>> kr.lddata.generating_matrices(2, 2, 2).tolist()
     [[1, 3], [3, 2]]
     """
     m, s, q, modulus = parameters(m, s, q, modulus)
@@ -90,15 +92,14 @@ def write_plattice(path: Path, m: int, s: int, q: int, *, modulus: int | None = 
     ----------
     path
         The file, which is written atomically.
-    m, s, q
-        The lattice has 2^m points in s dimensions, and a generator q below 2^m.
-    modulus
-        An irreducible polynomial of degree m; by default the smallest.
+    m, s, q, modulus
+        As for `korobov_rs.korobov`.
 
     Examples
     --------
-    >>> write_plattice("lattice.txt", 3, 2, 5)
-    >>> read_net("lattice.txt")
+    >>> import korobov_rs as kr
+    >>> kr.lddata.write_plattice("lattice.txt", 3, 2, 5)
+    >>> kr.lddata.read_net("lattice.txt")
     DigitalNet(s=2, k=3, digits=3)
     """
     m, s, q, modulus = parameters(m, s, q, modulus)
@@ -116,21 +117,20 @@ def write_dnet(
 ) -> None:
     """Write a Korobov lattice as generating matrices.
 
-    The third header value is 2^m in the "qmcpy" dialect, as in LDData's own files, and m in "spec".
-
     Parameters
     ----------
     path
         The file, which is written atomically.
-    m, s, q
-        The lattice has 2^m points in s dimensions, and a generator q below 2^m.
-    modulus
-        An irreducible polynomial of degree m; by default the smallest.
+    m, s, q, modulus
+        As for `korobov_rs.korobov`.
+    dialect
+        The third header value is 2^m for "qmcpy", as in LDData's own files, and m for "spec".
 
     Examples
     --------
-    >>> write_dnet("net.txt", 3, 2, 5)
-    >>> read_net("net.txt")
+    >>> import korobov_rs as kr
+    >>> kr.lddata.write_dnet("net.txt", 3, 2, 5)
+    >>> kr.lddata.read_net("net.txt")
     DigitalNet(s=2, k=3, digits=3)
     """
     if dialect not in ("qmcpy", "spec"):
@@ -153,7 +153,9 @@ def write_dshift(path: Path, shift: ArrayLike, depth: int) -> None:
 
     Examples
     --------
-    >>> write_dshift("shift.txt", [5, 2], 3)
+    >>> from pathlib import Path
+    >>> import korobov_rs as kr
+    >>> kr.lddata.write_dshift("shift.txt", [5, 2], 3)
     >>> Path("shift.txt").read_text().split()[-2:]
     ['5', '2']
     """
@@ -164,37 +166,8 @@ def write_dshift(path: Path, shift: ArrayLike, depth: int) -> None:
     _write(path, "dshift", {"dimensions": len(digits), "digits": depth}, digits[:, None].tolist())
 
 
-def _kind(text: str) -> tuple[str, bool] | None:
-    """The format that the text announces, and whether it has a line for the base."""
-    head = text[: 1 << 14].replace("\xa0", " ")
-    first = next(filter(None, (line.partition("#")[0].split() for line in head.split("\n"))), [""])
-    # A table of points may start with the same words.
-    is_count = len(first) == 1 and first[0].isdigit() and first[0] != "0"
-    if keyword := _KEYWORD.match(head):
-        is_bare = keyword[1] in ("dnet", "plattice") and not keyword[2].strip()
-        if is_bare or is_count or (keyword[1] == "soboljk" and first[0].isdigit()):
-            return keyword[1], True
-    if (latnet := _LATNET.match(head)) and (first[0].isdigit() or "base 2" in latnet[1]):
-        return _LATNET_KINDS[latnet[1][0]], False
-    return ("soboljk", False) if _JOE_KUO.match(head) else None
-
-
-def _rows(text: str) -> list[tuple[int, list[int]]]:
-    rows = []
-    for number, line in enumerate(text.split("\n"), 1):
-        if re.match(r"\s*\d+\s*(#|//)\s*Interlacing factor", line):
-            raise ValueError(f"line {number}: interlaced nets are not supported")
-        words = line.partition("#")[0].split()
-        for word in words:
-            if not (word.isascii() and word.isdigit() and len(word) < 400):
-                raise ValueError(f"line {number}: {checks.shown(word)} is not a whole number")
-        if words:
-            rows.append((number, [int(word) for word in words]))
-    return rows
-
-
 def _parse(text: str, digits: int | None) -> DigitalNet:
-    kind, has_base = _kind(text) or (None, False)
+    kind, has_base = ldtext.kind_of(text) or (None, False)
     if kind in ("sobol", "soboljk"):
         raise ValueError(
             "the file holds the direction numbers of Sobol' points, not points; write them as a "
@@ -205,28 +178,21 @@ def _parse(text: str, digits: int | None) -> DigitalNet:
             f"the file is {'in ' + kind + ' format' if kind else 'of no LDData format'}; only "
             "dnet and plattice are read as nets, and read_points reads a lattice too"
         )
-    rows = _rows(text)
+    rows = ldtext.rows_of(text)
     header, body = rows[: 3 + has_base], rows[3 + has_base :]
     if not body:
         raise ValueError(f"the {kind} file ends before its first dimension")
-    for number, values in header:
-        if len(values) != 1:
-            raise ValueError(f"line {number}: expected one header value, found {len(values)}")
-    if has_base and header[0][1] != [2]:
-        raise ValueError(f"line {header[0][0]}: only base 2 is supported")
-    (s_line, [s]), (k_line, [size]), (last_line, [last]) = header[-3:]
-    if s != len(body):
-        raise ValueError(
-            f"line {s_line} announces {checks.shown(s)} dimensions, but the file has {len(body)}"
-        )
-    checks.dimension(s)
+    if has_base and header[0].only() != 2:
+        raise ValueError(f"line {header[0].line}: only base 2 is supported")
+    (k_line, size), (last_line, last) = ((row.line, row.only()) for row in header[-2:])
+    s = checks.dimension(ldtext.dimension(header[-3], body))
 
     if kind == "dnet":
-        k, width = len(body[0][1]), len(body[0][1])
+        k = width = len(body[0].values)
         if digits is not None:
             raise ValueError("digits applies to plattice files only")
         bits = digits = checks.integer(f"line {last_line}: the number of digits", last, 1, 1024)
-        checks.integer(f"line {body[0][0]}: the number of columns", k, 1, 64)
+        checks.integer(f"line {body[0].line}: the number of columns", k, 1, 64)
     else:
         bits = k = checks.integer(
             f"line {last_line}: the modulus's degree", last.bit_length() - 1, 1, checks.MAX_DEGREE
@@ -259,18 +225,19 @@ def _parse(text: str, digits: int | None) -> DigitalNet:
 def read_net(path: Path, *, digits: int | None = None) -> DigitalNet:
     """A base-2 `dnet` or `plattice` file, as LDData, its specification or LatNet Builder write it.
 
-    A plattice's series never end. They are cut after `digits`: by default, as in the paper, the
-    degree of the modulus.
-
     Parameters
     ----------
     path
         The file, or "-" for standard input.
+    digits
+        Where to cut a plattice's endless series: by default, as in the paper, after the degree of
+        the modulus.
 
     Examples
     --------
-    >>> write_dnet("net.txt", 2, 2, 2)
-    >>> read_net("net.txt").points().tolist() == kr.korobov(2, 2, 2).tolist()
+    >>> import korobov_rs as kr
+    >>> kr.lddata.write_dnet("net.txt", 2, 2, 2)
+    >>> kr.lddata.read_net("net.txt").points().tolist() == kr.korobov(2, 2, 2).tolist()
     True
     """
     with document.reading(path):

@@ -76,7 +76,7 @@ def worst_box(
     axes: tuple[int, int] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The points projected on two axes, with the box of `result`, which is computed if not given.
+    """The points projected on two axes, with their worst box.
 
     Points inside the box on every axis are coloured. Large sets are thinned to 20,000 dots.
 
@@ -84,6 +84,8 @@ def worst_box(
     ----------
     points
         A union, or an array of shape (n, s).
+    result
+        Their `Discrepancy`, which is computed if not given.
     axes
         The two to show, counted from 0; by default those on which the box is shortest.
     ax
@@ -91,7 +93,8 @@ def worst_box(
 
     Examples
     --------
-    >>> worst_box(kr.theorem2(3, 2, rng=1)).figure.savefig("box.png")
+    >>> import korobov_rs as kr
+    >>> kr.plot.worst_box(kr.theorem2(3, 2, rng=1)).figure.savefig("box.png")
     """
     given = checked(points)
     (n, s), ax = shape(given), _canvas(ax)
@@ -159,12 +162,13 @@ def local_map(
 ) -> Axes:
     """The local discrepancy of open boxes as their corner moves along two axes.
 
-    The other sides are those of the box of `result`, whose corner is marked, or else 1.
-
     Parameters
     ----------
     points
         A union, or an array of shape (n, s).
+    result
+        Their `Discrepancy`, whose corner is marked and gives the other sides. Without it they are
+        1.
     axes, ax
         As for `worst_box`.
     resolution
@@ -172,7 +176,8 @@ def local_map(
 
     Examples
     --------
-    >>> local_map(kr.theorem2(3, 2, rng=1), resolution=64).figure.savefig("map.png")
+    >>> import korobov_rs as kr
+    >>> kr.plot.local_map(kr.theorem2(3, 2, rng=1), resolution=64).figure.savefig("map.png")
     """
     given = checked(points)
     (n, s), ax = shape(given), _canvas(ax)
@@ -233,7 +238,8 @@ def study(found: Study, *, ax: Axes | None = None) -> Axes:
 
     Examples
     --------
-    >>> study(kr.study([2, 3], 2, draws=3, rng=1)).figure.savefig("study.png")
+    >>> import korobov_rs as kr
+    >>> kr.plot.study(kr.study([2, 3], 2, draws=3, rng=1)).figure.savefig("study.png")
     """
     ax = _canvas(ax)
     for (kind, label), marker in zip(_LABELS.items(), "os^vD", strict=True):

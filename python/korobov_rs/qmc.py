@@ -62,6 +62,7 @@ class KorobovEngine(QMCEngine):
 
     Examples
     --------
+    >>> from korobov_rs.qmc import KorobovEngine
     >>> points = KorobovEngine(3, m=12, order="spread", rng=1).random(8)
     >>> sorted((2 * points[:, 0]).astype(int).tolist())
     [0, 0, 0, 0, 1, 1, 1, 1]
@@ -133,6 +134,18 @@ class KorobovEngine(QMCEngine):
         return self.union.points(start, stop, workers=workers)[:, : self.d]
 
     def fast_forward(self, n: Any) -> KorobovEngine:
-        """Skip n points without making them."""
+        """Skip points without making them, and return the engine.
+
+        Parameters
+        ----------
+        n
+            How many.
+
+        Examples
+        --------
+        >>> from korobov_rs.qmc import KorobovEngine
+        >>> KorobovEngine(2, m=4, rng=1).fast_forward(32).num_generated
+        32
+        """
         self.num_generated = self._stop(n)
         return self

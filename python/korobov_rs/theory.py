@@ -51,7 +51,8 @@ def lemma_bound(m: int, s: int, delta: float, B: float) -> float:
 
     Examples
     --------
-    >>> lemma_bound(10, 3, 0.5, 3) == theorem_bound(10, 3, 0.5, sharp=True)
+    >>> import korobov_rs as kr
+    >>> kr.theory.lemma_bound(10, 3, 0.5, 3) == kr.theorem_bound(10, 3, 0.5, sharp=True)
     True
     """
     m, s = _sizes(m, s)
@@ -63,7 +64,6 @@ def lemma_bound(m: int, s: int, delta: float, B: float) -> float:
 def theorem_bound(m: int, s: int, delta: float, *, sharp: bool = False) -> float:
     """What D* of a union of Theorem 1 or 2 stays below, with probability at least `delta`.
 
-    `sharp` gives the bound of the proof before it is simplified, which is about a third as large.
     D* is never above 1, so a bound above 1 says nothing.
 
     Parameters
@@ -72,10 +72,13 @@ def theorem_bound(m: int, s: int, delta: float, *, sharp: bool = False) -> float
         The union has 4^m points in s dimensions.
     delta
         The probability of success.
+    sharp
+        Give the bound of the proof before it is simplified, which is about a third as large.
 
     Examples
     --------
-    >>> theorem_bound(5, 2, 0.5) < 1, theorem_bound(6, 2, 0.5) < 1
+    >>> import korobov_rs as kr
+    >>> kr.theorem_bound(5, 2, 0.5) < 1, kr.theorem_bound(6, 2, 0.5) < 1
     (False, True)
     """
     m, s = _sizes(m, s)
@@ -84,6 +87,10 @@ def theorem_bound(m: int, s: int, delta: float, *, sharp: bool = False) -> float
     failure = math.log1p(-checks.probability("delta", delta))
     constant = (1 + math.sqrt(1 + 18 / math.log(3))) / 3
     return constant * (s * ((2 * m + 1) * math.log(2) + 1) + math.log(2) - failure) / 2.0**m
+
+
+def _exact_floor(m: int, s: int) -> Fraction:
+    return 1 - (1 - Fraction(1, 1 << m)) ** s
 
 
 def grid_floor(m: int, s: int) -> float:
@@ -96,14 +103,15 @@ def grid_floor(m: int, s: int) -> float:
 
     Examples
     --------
-    >>> grid_floor(2, 2)
+    >>> import korobov_rs as kr
+    >>> kr.grid_floor(2, 2)
     0.4375
     """
     m, s = _sizes(m, s)
     if m * s > 1 << 18:
         return -math.expm1(s * math.log1p(-(2.0**-m)))
     # Correctly rounded, so that it equals the value of a set that is on the floor.
-    return float(1 - (1 - Fraction(1, 1 << m)) ** s)
+    return float(_exact_floor(m, s))
 
 
 def smallest_m(s: int, epsilon: float, delta: float, *, sharp: bool = False) -> int:
@@ -118,7 +126,8 @@ def smallest_m(s: int, epsilon: float, delta: float, *, sharp: bool = False) -> 
 
     Examples
     --------
-    >>> smallest_m(15, 0.25, 0.5)
+    >>> import korobov_rs as kr
+    >>> kr.theory.smallest_m(15, 0.25, 0.5)
     11
     """
     epsilon = checks.positive("epsilon", epsilon)
@@ -141,7 +150,8 @@ def search_space_bits(m: int, s: int) -> dict[str, float]:
 
     Examples
     --------
-    >>> search_space_bits(2, 3)["theorem2"]
+    >>> import korobov_rs as kr
+    >>> kr.theory.search_space_bits(2, 3)["theorem2"]
     24.0
     """
     m, s = _sizes(m, s)
@@ -177,19 +187,19 @@ def shifted_union(
 ) -> NDArray[np.float64]:
     """Digitally shift each of M sets of M points in [0, 1)^s, and unite them.
 
-    `shifts` is (M, s) numerators over 2^depth, drawn uniformly if not given; `depth` defaults to m.
-    Coordinates are cut to 53 binary digits.
-
     Parameters
     ----------
     sets
-        An array of shape (M, M, s).
+        An array of shape (M, M, s). Coordinates are cut to 53 binary digits.
+    shifts, depth
+        (M, s) numerators over 2^depth. The depth is m unless given.
     rng
-        A seed or a NumPy Generator.
+        A seed or a NumPy Generator, which draws the shifts if they are not given.
 
     Examples
     --------
-    >>> shifted_union([[[0], [0.25]]] * 2, shifts=[[0], [1]]).ravel().tolist()
+    >>> import korobov_rs as kr
+    >>> kr.theory.shifted_union([[[0], [0.25]]] * 2, shifts=[[0], [1]]).ravel().tolist()
     [0.0, 0.25, 0.5, 0.75]
     """
     digits, m = _family(sets)
@@ -215,7 +225,8 @@ def lemma_constant(sets: ArrayLike) -> Fraction:
 
     Examples
     --------
-    >>> lemma_constant([kr.korobov(3, 4, q) for q in range(8)])
+    >>> import korobov_rs as kr
+    >>> kr.theory.lemma_constant([kr.korobov(3, 4, q) for q in range(8)])
     Fraction(3, 1)
     """
     digits, m = _family(sets)
@@ -234,12 +245,18 @@ def lemma_constant(sets: ArrayLike) -> Fraction:
 def local_variance(points: ArrayLike, corner: ArrayLike, m: int) -> Fraction:
     """The variance of the local discrepancy of [0, corner) under a uniform digital shift.
 
-    `corner` is on the grid of 2^-m, and the shift has any depth from m on. `points` is one set of
-    shape (n, s), or R sets of shape (R, n, s) that are shifted independently and united.
+    Parameters
+    ----------
+    points
+        One set of shape (n, s), or R sets of shape (R, n, s) that are shifted independently and
+        united.
+    corner, m
+        The corner is s multiples of 2^-m. The shift has any depth from m on.
 
     Examples
     --------
-    >>> local_variance([[0.0]], [0.5], 1)
+    >>> import korobov_rs as kr
+    >>> kr.theory.local_variance([[0.0]], [0.5], 1)
     Fraction(1, 4)
     """
     m = checks.integer("m", m, 1, 16)

@@ -33,13 +33,17 @@ def _hadamard(values: NDArray[Any]) -> NDArray[Any]:
 
 
 def wal(k: ArrayLike, x: ArrayLike) -> NDArray[np.int64]:
-    """wal_k(x), +1 or -1, for k below 2^53 and x in [0, 1). The arguments broadcast.
+    """wal_k(x), which is +1 or -1. For vectors k and x, take the product over the last axis.
 
-    For vectors k and x, take the product over the last axis.
+    Parameters
+    ----------
+    k, x
+        Integers below 2^53 and numbers in [0, 1). They broadcast.
 
     Examples
     --------
-    >>> wal(2, [0, 0.25, 0.5, 0.75]).tolist()
+    >>> import korobov_rs as kr
+    >>> kr.walsh.wal(2, [0, 0.25, 0.5, 0.75]).tolist()
     [1, -1, 1, -1]
     """
     digits = np.ldexp(checks.unit_floats("x", x, one=False), checks.MAX_DEPTH).astype(np.uint64)
@@ -59,7 +63,8 @@ def transform(values: ArrayLike) -> NDArray[np.float64]:
 
     Examples
     --------
-    >>> transform([1, 1, 0, 0]).tolist()
+    >>> import korobov_rs as kr
+    >>> kr.walsh.transform([1, 1, 0, 0]).tolist()
     [0.5, 0.5, 0.0, 0.0]
     """
     steps = checks.floats("values", values)
@@ -73,13 +78,19 @@ def transform(values: ArrayLike) -> NDArray[np.float64]:
 
 
 def interval_coefficients(b: float, m: int) -> NDArray[np.float64]:
-    """The c_k(b) with 1[x < b] = sum of c_k wal_k(x) over k < 2^m. b is a multiple of 2^-m.
+    """The c_k(b) with 1[x < b] = sum of c_k wal_k(x) over k < 2^m.
 
     They are exact: each is a multiple of 2^-m.
 
+    Parameters
+    ----------
+    b, m
+        b is a multiple of 2^-m in [0, 1], and m is at most 22.
+
     Examples
     --------
-    >>> interval_coefficients(0.75, 2).tolist()
+    >>> import korobov_rs as kr
+    >>> kr.walsh.interval_coefficients(0.75, 2).tolist()
     [0.75, 0.25, 0.25, -0.25]
     """
     size = 1 << checks.integer("m", m, 1, _MAX_BITS)
@@ -90,18 +101,21 @@ def interval_coefficients(b: float, m: int) -> NDArray[np.float64]:
 
 
 def in_dual_lattice(k: ArrayLike, m: int, q: int, *, modulus: int | None = None) -> bool:
-    """Whether k_1 + k_2 q + ... + k_s q^(s-1) = 0 modulo the modulus; k is s integers below 2^m.
+    """Whether k_1 + k_2 q + ... + k_s q^(s-1) = 0 modulo the modulus.
 
-    Just then wal_k is 1 on all of the lattice with generator q; otherwise it averages to 0.
+    Just then wal_k is 1 on all of the lattice; otherwise it averages to 0.
 
     Parameters
     ----------
-    modulus
-        An irreducible polynomial of degree m; by default the smallest.
+    k
+        s integers below 2^m.
+    m, q, modulus
+        As for `korobov_rs.korobov`.
 
     Examples
     --------
-    >>> in_dual_lattice([2, 1], 2, 2), in_dual_lattice([1, 1], 2, 2)
+    >>> import korobov_rs as kr
+    >>> kr.walsh.in_dual_lattice([2, 1], 2, 2), kr.walsh.in_dual_lattice([1, 1], 2, 2)
     (True, False)
     """
     m = checks.degree(m)

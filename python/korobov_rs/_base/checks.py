@@ -112,8 +112,6 @@ def modulus(m: int, value: Any) -> int:
 
 def workers(value: Any) -> int:
     """The number of threads; `None` and -1 mean one for each core."""
-    if type(value) is int and 1 <= value <= MAX_WORKERS:
-        return value
     if value is None or integer("workers", value) == -1:
         return _core.cores()
     return integer("workers (or -1 for all cores)", value, 1, MAX_WORKERS)

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import codecs
 import contextlib
-import gzip
 import io
 import os
 import sys
-import zipfile
-import zlib
 from typing import IO, TYPE_CHECKING
 
 from .. import _core
 from . import atomic, checks
 
 if TYPE_CHECKING:
+    from gzip import GzipFile
+    from zipfile import ZipFile
+
     from .atomic import Path
 
 MAX_BYTES = 1 << 31
@@ -29,9 +29,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
-_MATLAB = "a MATLAB file; save the matrix with writematrix(X, 'points.csv')"
 _FOREIGN = {
-    (b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file"): _MATLAB,
+    (b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file"): (
+        "a MATLAB file; save the matrix with writematrix(X, 'points.csv')"
+    ),
     (b"\xd0\xcf\x11\xe0",): "an Excel workbook (.xls); save the sheet as CSV",
     (b"PAR1",): "a Parquet file; convert it with pandas.read_parquet(path).to_csv('points.csv')",
     (b"\x89HDF",): "an HDF5 file; save the array as text or .npy",
@@ -40,7 +41,7 @@ _FOREIGN = {
 }
 
 
-def _drain(file: IO[bytes] | gzip.GzipFile, known: int = 0) -> bytes:
+def _drain(file: IO[bytes] | GzipFile, known: int = 0) -> bytes:
     parts: list[bytes] = []
     size = 0
     while True:
@@ -53,7 +54,7 @@ def _drain(file: IO[bytes] | gzip.GzipFile, known: int = 0) -> bytes:
         size += len(part)
 
 
-def _only_array(archive: zipfile.ZipFile) -> bytes:
+def _only_array(archive: ZipFile) -> bytes:
     names = archive.namelist()
     if any(name.startswith("xl/") for name in names):
         raise ValueError("the file is an Excel workbook (.xlsx); save the sheet as CSV")
@@ -71,10 +72,17 @@ def _only_array(archive: zipfile.ZipFile) -> bytes:
 
 
 def _unpacked(data: bytes) -> bytes:
+    if not data.startswith((_GZIP, _ZIP)):
+        return data
+    # Every first call would pay for these at the top.
+    import gzip
+    import zipfile
+    import zlib
+
     try:
         if data.startswith(_GZIP):
             return _drain(gzip.GzipFile(fileobj=io.BytesIO(data)))
-        return _only_array(zipfile.ZipFile(io.BytesIO(data))) if data.startswith(_ZIP) else data
+        return _only_array(zipfile.ZipFile(io.BytesIO(data)))
     except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
         # That of a caller's alarm.
         if isinstance(error, TimeoutError):

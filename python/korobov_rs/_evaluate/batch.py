@@ -16,7 +16,7 @@ from .._base.progress import Bar
 from .._unions.union import KorobovUnion
 from .driver import evaluate
 from .options import Options, exactly, is_instant, method_for, seconds_for
-from .points import Points, PointsLike, checked, shape, warn_if_transposed
+from .points import Points, PointsLike, checked, require_in_cube, shape, warn_if_transposed
 from .result import Discrepancy, beside, settled
 
 if TYPE_CHECKING:
@@ -66,12 +66,11 @@ def _checked(sets: Iterable[PointsLike] | ArrayLike) -> list[Points]:
 
 
 def _in_threads(sets: dict[int, Points], options: Options, found: _Found) -> None:
-    """Evaluates sets side by side. Few sets share out the threads."""
+    """Evaluates sets side by side, once all are known to be sound. Few share out the threads."""
     for index, points in sets.items():
         with _naming(index):
             _core.admit(*shape(points))
-            # This refuses a coordinate outside [0, 1] before any long search.
-            _core.count_inside(points, [1.0] * shape(points)[1], False)
+            require_in_cube(points)
     threads, signals = min(options.workers, len(sets)), list[int]()
     options = replace(options, workers=options.workers // threads, progress=False)
 
@@ -91,7 +90,7 @@ def _in_threads(sets: dict[int, Points], options: Options, found: _Found) -> Non
         pool.shutdown(cancel_futures=True)
 
 
-def evaluate_all(sets: list[Points], options: Options) -> list[Discrepancy]:
+def _evaluate_all(sets: list[Points], options: Options) -> list[Discrepancy]:
     with Bar(options.progress) as bar:
         found = _Found(bar, len(sets), {})
         small = [
@@ -134,7 +133,8 @@ def star_discrepancies(
 
     Examples
     --------
-    >>> [result.value for result in star_discrepancies([[[0.5]], [[0.25, 0.25], [0.75, 0.75]]])]
+    >>> import korobov_rs as kr
+    >>> [result.value for result in kr.star_discrepancies([[[0.5]], [[0.25, 0.25], [0.75, 0.75]]])]
     [0.5, 0.4375]
     """
     options = Options(
@@ -148,4 +148,4 @@ def star_discrepancies(
     given = _checked(sets)
     if given:
         warn_if_transposed(given[0])
-    return evaluate_all(given, options)
+    return _evaluate_all(given, options)

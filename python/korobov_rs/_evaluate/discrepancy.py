@@ -65,14 +65,16 @@ def star_discrepancy(
 
     Examples
     --------
-    >>> star_discrepancy([[0.25, 0.25], [0.75, 0.75]]).fraction
+    >>> import korobov_rs as kr
+    >>> kr.star_discrepancy([[0.25, 0.25], [0.75, 0.75]]).fraction
     Fraction(7, 16)
-    >>> star_discrepancy([[0.25, 0.25], [0.75, 0.75]], threshold=0.5).upper <= 0.5
+    >>> kr.star_discrepancy([[0.25, 0.25], [0.75, 0.75]], threshold=0.5).upper <= 0.5
     True
     """
     method, seconds = method_for(method), seconds_for(time_limit)
-    # The checks below take a microsecond each, and optimisers call this in a loop.
-    threads = 0 if workers is None else checks.workers(workers)
+    # Optimisers call this in a loop, so a default is not checked.
+    if workers is not None:
+        checks.workers(workers)
     if type(tol) is not float or tol != 0:
         tol = checks.nonnegative("tol", tol)
     if checkpoint_interval is not CHECKPOINT_INTERVAL:
@@ -86,8 +88,7 @@ def star_discrepancy(
         box = _core.solve(given)
         if box is not None:
             return beside(settled(box, n), bar)
-    threads = threads or threads_for(workers, executor)
-    interval = checkpoint_interval
+    threads, interval = threads_for(workers, executor), checkpoint_interval
     return evaluate(
         given, Options(method, threads, seconds, tol, progress, checkpoint, interval, executor, bar)
     )
@@ -107,7 +108,8 @@ def grid_discrepancy(points: PointsLike, m: int) -> Discrepancy:
 
     Examples
     --------
-    >>> grid_discrepancy([[0.25, 0.25], [0.75, 0.75]], 1).value
+    >>> import korobov_rs as kr
+    >>> kr.grid_discrepancy([[0.25, 0.25], [0.75, 0.75]], 1).value
     0.25
     """
     m = checks.integer("m", m, 1, checks.MAX_DEPTH)
@@ -115,9 +117,7 @@ def grid_discrepancy(points: PointsLike, m: int) -> Discrepancy:
 
 
 def local_discrepancy(points: PointsLike, corner: ArrayLike, *, closed: bool = False) -> float:
-    """The share of the points in [0, corner), or [0, corner] if `closed`, less the box's volume.
-
-    The result has a sign, and is correctly rounded.
+    """The share of the points in a box less its volume, with its sign and correctly rounded.
 
     Parameters
     ----------
@@ -125,10 +125,13 @@ def local_discrepancy(points: PointsLike, corner: ArrayLike, *, closed: bool = F
         As for `star_discrepancy`.
     corner
         s numbers in [0, 1].
+    closed
+        Whether the box is [0, corner] rather than [0, corner).
 
     Examples
     --------
-    >>> local_discrepancy([[0.25, 0.25], [0.75, 0.75]], [0.25, 0.25], closed=True)
+    >>> import korobov_rs as kr
+    >>> kr.local_discrepancy([[0.25, 0.25], [0.75, 0.75]], [0.25, 0.25], closed=True)
     0.4375
     """
     given = checked(points)

@@ -40,8 +40,8 @@ class TransposedWarning(UserWarning):
 def warn_if_transposed(points: Points, in_file: bool = False) -> None:
     """An honest wide set reaches near the top on every axis, or its discrepancy would be near 1."""
     n, s = shape(points)
-    # Past 4,096 dimensions an evaluation refuses the set, and asks the same.
-    if s < 2 * n or (s > 4096 and not in_file) or isinstance(points, KorobovUnion):
+    # Past the core's limit an evaluation refuses the set, and asks the same.
+    if s < 2 * n or (s > _core.MAX_DIMENSION and not in_file) or isinstance(points, KorobovUnion):
         return
     is_hollow = s > max(4 * n, 9) and 0 <= np.clip(points.max(axis=0), 0, 1).prod() < 0.05
     if is_hollow or (in_file and n in (2, 3)):
@@ -62,3 +62,8 @@ def shape(points: Points) -> tuple[int, int]:
 
 def counted(points: Points, corner: list[float], closed: bool) -> _core.Box:
     return _core.Box(closed, _core.count_inside(points, corner, closed), corner)
+
+
+def require_in_cube(points: Points) -> None:
+    """Refuses a coordinate outside [0, 1], and says where it is."""
+    _core.count_inside(points, [1.0] * shape(points)[1], False)

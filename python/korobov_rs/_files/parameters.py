@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import lddata
 from .._base import checks, table
+from .._unions import ldtext
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -32,18 +33,12 @@ def _net(text: str, k: int | None, columns: Columns) -> table.Table:
 
 def _lattice(text: str, k: int | None, columns: Columns) -> table.Table:
     """A rank-1 lattice: s, n, and the generating vector."""
-    rows = lddata._rows(text)
-    for number, values in rows:
-        if len(values) != 1:
-            raise ValueError(f"line {number}: expected one value, found {len(values)}")
+    rows = ldtext.rows_of(text)
     if len(rows) < 3:
         raise ValueError("the lattice file ends before its first dimension")
-    (s_line, [s]), (n_line, [n]), *vector = rows
-    if s != len(vector):
-        raise ValueError(
-            f"line {s_line} announces {checks.shown(s)} dimensions, but the file has {len(vector)}"
-        )
-    checks.integer(f"line {n_line}: the number of points", n, 1, 1 << 53)
+    _, n, *vector = (row.only() for row in rows)
+    s = ldtext.dimension(rows[0], rows[2:])
+    checks.integer(f"line {rows[1].line}: the number of points", n, 1, 1 << 53)
     if k is not None:
         # An extensible lattice starts with the lattices whose sizes divide its own.
         most = (n & -n).bit_length() - 1
@@ -52,7 +47,7 @@ def _lattice(text: str, k: int | None, columns: Columns) -> table.Table:
         raise ValueError(f"the lattice has {n} points; choose the first 2^k of them (-k)")
     places = table.pick_unnamed(columns, s)
     points = checks.allocate((n, len(places)), np.float64, _ADVICE)
-    steps = np.array([vector[j][1][0] % n for j in places], np.uint64)
+    steps = np.array([vector[j] % n for j in places], np.uint64)
     for first in range(0, n, step := 1 + (1 << 18) // len(places)):
         indices = np.arange(first, min(n, first + step), dtype=np.uint64)
         points[first : first + step] = np.outer(indices, steps) % np.uint64(n) / n
@@ -61,6 +56,6 @@ def _lattice(text: str, k: int | None, columns: Columns) -> table.Table:
 
 def read(text: str, k: int | None, columns: Columns) -> table.Table | None:
     """The points, unless the text is of no such format."""
-    if (kind := lddata._kind(text)) is None:
+    if (kind := ldtext.kind_of(text)) is None:
         return None
     return (_lattice if kind[0] == "lattice" else _net)(text, k, columns)

@@ -197,8 +197,10 @@ def read_points(
 
     Examples
     --------
+    >>> from pathlib import Path
+    >>> import korobov_rs as kr
     >>> _ = Path("runs.csv").write_text("time,dose\\n10,0.5\\n30,1.5\\n")
-    >>> read_points("runs.csv", bounds=([0, 0], [40, 2]), quiet=True).tolist()
+    >>> kr.read_points("runs.csv", bounds=([0, 0], [40, 2]), quiet=True).tolist()
     [[0.25, 0.25], [0.75, 0.75]]
     """
     request = Request(Hints(columns, delimiter, decimal, header), bounds, k, transpose, quiet)
@@ -229,8 +231,10 @@ def read_sets(
 
     Examples
     --------
+    >>> from pathlib import Path
+    >>> import korobov_rs as kr
     >>> _ = Path("sets.dat").write_text("0.25\\n0.75\\n#\\n0.5\\n")
-    >>> [points.tolist() for points in read_sets("sets.dat", quiet=True)]
+    >>> [points.tolist() for points in kr.read_sets("sets.dat", quiet=True)]
     [[[0.25], [0.75]], [[0.5]]]
     """
     request = Request(Hints(columns, delimiter, decimal, header), bounds, k, transpose, quiet)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _core
 from .._base import checks
-from .._evaluate.points import checked, shape
+from .._evaluate.points import checked, require_in_cube, shape
 from .._unions.union import KorobovUnion
 from .course import Search
 from .options import SearchOptions
@@ -74,8 +74,7 @@ def search_subset(points: PointsLike, n: int, options: SearchOptions) -> Design:
     n, s = admit(n, s)
     _core.require_memory(12.0 * count * s, "a copy of the candidates", "use fewer of them")
     candidates = np.array(given, order="C")
-    # This refuses a coordinate outside [0, 1], and says where it is.
-    _core.count_inside(candidates, [1.0] * s, False)
+    require_in_cube(candidates)
     random = candidates[np.random.default_rng(0).choice(count, n, replace=False)]
     indices = search.find(random, lambda budget, watch: _core.select(candidates, n, budget, watch))
     return Design(candidates[indices], search.certify(candidates[indices]), np.array(indices))
@@ -118,9 +117,10 @@ def design(
 
     Examples
     --------
-    >>> design(4, 1).points.ravel().tolist()
+    >>> import korobov_rs as kr
+    >>> kr.design(4, 1).points.ravel().tolist()
     [0.125, 0.375, 0.625, 0.875]
-    >>> found = design(30, 4, iterations=100, rng=1)
+    >>> found = kr.design(30, 4, iterations=100, rng=1)
     >>> found.points.shape, found.discrepancy.exact, found.discrepancy.value < 0.11
     ((30, 4), True, True)
     """
@@ -153,7 +153,8 @@ def select(
 
     Examples
     --------
-    >>> select([[0.1], [0.25], [0.5], [0.75], [0.8]], 2, iterations=10, rng=1).indices.tolist()
+    >>> import korobov_rs as kr
+    >>> kr.select([[0.1], [0.25], [0.5], [0.75], [0.8]], 2, iterations=10, rng=1).indices.tolist()
     [1, 3]
     """
     options = SearchOptions.checked(time_limit, iterations, rng, workers, progress)

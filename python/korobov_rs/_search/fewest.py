@@ -177,7 +177,8 @@ def fewest_points(
 
     Examples
     --------
-    >>> found = fewest_points(2, 0.3, iterations=20, rng=1)
+    >>> import korobov_rs as kr
+    >>> found = kr.fewest_points(2, 0.3, iterations=20, rng=1)
     >>> len(found), found.discrepancy.upper <= 0.3
     (3, True)
     """

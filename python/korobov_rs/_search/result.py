@@ -20,7 +20,7 @@ FORMAT = "korobov-design"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Design:
-    """The points that `design` or `select` found, with their discrepancy or a proved interval.
+    """The points that a search found, with their discrepancy or a proved interval.
 
     `points` has shape (n, s), and is read-only so that `discrepancy` stays true of it. `indices` is
     the rising places of a subset among its candidates, and None for a design.
@@ -38,7 +38,21 @@ class Design:
                 object.__setattr__(self, name, array)
 
     def save(self, path: Path) -> None:
-        """Write a ".json" result for `korobov verify`, or the points as ".npy" or else CSV."""
+        """Write the design, in the form that the ending of the name asks for.
+
+        Parameters
+        ----------
+        path
+            ".json" gets a result for `korobov verify`, ".npy" the points, and any other CSV.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> import korobov_rs as kr
+        >>> kr.design(2, 1).save("design.csv")
+        >>> Path("design.csv").read_text().split()
+        ['0.25', '0.75']
+        """
         write(path, self, None)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from .. import _core
 from .._base import checks, document
 from .._evaluate.result import Discrepancy, as_dict
 from .._unions.union import FORMAT, KorobovUnion, theorem2, to_fields
+from ..theory import _exact_floor
 from .course import Search
 from .options import SearchOptions
 
@@ -31,11 +31,24 @@ class Optimum:
     @property
     def optimal(self) -> bool:
         """Whether it is proved to be on the grid floor, so that no set on its grid is better."""
-        floor = 1 - (1 - Fraction(1, 1 << self.union.depth)) ** self.union.s
+        floor = _exact_floor(self.union.depth, self.union.s)
         return self.discrepancy.exact and self.discrepancy.fraction == floor
 
     def save(self, path: Path) -> None:
-        """Write the union and its discrepancy as JSON, which `korobov verify` checks."""
+        """Write the union and its discrepancy as JSON, which `korobov verify` checks.
+
+        Parameters
+        ----------
+        path
+            The file, which is written atomically.
+
+        Examples
+        --------
+        >>> import korobov_rs as kr
+        >>> kr.optimize(2, 2, iterations=5, rng=1).save("best.json")
+        >>> kr.load("best.json").n
+        16
+        """
         fields = to_fields(self.union) | {"discrepancy": as_dict(self.discrepancy)}
         document.write(path, FORMAT, fields)
 
@@ -118,7 +131,8 @@ def optimize(
 
     Examples
     --------
-    >>> best = optimize(3, 2, iterations=20, rng=1)
+    >>> import korobov_rs as kr
+    >>> best = kr.optimize(3, 2, iterations=20, rng=1)
     >>> best.union.n, best.discrepancy.exact, best.discrepancy.value < 0.06
     (64, True, True)
     """

@@ -36,8 +36,7 @@ def korobov(
 ) -> NDArray[np.float64]:
     """The Korobov polynomial lattice with generator q: 2^m points in s dimensions.
 
-    Row n has coordinate j equal to the first m Laurent digits of n * q^j / modulus. `shift` is s
-    numerators over 2^depth (m unless given), XORed into every row. `start` and `stop` pick rows.
+    Row n has coordinate j equal to the first m Laurent digits of n * q^j / modulus.
 
     Parameters
     ----------
@@ -45,10 +44,15 @@ def korobov(
         The lattice has 2^m points in s dimensions, and a generator q below 2^m.
     modulus
         An irreducible polynomial of degree m; by default the smallest.
+    shift, depth
+        s numerators over 2^depth, which are XORed into every row. The depth is m unless given.
+    start, stop
+        The rows to make; by default all.
 
     Examples
     --------
-    >>> korobov(2, 2, 2).tolist()
+    >>> import korobov_rs as kr
+    >>> kr.korobov(2, 2, 2).tolist()
     [[0.0, 0.0], [0.25, 0.75], [0.75, 0.5], [0.5, 0.25]]
     """
     m, s, q, modulus = parameters(m, s, q, modulus)

@@ -27,8 +27,20 @@ class KorobovUnion:
 
     A union is its parameters, and never changes. Points are made on demand, so any slice is cheap.
 
-    `generators` is 2^m integers below 2^m. `shifts` has a row of s numerators over 2^depth for
-    each. `depth` runs from m, the default, to 53. `modulus` is irreducible of degree m.
+    Parameters
+    ----------
+    m, generators
+        The lattices have these 2^m generators, each below 2^m.
+    shifts
+        For each lattice, a row of s numerators over 2^depth.
+    modulus, depth
+        As for `theorem1`.
+
+    Examples
+    --------
+    >>> import korobov_rs as kr
+    >>> kr.KorobovUnion(1, [0, 1], [[0], [1]], depth=2).points().ravel().tolist()
+    [0.0, 0.5, 0.25, 0.75]
     """
 
     __slots__ = ("_depth", "_generators", "_m", "_modulus", "_shifts")
@@ -93,10 +105,24 @@ class KorobovUnion:
         out: NDArray[Any] | None = None,
         workers: int | None = None,
     ) -> NDArray[Any]:
-        """Points `start` to `stop`, as float64 or float32.
+        """Some or all of the points, as an array with s columns.
 
-        float64 is exact. float32 drops the digits it cannot hold, and so never reaches 1. `out`,
-        if given, is a C-contiguous array of either type, and is filled and returned.
+        Parameters
+        ----------
+        start, stop
+            The rows to make; by default all.
+        dtype
+            float64 is exact. float32 drops the digits it cannot hold, and so never reaches 1.
+        out
+            A C-contiguous array of either type, to be filled and returned.
+        workers
+            Threads; None or -1 is one for each core.
+
+        Examples
+        --------
+        >>> import korobov_rs as kr
+        >>> kr.theorem2(20, 3, rng=1).points(10**12, 10**12 + 5).shape
+        (5, 3)
         """
         start, stop = checks.rows(start, stop, self.n)
         shape = (stop - start, self.s)
@@ -114,14 +140,39 @@ class KorobovUnion:
         return out
 
     def integers(self, start: int = 0, stop: int | None = None) -> NDArray[np.uint64]:
-        """The same points as numerators over 2^depth."""
+        """The points as numerators over 2^depth.
+
+        Parameters
+        ----------
+        start, stop
+            The rows to make; by default all.
+
+        Examples
+        --------
+        >>> import korobov_rs as kr
+        >>> kr.KorobovUnion(1, [0, 1], [[0], [1]], depth=2).integers(2).tolist()
+        [[1], [3]]
+        """
         start, stop = checks.rows(start, stop, self.n)
         out = checks.allocate((stop - start, self.s), np.uint64, _SLICES)
         _core.fill_union(self, start, out, checks.workers(None))
         return out
 
     def save(self, path: Path) -> None:
-        """Write the parameters as JSON, atomically. `korobov_rs.load` reads them back."""
+        """Write the parameters as JSON, which `korobov_rs.load` reads back.
+
+        Parameters
+        ----------
+        path
+            The file, which is written atomically.
+
+        Examples
+        --------
+        >>> import korobov_rs as kr
+        >>> kr.theorem2(3, 2, rng=1).save("union.json")
+        >>> kr.load("union.json").n
+        64
+        """
         document.write(path, FORMAT, to_fields(self))
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
@@ -206,8 +257,9 @@ def load(path: Path) -> KorobovUnion:
 
     Examples
     --------
-    >>> theorem2(3, 2, rng=1).save("union.json")
-    >>> load("union.json") == theorem2(3, 2, rng=1)
+    >>> import korobov_rs as kr
+    >>> kr.theorem2(3, 2, rng=1).save("union.json")
+    >>> kr.load("union.json") == kr.theorem2(3, 2, rng=1)
     True
     """
     with document.reading(path):
@@ -262,7 +314,8 @@ def theorem1(
 
     Examples
     --------
-    >>> theorem1(4, 3, depth=53, rng=1).points().shape
+    >>> import korobov_rs as kr
+    >>> kr.theorem1(4, 3, depth=53, rng=1).points().shape
     (256, 3)
     """
     return _draw(m, s, modulus, depth, rng, 1)
@@ -285,7 +338,8 @@ def theorem2(
 
     Examples
     --------
-    >>> theorem2(2, 3, rng=1).generators.tolist()
+    >>> import korobov_rs as kr
+    >>> kr.theorem2(2, 3, rng=1).generators.tolist()
     [0, 1, 2, 3]
     """
     return _draw(m, s, modulus, depth, rng, 2)

@@ -23,6 +23,8 @@ from .._unions.union import FORMAT, chunks, to_fields
 from . import shared
 from .report import Report, draw_result, draw_study, require_outputs, show_all
 
+_EVALUATION = ("method", "workers", "time_limit", "tol", "threshold", "progress")
+
 
 def _draw(arguments: Namespace) -> kr.KorobovUnion:
     draw = kr.theorem1 if arguments.theorem == 1 else kr.theorem2
@@ -54,20 +56,9 @@ def _executor(address: str | None) -> Iterator[Any]:
 
 
 def _evaluate(arguments: Namespace, given: Points) -> kr.Discrepancy:
-    names = (
-        "method",
-        "workers",
-        "time_limit",
-        "tol",
-        "threshold",
-        "progress",
-        "checkpoint",
-        "checkpoint_interval",
-    )
+    options = shared.options(arguments, *_EVALUATION, "checkpoint", "checkpoint_interval")
     with _executor(arguments.scheduler) as executor:
-        return kr.star_discrepancy(
-            given, executor=executor, **{name: getattr(arguments, name) for name in names}
-        )
+        return kr.star_discrepancy(given, executor=executor, **options)
 
 
 def certify(arguments: Namespace) -> None:
@@ -129,8 +120,7 @@ def generate(arguments: Namespace) -> None:
 def _evaluate_each(arguments: Namespace, sets: list[Points]) -> list[kr.Discrepancy]:
     if len(sets) == 1 or arguments.scheduler is not None:
         return [_evaluate(arguments, points) for points in sets]
-    names = ("method", "workers", "time_limit", "tol", "threshold", "progress")
-    return kr.star_discrepancies(sets, **{name: getattr(arguments, name) for name in names})
+    return kr.star_discrepancies(sets, **shared.options(arguments, *_EVALUATION))
 
 
 def discrepancy(arguments: Namespace) -> None:
@@ -158,7 +148,6 @@ def study(arguments: Namespace) -> None:
     if arguments.json and arguments.csv:
         raise ValueError("give --json or --csv, not both")
     fresh = arguments.seed is None
-    names = ("draws", "time_limit", "workers", "progress")
     with _executor(arguments.scheduler) as executor:
         found = kr.study(
             arguments.m,
@@ -166,7 +155,7 @@ def study(arguments: Namespace) -> None:
             deltas=arguments.delta,
             rng=shared.seed(arguments),
             executor=executor,
-            **{name: getattr(arguments, name) for name in names},
+            **shared.options(arguments, "draws", "time_limit", "workers", "progress"),
         )
     if fresh:
         print(f"note: the seed is {arguments.seed}", file=sys.stderr)

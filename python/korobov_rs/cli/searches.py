@@ -29,8 +29,7 @@ T = TypeVar("T")
 
 def _run(arguments: Namespace, search: Callable[[SearchOptions], T]) -> T:
     def run(signals: Sequence[int]) -> T:
-        names = ("time_limit", "iterations", "workers", "progress")
-        given = {name: getattr(arguments, name) for name in names}
+        given = shared.options(arguments, "time_limit", "iterations", "workers", "progress")
         found = search(SearchOptions.checked(rng=shared.seed(arguments), signals=signals, **given))
         if signals:
             print("note: interrupted; this is the best set so far", file=sys.stderr)
@@ -41,7 +40,7 @@ def _run(arguments: Namespace, search: Callable[[SearchOptions], T]) -> T:
 
 def optimize(arguments: Namespace) -> None:
     require_outputs(arguments.plot, arguments.output)
-    family = Family.checked(*(getattr(arguments, name) for name in Family._fields))
+    family = Family.checked(**shared.options(arguments, *Family._fields))
     found = _run(arguments, lambda options: search(family, options))
     report = Report()
     report.add_union(found.union, theorem=arguments.theorem, seed=arguments.seed)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import secrets
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .._base.dialect import Hints
 from .._files import reader
@@ -16,6 +16,11 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from .._search.unions import Optimum
+
+
+def options(arguments: Namespace, *names: str) -> dict[str, Any]:
+    """The flags that go to a function under their own names."""
+    return {name: getattr(arguments, name) for name in names}
 
 
 def seed(arguments: Namespace) -> int:

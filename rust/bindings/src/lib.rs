@@ -31,5 +31,7 @@ mod _core {
     use crate::text::{Rows, format_csv, parse_number, parse_table, split_fields};
 
     #[pymodule_export]
+    const MAX_DIMENSION: usize = korobov_core::discrepancy::MAX_DIMENSION;
+    #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }
