@@ -2,6 +2,7 @@ import hashlib
 import json
 import math
 import os
+import re
 from pathlib import Path
 
 import korobov_rs as kr
@@ -48,7 +49,7 @@ def test_a_version_1_file_opens(tmp_path):
         (lambda text: text.replace('"version": 1', '"version": 2'), "newer"),
         (lambda text: text.replace("sha256", "sha257"), "unknown"),
         (lambda text: "[]", "not a korobov-union file"),
-        (lambda text: "[" * 100_000, "not a"),
+        (lambda text: '{"m":' + "[" * 100_000, "nested too deeply"),
     ],
 )
 def test_a_bad_file_gets_a_clear_error(tmp_path, change, message):
@@ -57,6 +58,27 @@ def test_a_bad_file_gets_a_clear_error(tmp_path, change, message):
     path.write_text(change(path.read_text()))
     with pytest.raises(ValueError, match=f"u.json: .*{message}"):
         kr.load(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("design.csv", "not a JSON object"),
+        ("design.npy", "a NumPy array"),
+        ("run.json", "has the format 'korobov-checkpoint'"),
+    ],
+)
+def test_a_sound_file_of_another_kind_is_not_called_damaged(korobov, name, message):
+    found = kr.design(3, 2, iterations=1, rng=0)
+    if name == "run.json":
+        kr.star_discrepancy(found, checkpoint=name)
+    else:
+        found.save(name)
+    with pytest.raises(ValueError, match=f"{message}.* read_points"):
+        kr.load(name)
+    outcome = korobov(f"verify {name}")
+    assert outcome.status == 2
+    assert re.search(f"{message}.*`korobov discrepancy`", outcome.err)
 
 
 def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):

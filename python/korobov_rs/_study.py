@@ -210,7 +210,8 @@ def study(
     ['theorem1', 'theorem2', 'deep', 'uniform', 'sobol']
     """
     s, draws = checks.dimension(s), checks.integer("draws", draws, 1, 100_000)
-    degrees = sorted({checks.degree(one) for one in (m if hasattr(m, "__iter__") else [m])})
+    degrees = sorted({checks.degree(one) for one in (m if np.iterable(m) else [m])})
+    deltas = checks.items("deltas", deltas, "probabilities")
     levels = list(dict.fromkeys(checks.probability("delta", delta) for delta in deltas))
     if not degrees or not levels:
         raise ValueError(f"{'deltas' if degrees else 'the range of m'} is empty")

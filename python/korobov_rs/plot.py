@@ -10,6 +10,7 @@ from ._base import checks, extras
 from ._evaluate.discrepancy import star_discrepancy
 from ._evaluate.points import Points, PointsLike, checked, shape
 from ._evaluate.result import Discrepancy, interval_text
+from ._study import Study
 from ._unions.union import chunks
 
 if TYPE_CHECKING:
@@ -17,8 +18,6 @@ if TYPE_CHECKING:
 
     from matplotlib.axes import Axes
     from numpy.typing import NDArray
-
-    from ._study import Study
 
 __all__ = ["local_map", "study", "worst_box"]
 
@@ -35,21 +34,30 @@ _LABELS = {
 
 def _canvas(ax: Axes | None) -> Axes:
     extras.require("plot", "plotting")
+    from matplotlib.axes import Axes
+
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.subplots(layout="constrained")[1]
+    if not isinstance(ax, Axes):
+        raise TypeError(f"ax must be a matplotlib Axes, got {checks.shown(ax)}")
     return ax
 
 
 def _projection(s: int, axes: tuple[int, int] | None, result: Discrepancy | None) -> list[int]:
     """The chosen axes; by default the two on which the worst box is shortest."""
+    if not isinstance(result, Discrepancy | None):
+        raise TypeError(f"result must be a Discrepancy, got {checks.shown(result)}")
     if result is not None and len(result.corner) != s:
         raise ValueError(f"the result has {len(result.corner)} dimensions, and the points {s}")
     if axes is None:
         order = np.arange(s) if result is None else np.argsort(result.corner, kind="stable")
         return sorted(order[:2].tolist())
-    pair = [checks.integer("each of axes", axis, 0, s - 1) for axis in axes]
+    pair = [
+        checks.integer("each of axes", axis, 0, s - 1)
+        for axis in checks.items("axes", axes, "two axes")
+    ]
     if len(pair) != 2 or pair[0] == pair[1]:
         raise ValueError(f"axes must be two different axes, got {pair}")
     return pair
@@ -241,6 +249,8 @@ def study(found: Study, *, ax: Axes | None = None) -> Axes:
     >>> import korobov_rs as kr
     >>> kr.plot.study(kr.study([2, 3], 2, draws=3, rng=1)).figure.savefig("study.png")
     """
+    if not isinstance(found, Study):
+        raise TypeError(f"found must be a Study, got {checks.shown(found)}")
     ax = _canvas(ax)
     for (kind, label), marker in zip(_LABELS.items(), "os^vD", strict=True):
         if rows := [row for row in found.rows if row["kind"] == kind]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import operator
+import os
 import reprlib
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -84,6 +85,16 @@ def probability(name: str, value: Any) -> float:
     return number
 
 
+def items(name: str, value: Any, what: str) -> list[Any]:
+    try:
+        each = None if isinstance(value, str | bytes) else iter(value)
+    except TypeError:
+        each = None
+    if each is None:
+        raise TypeError(f"{name} must be a list of {what}, got {shown(value)}")
+    return list(each)
+
+
 def degree(m: Any) -> int:
     return integer("m", m, 1, MAX_DEGREE)
 
@@ -157,10 +168,11 @@ def floats(name: str, values: Any) -> NDArray[np.float64]:
     given = array(name, values)
     if given.dtype == np.float64 and given.flags.aligned:
         return given
-    if given.dtype.kind == "O":
-        for item in given.flat:
+    if given.dtype.kind == "O" or isinstance(values, str):
+        for item in given.astype(object, copy=False).flat:
             if not isinstance(item, numbers.Number) or isinstance(item, complex):
-                raise TypeError(f"{name} must hold real numbers, got {shown(item)}")
+                hint = "; read_points reads a file" * isinstance(values, str | os.PathLike)
+                raise TypeError(f"{name} must hold real numbers, got {shown(item)}{hint}")
     elif given.dtype.kind not in "biuf":
         raise TypeError(f"{name} must hold real numbers, got dtype {given.dtype}")
     _core.require_memory(8.0 * given.size, f"{name} as float64", "use fewer points")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import re
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import atomic, checks, source
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 VERSION = 1
 EDITED = "the checksum does not match, so the file was edited or damaged"
 _ENVELOPE = ("format", "version", "sha256")
+# The second form has lost its first line.
+_JSON = re.compile(r'\s*\{|.{0,3}\s*"format"\s*:', re.DOTALL)
 
 
 def _checksum(fields: dict[str, Any]) -> str:
@@ -42,14 +45,22 @@ def write(path: Path, kind: str, fields: dict[str, Any]) -> None:
     atomic.write_text(path, render(kind, fields))
 
 
+def is_json(text: str) -> bool:
+    return bool(_JSON.match(text[:1000]))
+
+
 def parse(
     text: str,
     kinds: tuple[str, ...],
     checksum: Literal["required", "optional", "ignored"] = "optional",
+    advice: str = "",
 ) -> dict[str, Any]:
+    """`advice` goes with the error for a file of another kind."""
     kind = " or ".join(kinds)
+    if text.strip() and not is_json(text):
+        raise ValueError(f"not a {kind} file: it is not a JSON object{advice}")
     try:
-        fields = json.loads(text)
+        fields: dict[str, Any] = json.loads(text)
     except json.JSONDecodeError as error:
         raise ValueError(
             f"not a complete {kind} file: it is truncated or damaged at line {error.lineno} "
@@ -57,8 +68,9 @@ def parse(
         ) from None
     except RecursionError:
         raise ValueError(f"not a {kind} file: it is nested too deeply") from None
-    if not isinstance(fields, dict) or fields.get("format") not in kinds:
-        raise ValueError(f'not a {kind} file: it has no "format": "{kinds[0]}"')
+    if (found := fields.get("format")) not in kinds:
+        has = 'no "format"' if found is None else f"the format {checks.shown(found)}"
+        raise ValueError(f"not a {kind} file: it has {has}{advice}")
     version = checks.integer("version", fields.get("version"), 1)
     if version > VERSION:
         raise ValueError(
@@ -76,8 +88,9 @@ def read(
     path: Path,
     kinds: tuple[str, ...],
     checksum: Literal["required", "optional", "ignored"] = "optional",
+    advice: str = "",
 ) -> dict[str, Any]:
-    return parse(source.decode(source.read_bytes(path)), kinds, checksum)
+    return parse(source.decode(source.read_bytes(path)), kinds, checksum, advice)
 
 
 def expect(fields: dict[str, Any], names: tuple[str, ...], optional: tuple[str, ...] = ()) -> None:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .atomic import Path
 
 MAX_BYTES = 1 << 31
+NPY = b"\x93NUMPY"
 
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -33,6 +34,7 @@ _FOREIGN = {
     (b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file"): (
         "a MATLAB file; save the matrix with writematrix(X, 'points.csv')"
     ),
+    (NPY,): "a NumPy array, which read_points and `korobov discrepancy` read",
     (b"\xd0\xcf\x11\xe0",): "an Excel workbook (.xls); save the sheet as CSV",
     (b"PAR1",): "a Parquet file; convert it with pandas.read_parquet(path).to_csv('points.csv')",
     (b"\x89HDF",): "an HDF5 file; save the array as text or .npy",

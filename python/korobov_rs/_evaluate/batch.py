@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
@@ -13,14 +12,13 @@ import numpy as np
 from .. import _core
 from .._base import checks
 from .._base.progress import Bar
-from .._unions.union import KorobovUnion
 from .driver import evaluate
 from .options import Options, exactly, is_instant, method_for, seconds_for
 from .points import Points, PointsLike, checked, require_in_cube, shape, warn_if_transposed
 from .result import Discrepancy, beside, settled
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterable, Iterator
     from fractions import Fraction
 
     from numpy.typing import ArrayLike
@@ -53,10 +51,8 @@ def _checked(sets: Iterable[PointsLike] | ArrayLike) -> list[Points]:
             f"sets must be a list of sets, or have shape (replications, n, s), got shape "
             f"{sets.shape}; star_discrepancy takes one set"
         )
-    if isinstance(sets, str | bytes | KorobovUnion) or not isinstance(sets, Iterable):
-        raise TypeError(f"sets must be a list of point sets, got {checks.shown(sets)}")
     given: list[Points] = []
-    for points in list(sets):
+    for points in checks.items("sets", sets, "point sets"):
         try:
             given.append(checked(points))
         except (TypeError, ValueError):

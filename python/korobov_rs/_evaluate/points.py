@@ -17,6 +17,12 @@ if TYPE_CHECKING:
 PointsLike: TypeAlias = "KorobovUnion | ArrayLike"
 Points: TypeAlias = "KorobovUnion | NDArray[np.float64]"
 
+# By the dimensions of the array.
+_HINTS = {
+    1: "; use reshape(-1, 1) for n points on a line",
+    3: "; star_discrepancies evaluates several sets",
+}
+
 
 def checked(points: PointsLike) -> Points:
     """Checks type and shape. The core checks the coordinates as it reads them."""
@@ -26,7 +32,7 @@ def checked(points: PointsLike) -> Points:
     if array.size == 0:
         raise ValueError(f"points is empty: its shape is {array.shape}")
     if array.ndim != 2:
-        hint = "; use reshape(-1, 1) for n points on a line" if array.ndim == 1 else ""
+        hint = _HINTS.get(array.ndim, "")
         raise ValueError(
             f"points must be a 2-D array of shape (n, s), got shape {array.shape}{hint}"
         )

@@ -14,8 +14,6 @@ from .._evaluate.points import checked
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-MAGIC = b"\x93NUMPY"
-
 
 def parse(data: bytes) -> list[NDArray[np.float64]]:
     """The sets in an array. Unlike `np.load`, this checks the header before it allocates."""

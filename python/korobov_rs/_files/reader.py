@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from .._evaluate.points import Points
 
 _NO_K = "k applies to lattice, dnet and plattice files only"
-_JSON = re.compile(r'\s*\{|.{0,3}\s*"format"\s*:', re.DOTALL)
 _SHORTENED = re.compile(r"^[^#\n]*(?<![^\s\[,])(\.\.\.|…|⋮|⋱)", re.MULTILINE)
 
 
@@ -91,9 +90,9 @@ class _Reading:
         return self.finish([table.read(piece, hints, first) for first, piece in pieces])
 
     def text(self, text: str) -> list[Found]:
-        request, is_json = self.request, _JSON.match(text[:1000])
+        request, is_json = self.request, document.is_json(text)
         net = parameters.read(text, request.k, request.hints.columns)
-        self.is_oriented = bool(net or is_json)
+        self.is_oriented = net is not None or is_json
         if self.is_oriented and request.transpose:
             raise ValueError("transpose applies to tables and arrays only")
         if net is not None:
@@ -127,9 +126,9 @@ def _checked(hints: Hints) -> Hints:
         not isinstance(hints.delimiter, str) or len(hints.delimiter) != 1
     ):
         raise ValueError(f"delimiter must be one character, got {checks.shown(hints.delimiter)}")
-    if isinstance(hints.columns, str):
-        raise TypeError("columns must be a list of names or numbers, not one string")
-    return hints if hints.columns is None else replace(hints, columns=list(hints.columns))
+    if hints.columns is None:
+        return hints
+    return replace(hints, columns=checks.items("columns", hints.columns, "names or numbers"))
 
 
 def read(
@@ -140,7 +139,7 @@ def read(
     reading = _Reading(request._replace(hints=_checked(request.hints)), limits, at_blanks)
     with document.reading(path):
         data = source.read_bytes(path)
-        if not data.startswith(npy.MAGIC):
+        if not data.startswith(source.NPY):
             text = source.decode(data)
             del data
             found = reading.text(text)

@@ -18,6 +18,8 @@ from .saved import FORMATS, points_of
 if TYPE_CHECKING:
     from .._base.atomic import Path
 
+_ADVICE = "; `korobov discrepancy` evaluates plain points, and -o FILE.json saves a result"
+
 
 class Verdict(NamedTuple):
     points: Points
@@ -61,7 +63,7 @@ def _recount(points: Points, claim: Any) -> tuple[Discrepancy, list[str]]:
 def recheck(path: Path, options: Options) -> Verdict:
     began = time.monotonic()
     with document.reading(path):
-        saved = document.read(path, FORMATS, checksum="ignored")
+        saved = document.read(path, FORMATS, "ignored", _ADVICE)
         points = points_of(saved)
         box, mismatches = _recount(points, saved.get("discrepancy"))
     if not document.is_intact(saved):

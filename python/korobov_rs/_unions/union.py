@@ -126,12 +126,16 @@ class KorobovUnion:
         """
         start, stop = checks.rows(start, stop, self.n)
         shape = (stop - start, self.s)
-        if np.dtype(dtype) not in (np.float64, np.float32):
-            raise ValueError(f"dtype must be float64 or float32, got {np.dtype(dtype)}")
+        try:
+            dtype = np.dtype(dtype)
+        except TypeError:
+            raise TypeError(f"dtype must name a type, got {checks.shown(dtype)}") from None
+        if dtype not in (np.float64, np.float32):
+            raise ValueError(f"dtype must be float64 or float32, got {dtype}")
         if out is None:
             out = checks.allocate(shape, dtype, _SLICES)
-        elif not isinstance(out, np.ndarray) or out.dtype not in (np.dtype(dtype), np.float32):
-            raise TypeError(f"out must be a NumPy array of dtype {np.dtype(dtype)}")
+        elif not isinstance(out, np.ndarray) or out.dtype not in (dtype, np.float32):
+            raise TypeError(f"out must be a NumPy array of dtype {dtype}")
         elif out.shape != shape:
             raise ValueError(f"out must have shape {shape}, got {out.shape}")
         elif not out.flags.carray:
@@ -263,7 +267,7 @@ def load(path: Path) -> KorobovUnion:
     True
     """
     with document.reading(path):
-        return from_fields(document.read(path, (FORMAT,)))
+        return from_fields(document.read(path, (FORMAT,), advice="; read_points reads points"))
 
 
 def _draw(

@@ -1,0 +1,74 @@
+"""An argument of the wrong type is refused by name, in every public function."""
+
+import inspect
+import itertools
+from pathlib import Path
+
+import korobov_rs as kr
+import numpy as np
+import pytest
+from korobov_rs.qmc import KorobovEngine
+from matplotlib.figure import Figure
+
+POINTS = [[0.25, 0.5], [0.5, 0.75], [0.75, 0.25]]
+UNION = kr.theorem2(1, 2, rng=0)
+SETS = UNION.points().reshape(2, 2, 2)
+HOMES = [kr, kr.gf2, kr.lddata, kr.plot, kr.theory, kr.walsh]
+FUNCTIONS = [getattr(home, name) for home in HOMES for name in home.__all__]
+CALLS = [
+    *dict.fromkeys(filter(inspect.isfunction, FUNCTIONS)),
+    *(kr.KorobovUnion, KorobovEngine, UNION.points, UNION.integers, UNION.save),
+]
+
+# Sound values, by the name of the argument, or of the function and the argument.
+SOUND = {
+    **dict.fromkeys(["m", "q", "a", "b", "B", "exponent", "iterations", "draws"], 1),
+    **dict.fromkeys(["n", "s", "d", "resolution"], 2),
+    **dict.fromkeys(["delta", "epsilon"], 0.5),
+    **dict.fromkeys(["modulus", "polynomial"], 3),
+    **dict.fromkeys(["corner", "x", "values"], (0.5, 0.5)),
+    **dict.fromkeys(["generators", "shift", "wal.k", "in_dual_lattice.k"], (0, 1)),
+    "points": POINTS,
+    "sets": SETS,
+    "KorobovUnion.shifts": UNION.shifts,
+    "depth": 1,
+    "path": "net.txt",
+    "load.path": "union.json",
+    "found": kr.study(1, 1, draws=1, rng=0),
+}
+WRONG = [object(), 0.5j, {"a": object()}, np.array(object()), [[object()]]]
+
+# These take the truth of any object.
+FLAGS = {"closed", "header", "progress", "quiet", "scramble", "sharp", "transpose"}
+
+
+@pytest.mark.parametrize("call", CALLS, ids=lambda call: call.__qualname__)
+def test_a_wrong_type_is_named(call, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    UNION.save("union.json")
+    kr.lddata.write_plattice("net.txt", 1, 2, 1)
+    names = inspect.signature(call).parameters.keys() - FLAGS
+    keys = {
+        name: key for name in names for key in (name, f"{call.__name__}.{name}") if key in SOUND
+    }
+    sound = {name: SOUND[key] for name, key in keys.items()}
+    if "ax" in names:
+        sound["ax"] = Figure().add_subplot()
+    call(**sound)
+    for name, wrong in itertools.product(sorted(names), WRONG):
+        word = "rng" if name == "seed" else name.removesuffix("s") or name
+        with pytest.raises((TypeError, ValueError), match=rf"\b{word}s?\b"):
+            call(**sound | {name: wrong})
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: kr.star_discrepancy("points.csv"), "got 'points.csv'; read_points"),
+        (lambda: kr.design(3, 2, fixed=Path("points.csv")), "fixed .*; read_points"),
+        (lambda: kr.star_discrepancy(SETS), "star_discrepancies"),
+    ],
+)
+def test_a_usual_mix_up_is_shown_the_way(call, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        call()
