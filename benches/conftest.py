@@ -24,7 +24,7 @@ def pytest_addoption(parser):
     parser.addoption(
         "--release", metavar="FOLDER", help="where `pip install --target` put another version"
     )
-    parser.addoption("--keep", metavar="FOLDER", help="where to save the designs of a minute")
+    parser.addoption("--keep", metavar="FOLDER", help="where to save the designs that are found")
     parser.addoption(
         "--pools",
         metavar="FOLDER",

@@ -213,6 +213,7 @@ def test_close_calls_and_options(read, content, options, points):
         (json.dumps(POINTS)[:-9], {}, "truncated or damaged"),
         (json.dumps(POINTS)[1:], {}, "truncated or damaged"),
         ('"format": "korobov-union",\n"m": 2,\n', {}, "truncated or damaged"),
+        ('// Run 3\n{\n "format": "korobov-design",\n "n": 2,\n', {}, "damaged at line 1"),
         ("[[0.5,,0.5]]", {}, "truncated or damaged"),
         ("[0.5 0.25; 0.5 0.25]'", {}, "truncated or damaged"),
         ("[[0.5, 0.5], [0.5]]", {}, "row 2: expected 2 values"),

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 VERSION = 1
 EDITED = "the checksum does not match, so the file was edited or damaged"
 _ENVELOPE = ("format", "version", "sha256")
-# The second form has lost its first line.
-_JSON = re.compile(r'\s*\{|.{0,3}\s*"format"\s*:', re.DOTALL)
+# The other forms have lost their first line, or have gained some.
+_JSON = re.compile(r'\s*\{|.{0,3}\s*"format"\s*:|.*\n[\s{]*"format"\s*:\s*"korobov-', re.DOTALL)
 
 
 def _checksum(fields: dict[str, Any]) -> str:

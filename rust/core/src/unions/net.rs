@@ -4,9 +4,6 @@ use crate::Result;
 use crate::base::simd::{Cpu, with_lanes};
 use crate::base::team::{Resources, Watch};
 
-/// The most digits that a float64 holds exactly.
-pub const MAX_DEPTH: u32 = 53;
-
 /// Coordinates in one parallel job: 4 MiB of float64, so threads rarely share a huge page.
 const JOB: usize = 1 << 19;
 
