@@ -24,7 +24,7 @@ use super::node::PerAxis;
 use super::scene::Scene;
 use super::survey::Survey;
 use crate::Result;
-use crate::base::simd::{Buffer, Lanes, MAX_LANES};
+use crate::base::simd::{Buffer, Cpu, Lanes, MAX_LANES, with_lanes};
 use crate::discrepancy::side::Side;
 
 /// Far below any score.
@@ -62,15 +62,13 @@ pub struct Bound {
 }
 
 impl Bound {
-    /// After a survey, bounds every cell, and appends those that may reach `threshold`.
+    /// After a survey on the same `cpu`, bounds every cell, and appends those that may reach `threshold`.
+    pub fn survivors(&mut self, cpu: Cpu, scene: &Scene, threshold: f64, found: &mut Vec<Survivor>) -> Result<()> {
+        with_lanes!(cpu, |v| self.bound_cells(v, scene, threshold, found))
+    }
+
     #[inline(always)]
-    pub fn survivors<L: Lanes>(
-        &mut self,
-        v: L,
-        scene: &Scene,
-        threshold: f64,
-        found: &mut Vec<Survivor>,
-    ) -> Result<()> {
+    fn bound_cells<L: Lanes>(&mut self, v: L, scene: &Scene, threshold: f64, found: &mut Vec<Survivor>) -> Result<()> {
         let (mesh, layer) = (scene.mesh, self.survey.layer);
         self.start_sums(v, scene);
         for swept in 0..mesh.dimension {

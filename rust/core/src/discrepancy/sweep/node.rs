@@ -5,7 +5,7 @@
 //! one axis is only a weight on a slot. A point undecided on several is *entangled*, and is listed.
 
 use crate::Result;
-use crate::base::simd::{Lanes, MAX_LANES};
+use crate::base::simd::{Lanes, MAX_LANES, with_lanes};
 use crate::base::team::{STRIDE, Team};
 use crate::discrepancy::ranks::Ranked;
 use crate::discrepancy::side::Side;
@@ -96,15 +96,7 @@ impl Node {
     }
 
     /// Becomes the part of `parent`, or of the whole set, within `span`.
-    #[inline(always)]
-    pub fn build<L: Lanes>(
-        &mut self,
-        v: L,
-        ranked: &Ranked,
-        parent: Option<&Self>,
-        span: &Span,
-        team: &Team,
-    ) -> Result<()> {
+    pub fn build(&mut self, ranked: &Ranked, parent: Option<&Self>, span: &Span, team: &Team) -> Result<()> {
         let s = ranked.dimension();
         let (mut first, mut sources): (PerAxis<usize>, PerAxis<&[i32]>) = Default::default();
         let mut slots = 0;
@@ -134,7 +126,8 @@ impl Node {
             }
             (ranks[0], ranks[self.last[j] + 1]) = (span.lo[j], span.hi[j] + 1);
         }
-        self.sift(v, &sources[..s], &first, parent.map_or(ranked.live, |node| node.entangled), team)?;
+        let count = parent.map_or(ranked.live, |node| node.entangled);
+        with_lanes!(team.resources.cpu, |v| self.sift(v, &sources[..s], &first, count, team))?;
         for j in 0..s {
             let singles: i32 = self.singles(j).iter().sum();
             self.entering[j] += singles as usize;

@@ -4,7 +4,7 @@ use super::counts::Counts;
 use super::mesh::Layer;
 use super::scene::Scene;
 use crate::Result;
-use crate::base::simd::{Buffer, Lanes, MAX_LANES};
+use crate::base::simd::{Buffer, Cpu, Lanes, MAX_LANES, with_lanes};
 use crate::discrepancy::side::Side;
 
 /// For one side, how n times the volume grows along the swept axis, at each vertex of the layer.
@@ -78,8 +78,12 @@ impl Survey {
     }
 
     /// Counts the points in the box of each vertex, and offers the best of those boxes.
+    pub fn run(&mut self, cpu: Cpu, scene: &Scene) -> Result<()> {
+        with_lanes!(cpu, |v| self.count(v, scene))
+    }
+
     #[inline(always)]
-    pub fn run<L: Lanes>(&mut self, v: L, scene: &Scene) -> Result<()> {
+    fn count<L: Lanes>(&mut self, v: L, scene: &Scene) -> Result<()> {
         let Scene { node, mesh, .. } = *scene;
         self.prepare::<L>(scene, 0)?;
         self.layer = self.counts.layer;

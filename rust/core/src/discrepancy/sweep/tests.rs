@@ -5,7 +5,7 @@ use super::corners::Corners;
 use super::mesh::Mesh;
 use super::node::{Node, Span};
 use super::scene::Scene;
-use crate::base::simd::{Cpu, with_lanes};
+use crate::base::simd::Cpu;
 use crate::base::source::Table;
 use crate::base::team::{Resources, Team};
 use crate::discrepancy::exact::Witness;
@@ -42,14 +42,14 @@ fn check_path(rng: &mut fastrand::Rng, cpu: Cpu, team: &Team) -> (usize, f64) {
     let mut outcome = (0, 0.0);
     for _ in 0..3 {
         let mut node = Node::default();
-        with_lanes!(cpu, |v| node.build(v, &ranked, parent.as_ref(), &span, team)).unwrap();
+        node.build(&ranked, parent.as_ref(), &span, team).unwrap();
         node.merge_slots(|entering, _| entering % 3 > 0, &mut Vec::new(), team).unwrap();
         let cells = std::array::from_fn(|j| rng.usize(1..=node.last[j].clamp(1, 20)));
         let mesh = Mesh::new(&node, cells, std::array::from_fn(|_| rng.usize(1..6)));
         let [first, second, third] = [(); 3].map(|()| Incumbent::new(ranked.n, Witness::empty(s)));
         let (scene, mut all) = (Scene::new(&ranked, &node, &mesh, team, &first), Vec::new());
-        with_lanes!(cpu, |v| bound.survey.run(v, &scene)).unwrap();
-        with_lanes!(cpu, |v| bound.survivors(v, &scene, -1e9, &mut all)).unwrap();
+        bound.survey.run(cpu, &scene).unwrap();
+        bound.survivors(cpu, &scene, -1e9, &mut all).unwrap();
         assert_eq!(all.len(), cells[..s].iter().product());
         for survivor in &all {
             let slot = |j: usize, past: usize| mesh.vertices[j].slot(usize::from(survivor.cell[j]) + past);
@@ -61,7 +61,7 @@ fn check_path(rng: &mut fastrand::Rng, cpu: Cpu, team: &Team) -> (usize, f64) {
         }
 
         let complete = Mesh::new(&node, node.last, [1; _]);
-        with_lanes!(cpu, |v| bound.survey.run(v, &Scene::new(&ranked, &node, &complete, team, &second))).unwrap();
+        bound.survey.run(cpu, &Scene::new(&ranked, &node, &complete, team, &second)).unwrap();
         assert!((second.witness().score(ranked.n) - best(&ranked, &span.lo, &span.hi).max(0.0)).abs() < 1e-12);
         if s > 2 {
             Corners::default().finish(&Scene::new(&ranked, &node, &complete, team, &third)).unwrap();

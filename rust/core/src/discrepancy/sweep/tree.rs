@@ -9,7 +9,6 @@ use super::node::{Node, PerAxis, Span};
 use super::scene::Scene;
 use super::tuning::{self, Plan};
 use crate::Result;
-use crate::base::simd::with_lanes;
 use crate::discrepancy::cell::Cell;
 use crate::discrepancy::exact::rounding_error;
 use crate::discrepancy::queue::Desk;
@@ -182,7 +181,7 @@ impl<'a> Tree<'a> {
         }
         let (ancestors, frames) = self.frames.split_at_mut(part.depth);
         let (node, parent) = (&mut frames[0].node, ancestors.last().map(|frame| &frame.node));
-        with_lanes!(desk.team.resources.cpu, |v| node.build(v, self.ranked, parent, &part.span, &desk.team))
+        node.build(self.ranked, parent, &part.span, &desk.team)
     }
 
     /// Finishes a part whose frame is built, or lays a mesh over it, or halves it.
@@ -204,16 +203,16 @@ impl<'a> Tree<'a> {
             return self.corners.finish(&scene);
         }
         if (0..node.dimension).all(|j| mesh.cells[j] >= node.last[j]) {
-            return with_lanes!(cpu, |v| self.bound.survey.run(v, &scene));
+            return self.bound.survey.run(cpu, &scene);
         }
         // The first mesh gives an incumbent, and a large set an upper end, even if it rules out little.
         let is_first = part.depth == 0 && part.share > 0.99;
         if is_first || plan.pays(queue.threshold()) {
-            with_lanes!(cpu, |v| self.bound.survey.run(v, &scene))?;
+            self.bound.survey.run(cpu, &scene)?;
             let (start, threshold) = (self.survivors.len(), queue.threshold());
             let level = if plan.pays(threshold) { Some(threshold) } else { plan.first_level(node, threshold) };
             if let Some(level) = level {
-                with_lanes!(cpu, |v| self.bound.survivors(v, &scene, level, &mut self.survivors))?;
+                self.bound.survivors(cpu, &scene, level, &mut self.survivors)?;
                 let group = Group { frame: part.depth, survivors: start..self.survivors.len(), halvings: 0 };
                 let rest = self.gather(&child, group, f64::MIN).map(|(part, ..)| part);
                 if level == threshold {
