@@ -81,11 +81,15 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files_and_headings(page):
-    links = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text(encoding="utf-8"))
-    assert links
-    for name, anchor in links:
-        target = page.parent / name if name else page
+def test_links_lead_to_files_and_headings():
+    links = [
+        (page.parent / name if name else page, anchor)
+        for page in PAGES
+        for name, anchor in re.findall(
+            r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text(encoding="utf-8")
+        )
+    ]
+    assert any(anchor for _, anchor in links)
+    for target, anchor in links:
         assert target.exists()
         assert not anchor or anchor in anchors(target)

@@ -50,9 +50,11 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
 )
 def test_ctrl_c_ends_a_call_that_would_take_hours(call):
     # The signal comes from a Python thread, which runs only if the GIL is released.
+    # It should meet the call at work, so the slow import that a study needs comes first.
     code = f"""
 import os, signal, threading, numpy as np, korobov_rs as kr
 from korobov_rs import *
+{"import scipy.stats" if "study" in call else ""}
 signal.signal(signal.SIGINT, signal.default_int_handler)
 points = np.random.default_rng(0).random((1000, 50))
 try:
