@@ -86,13 +86,9 @@ def probability(name: str, value: Any) -> float:
 
 
 def items(name: str, value: Any, what: str) -> list[Any]:
-    try:
-        each = None if isinstance(value, str | bytes) else iter(value)
-    except TypeError:
-        each = None
-    if each is None:
+    if isinstance(value, str | bytes) or not np.iterable(value):
         raise TypeError(f"{name} must be a list of {what}, got {shown(value)}")
-    return list(each)
+    return list(value)
 
 
 def degree(m: Any) -> int:

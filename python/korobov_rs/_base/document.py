@@ -57,10 +57,8 @@ def parse(
 ) -> dict[str, Any]:
     """`advice` goes with the error for a file of another kind."""
     kind = " or ".join(kinds)
-    if text.strip() and not is_json(text):
-        raise ValueError(f"not a {kind} file: it is not a JSON object{advice}")
     try:
-        fields: dict[str, Any] = json.loads(text)
+        fields = json.loads(text) if is_json(text) or not text.strip() else None
     except json.JSONDecodeError as error:
         raise ValueError(
             f"not a complete {kind} file: it is truncated or damaged at line {error.lineno} "
@@ -68,6 +66,8 @@ def parse(
         ) from None
     except RecursionError:
         raise ValueError(f"not a {kind} file: it is nested too deeply") from None
+    if not isinstance(fields, dict):
+        raise ValueError(f"not a {kind} file: it is not a JSON object{advice}")
     if (found := fields.get("format")) not in kinds:
         has = 'no "format"' if found is None else f"the format {checks.shown(found)}"
         raise ValueError(f"not a {kind} file: it has {has}{advice}")
