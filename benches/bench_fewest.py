@@ -11,7 +11,7 @@ SIZES = [(s, 4, 10) for s in (2, 3, 5)] + [(s, 4, 60) for s in (10, 15, 20)] + [
 SIZES += [(s, 10, 10) for s in (2, 3, 5)] + [(s, 10, 60) for s in (8, 10, 12)]
 
 # For 1/4: the dimension and the points, where there is time for only one proof.
-SINGLE = [(35, 125)]
+SINGLE = [(35, 97), (40, 117)]
 
 
 @pytest.mark.parametrize(("s", "inverse", "seconds"), SIZES)
@@ -22,6 +22,7 @@ def test_fewest_points(s, inverse, seconds, best, note, request):
     note(n=len(found), lower=found.discrepancy.lower, upper=found.discrepancy.upper)
 
 
+@pytest.mark.filterwarnings("ignore:no end in sight")
 @pytest.mark.parametrize(("s", "n"), SINGLE)
 def test_one_proof(s, n, best, note, request):
     points = kr.design(n, s, time_limit=60, rng=1).points
@@ -49,6 +50,8 @@ def needed(kind, s, epsilon):
     return high
 
 
+# The bisection starts at two points, which look transposed in many dimensions.
+@pytest.mark.filterwarnings("ignore:.*transposed")
 @pytest.mark.parametrize(
     ("s", "inverse"), [size[:2] for size in SIZES] + [(s, 4) for s, _ in SINGLE]
 )
