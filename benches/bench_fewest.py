@@ -22,7 +22,7 @@ def test_fewest_points(s, inverse, seconds, best, note, request):
     note(n=len(found), lower=found.discrepancy.lower, upper=found.discrepancy.upper)
 
 
-@pytest.mark.filterwarnings("ignore:no end in sight")
+@pytest.mark.filterwarnings("ignore:.*returns a proved interval")
 @pytest.mark.parametrize(("s", "n"), SINGLE)
 def test_one_proof(s, n, best, note, request):
     points = kr.design(n, s, time_limit=60, rng=1).points

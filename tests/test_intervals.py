@@ -9,6 +9,7 @@ import pytest
 from korobov_rs import _core
 from korobov_rs._base import progress
 from korobov_rs._evaluate import run
+from korobov_rs._evaluate.options import Options
 from korobov_rs._evaluate.task import Goal
 from scipy.stats import qmc
 
@@ -116,3 +117,20 @@ def test_a_hopeless_run_points_to_time_limit(monkeypatch):
         warnings.simplefilter("error")
         with pytest.raises(RuntimeWarning, match="time_limit"):
             kr.star_discrepancy(HOPELESS)
+
+
+@pytest.mark.parametrize(
+    ("done", "seconds", "said"),
+    [
+        (0.01, 29, []),
+        (0.01, 31, ["no end in sight"]),
+        (0.9, 599, []),
+        (0.9, 601, ["still running"]),
+    ],
+)
+def test_a_long_run_warns_once_and_by_its_progress(done, seconds, said, recwarn):
+    warnings.simplefilter("always")
+    long = run.Run(HOPELESS, Options(), progress.Bar(False), [])
+    long.elapsed = lambda: seconds
+    assert all(long.watch(0.2, 0.6, done) for _ in range(2))
+    assert [str(warning.message).partition(" after")[0] for warning in recwarn] == said

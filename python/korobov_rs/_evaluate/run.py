@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from .options import Options
     from .points import Points
 
-# Seconds before a run with little progress is said to have no end in sight.
+# Seconds before a run with little progress is said to have no end in sight. Progress is only a
+# guess, so after twenty times as long any run points to `time_limit`.
 PATIENCE = 30.0
 
 
@@ -63,17 +64,18 @@ class Run:
 
     def watch(self, lower: float, upper: float, done: float) -> bool:
         """Shows the interval and the part of the tree that is done. Returns whether to go on."""
-        elapsed = self.elapsed()
-        hopeless = elapsed > PATIENCE and (done < 0.1 or elapsed > 20 * PATIENCE)
-        if self._bar.is_due() or (hopeless and self._may_warn):
+        elapsed, hopeless = self.elapsed(), done < 0.1
+        warns = self._may_warn and elapsed > (1 if hopeless else 20) * PATIENCE
+        if self._bar.is_due() or warns:
             interval = interval_text(max(lower, 0.0), min(upper, 1.0), 5)
             self._bar.show(
                 max(done, elapsed / max(self.options.seconds, 1e-9)), f"D* in {interval}"
             )
-            if hopeless and self._may_warn:
+            if warns:
                 self._may_warn = False
+                state = "no end in sight" if hopeless else "still running"
                 warnings.warn(
-                    f"no end in sight after {elapsed:.0f} s, with the discrepancy in {interval}; "
+                    f"{state} after {elapsed:.0f} s, with the discrepancy in {interval}; "
                     "time_limit (--time-limit) returns a proved interval instead",
                     RuntimeWarning,
                     stacklevel=2,
