@@ -72,3 +72,17 @@ def test_a_wrong_type_is_named(call, tmp_path, monkeypatch):
 def test_a_usual_mix_up_is_shown_the_way(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+def test_an_iterable_argument_is_started_once():
+    class Stream:
+        def __init__(self, *items):
+            self.unread = items
+
+        def __iter__(self):
+            items, self.unread = self.unread, ()
+            return iter(items)
+
+    results = kr.star_discrepancies(Stream([[0.5]], [[0.25]]))
+    assert [result.value for result in results] == [0.5, 0.75]
+    assert {row["m"] for row in kr.study(Stream(2, 3), 2, draws=1, rng=1).rows} == {2, 3}

@@ -173,6 +173,14 @@ def _kinds() -> tuple[str, ...]:
     return KINDS
 
 
+def _degrees(m: Any) -> list[int]:
+    try:
+        each = iter(m)
+    except TypeError:
+        return [checks.degree(m)]
+    return sorted({checks.degree(one) for one in each})
+
+
 def study(
     m: int | Iterable[int],
     s: int,
@@ -210,7 +218,7 @@ def study(
     ['theorem1', 'theorem2', 'deep', 'uniform', 'sobol']
     """
     s, draws = checks.dimension(s), checks.integer("draws", draws, 1, 100_000)
-    degrees = sorted({checks.degree(one) for one in (m if np.iterable(m) else [m])})
+    degrees = _degrees(m)
     deltas = checks.items("deltas", deltas, "probabilities")
     levels = list(dict.fromkeys(checks.probability("delta", delta) for delta in deltas))
     if not degrees or not levels:

@@ -86,9 +86,13 @@ def probability(name: str, value: Any) -> float:
 
 
 def items(name: str, value: Any, what: str) -> list[Any]:
-    if isinstance(value, str | bytes) or not np.iterable(value):
+    try:
+        each = None if isinstance(value, str | bytes) else iter(value)
+    except TypeError:
+        each = None
+    if each is None:
         raise TypeError(f"{name} must be a list of {what}, got {shown(value)}")
-    return list(value)
+    return list(each)
 
 
 def degree(m: Any) -> int:
