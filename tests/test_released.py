@@ -7,18 +7,24 @@ from fractions import Fraction
 from pathlib import Path
 
 import korobov_rs as kr
+import numpy as np
 import oracles
 import pytest
 
-FOLDER = Path(__file__).parent / "released" / "0.1.0"
-EXPECTED = json.loads((FOLDER / "expected.json").read_text())
+ROOT = Path(__file__).parent / "released"
+RELEASES = ("80bca14", "bea9185")
+EXPECTED = {name: json.loads((ROOT / name / "expected.json").read_text()) for name in RELEASES}
 
 
-def unpickled(name):
-    return pickle.loads((FOLDER / f"{name}.pickle").read_bytes())
+def every(kind):
+    return [(release, name) for release in RELEASES for name in EXPECTED[release][kind]]
 
 
-@pytest.mark.parametrize("case", EXPECTED["seeds"], ids=lambda case: str(case["rng"]))
+def unpickled(release, name):
+    return pickle.loads((ROOT / release / f"{name}.pickle").read_bytes())
+
+
+@pytest.mark.parametrize("case", EXPECTED["80bca14"]["seeds"], ids=lambda case: str(case["rng"]))
 def test_a_seed_keeps_its_points(case):
     draw = getattr(kr, f"theorem{case['theorem']}")
     union = draw(case["m"], case["s"], depth=case["depth"], rng=case["rng"])
@@ -26,53 +32,76 @@ def test_a_seed_keeps_its_points(case):
     assert union.integers(union.n - 16).tolist() == case["last_rows"]
 
 
-def test_a_union_opens_and_is_saved_the_same(tmp_path):
-    union = kr.load(FOLDER / "union.json")
-    assert union == unpickled("union") == kr.theorem1(3, 3, depth=53, rng=7)
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_union_opens_and_is_saved_the_same(release, tmp_path):
+    path = ROOT / release / "union.json"
+    union = kr.load(path)
+    assert union == unpickled(release, "union") == kr.theorem1(3, 3, depth=53, rng=7)
     union.save(tmp_path / "union.json")
-    assert (tmp_path / "union.json").read_text() == (FOLDER / "union.json").read_text()
+    assert (tmp_path / "union.json").read_text() == path.read_text()
 
 
-@pytest.mark.parametrize("name", ["result-exact.json", "result-interval.json"])
+@pytest.mark.parametrize(
+    "name",
+    [f"{release}/result-{kind}" for release in RELEASES for kind in ("exact", "interval")]
+    + ["bea9185/design", "bea9185/subset", "bea9185/scaled"],
+)
 def test_a_result_verifies(korobov, name):
-    shutil.copy(FOLDER / name, name)
-    outcome = korobov(f"verify {name} --json")
+    path = shutil.copy(ROOT / f"{name}.json", "saved.json")
+    outcome = korobov(f"verify {path} --json")
     assert (outcome.status, outcome.json["verified"]) == (0, True)
-    saved = json.loads(Path(name).read_text())["discrepancy"]
-    assert Fraction(saved["fraction"]) == kr.star_discrepancy(kr.read_points(name)).fraction
+    saved = json.loads(Path(path).read_text())["discrepancy"]
+    truth = kr.star_discrepancy(kr.read_points(path)).fraction
+    assert Fraction(saved["fraction"]) == truth
 
 
-@pytest.mark.parametrize("name", EXPECTED["checkpoints"])
-def test_an_unfinished_checkpoint_resumes(name, tmp_path):
-    case, path = EXPECTED["checkpoints"][name], tmp_path / "checkpoint.json"
+@pytest.mark.parametrize("name", ["design", "subset"])
+def test_a_design_opens_whole(name):
+    design, path = unpickled("bea9185", name), ROOT / "bea9185" / f"{name}.json"
+    assert np.array_equal(kr.read_points(path), design.points)
+    assert design.discrepancy.fraction == oracles.star(design.points)
+    indices = None if design.indices is None else design.indices.tolist()
+    assert indices == json.loads(path.read_text()).get("indices")
+
+
+@pytest.mark.parametrize(("release", "name"), every("checkpoints"))
+def test_an_unfinished_checkpoint_resumes(release, name, tmp_path):
+    case, path = EXPECTED[release]["checkpoints"][name], tmp_path / "checkpoint.json"
     points, truth = kr.theorem1(**case["theorem1"]), Fraction(case["fraction"])
     for tol in (0.002, 0):
-        shutil.copy(FOLDER / f"checkpoint-{name}.json", path)
+        shutil.copy(ROOT / release / f"checkpoint-{name}.json", path)
         assert json.loads(path.read_text())["cells"]
         result = kr.star_discrepancy(points, checkpoint=path, tol=tol)
         assert truth - Fraction(tol) <= result.fraction <= truth
     assert result.exact
 
 
-@pytest.mark.parametrize("name", EXPECTED["reprs"])
-def test_a_pickle_opens_and_can_be_pickled_again(name):
-    thing = unpickled(name)
-    assert repr(thing) == repr(pickle.loads(pickle.dumps(thing))) == EXPECTED["reprs"][name]
+@pytest.mark.parametrize(("release", "name"), every("reprs"))
+def test_a_pickle_opens_and_can_be_pickled_again(release, name):
+    thing = unpickled(release, name)
+    again = pickle.loads(pickle.dumps(thing))
+    assert repr(thing) == repr(again) == EXPECTED[release]["reprs"][name]
 
 
-def test_unpickled_things_work():
-    union, optimum = unpickled("union"), unpickled("optimum")
-    assert unpickled("exact") == kr.star_discrepancy(union)
-    assert unpickled("exact").fraction == oracles.star(union.points())
+@pytest.mark.parametrize("release", RELEASES)
+def test_unpickled_things_work(release):
+    union, exact, optimum = (unpickled(release, name) for name in ("union", "exact", "optimum"))
+    assert exact == kr.star_discrepancy(union)
+    assert exact.fraction == oracles.star(union.points())
     assert optimum == kr.Optimum(optimum.union, kr.star_discrepancy(optimum.union))
-    assert unpickled("study") == kr.study([1, 2], 2, draws=2, deltas=[0.5], rng=1)
-    assert unpickled("net").points().tolist() == kr.korobov(3, 2, 5).tolist()
-    engine = unpickled("engine")
-    assert engine.random(8).tolist() == engine.union.points(8, 16).tolist()
-    assert isinstance(unpickled("error"), MemoryError)
+    assert unpickled(release, "study") == kr.study([1, 2], 2, draws=2, deltas=[0.5], rng=1)
+    assert unpickled(release, "net").points().tolist() == kr.korobov(3, 2, 5).tolist()
+    assert isinstance(unpickled(release, "error"), MemoryError)
 
 
-@pytest.mark.parametrize("name", ["union", "exact", "optimum", "study", "error"])
-def test_a_pickle_opens_before_the_package_is_imported(name):
+def test_an_unpickled_engine_goes_on_where_it_was():
+    in_lattice_order = unpickled("80bca14", "engine")
+    assert in_lattice_order.random(8).tolist() == in_lattice_order.union.points(8, 16).tolist()
+    assert unpickled("bea9185", "engine").random(8).tolist() == EXPECTED["bea9185"]["engine"]
+
+
+@pytest.mark.parametrize(("release", "name"), every("reprs"))
+def test_a_pickle_opens_before_the_package_is_imported(release, name):
     code = "import pickle, sys; print(repr(pickle.load(open(sys.argv[1], 'rb'))))"
-    assert oracles.python(code, FOLDER / f"{name}.pickle") == EXPECTED["reprs"][name] + "\n"
+    printed = oracles.python(code, ROOT / release / f"{name}.pickle")
+    assert printed == EXPECTED[release]["reprs"][name] + "\n"

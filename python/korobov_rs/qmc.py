@@ -69,7 +69,7 @@ class KorobovEngine(QMCEngine):
     """
 
     union: KorobovUnion
-    # These also serve the pickles of release 0.1.0.
+    # These also serve the pickles of release 80bca14.
     order = "lattice"
     scramble = True
 

@@ -130,7 +130,7 @@ class Discrepancy:
         return Discrepancy, (box, self._n, self._lower, self._upper, self._exact)
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
-        """Only for the pickles of release 0.1.0, which hold the slots that it had."""
+        """Only for the pickles of release 80bca14, which hold the slots that it had."""
         _, slots = state
         Discrepancy.__init__(self, **{name[1:]: value for name, value in slots.items()})
 

@@ -49,7 +49,7 @@ def _recount(points: Points, claim: Any) -> tuple[Discrepancy, list[str]]:
         box = settled(counts, n)
     else:
         box = bracketed(counts, n, checks.real("upper", claim["upper"]))
-        # Release 0.1.0 saved the nearest float as the lower end. The fraction is what it claims.
+        # Release 80bca14 saved the nearest float as the lower end. The fraction is what it claims.
         if claim["value"] == claim["lower"] == float(box.fraction):
             claim = claim | {"value": box.value, "lower": box.lower}
     differences = [
