@@ -124,6 +124,19 @@ impl Ring {
         product(a, self.reciprocal) >> self.degree
     }
 
+    /// The residue with these first m digits: the inverse of [`Self::digits`].
+    #[inline]
+    pub fn residue(self, digits: u64) -> u64 {
+        product(digits, self.modulus) >> self.degree
+    }
+
+    /// The first 2m digits of a residue's series. They decide the first m of all its multiples.
+    #[inline]
+    pub fn series(self, a: u64) -> u64 {
+        let rest = self.multiply(a, self.modulus ^ (1 << self.degree));
+        (self.digits(a) << self.degree) | self.digits(rest)
+    }
+
     /// The first `count` digits of that series, at most 64, the first being the most significant.
     pub fn expand(self, a: u64, count: u32) -> u64 {
         divide(u128::from(a) << count, self.modulus).0
@@ -153,6 +166,8 @@ mod tests {
                 assert_eq!(product(a, b), portable_product(a, b));
                 assert_eq!(ring.multiply(a, b), ring.reduce(portable_product(a, b)));
                 assert_eq!(ring.digits(a), ring.expand(a, m));
+                assert_eq!(ring.series(a), ring.expand(a, 2 * m));
+                assert_eq!(ring.residue(ring.digits(a)), a);
             }
         }
     }

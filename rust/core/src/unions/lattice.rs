@@ -12,9 +12,7 @@ pub fn korobov(field: Ring, first: u64, q: u64, shift: &[u64], depth: u32) -> Ne
     let mut component = first;
     for j in 0..s {
         // Column c is digits c + 1 to c + m of one series: multiplying by x slides the window.
-        let head = field.digits(component);
-        let rest = field.multiply(component, field.modulus() ^ (1 << m));
-        let series = (head << m) | field.digits(rest);
+        let series = field.series(component);
         for c in 0..m {
             columns[c as usize * s + j] = ((series >> (m - c)) & ((1 << m) - 1)) << (depth - m);
         }

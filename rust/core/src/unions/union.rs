@@ -17,7 +17,7 @@ pub struct Union<'a> {
 }
 
 impl Union<'_> {
-    fn shift(&self, lattice: usize) -> &[u64] {
+    pub fn shift(&self, lattice: usize) -> &[u64] {
         let s = self.dimension();
         &self.shifts[lattice * s..][..s]
     }

@@ -1,0 +1,136 @@
+//! The points of a union in one box, counted without making them.
+//!
+//! The leading digits of a lattice's points form a *flat*: an affine space over GF(2). A coordinate is
+//! below a bound if it has a 0 at the first digit where they differ. Fixing a digit halves a flat or
+//! leaves it whole, so a box cuts a lattice into a few flats: about m in the plane, and on average
+//! never more than 1.5^m.
+
+use crate::Result;
+use crate::base::team::Team;
+use crate::unions::lattice::korobov;
+use crate::unions::net::Rows;
+use crate::unions::union::Union;
+
+/// Lattices in one parallel job.
+const JOB: usize = 256;
+
+impl Union<'_> {
+    /// Counts the points in [0, corner], or in [0, corner) unless `closed`.
+    pub fn count_inside(&self, corner: &[f64], closed: bool, team: &Team) -> Result<u64> {
+        let scale = (1u64 << self.depth) as f64;
+        let first_outside = |z: f64| if closed { (z * scale) as u64 + 1 } else { (z * scale).ceil() as u64 };
+        let limits: Vec<u64> = corner.iter().map(|&z| first_outside(z)).collect();
+        let lattices = self.generators.len();
+        let counts = team.try_map((0..lattices).step_by(JOB), |first| {
+            let mut flats = Flats { digits: self.field.degree(), bounds: Vec::new(), rows: Vec::new() };
+            let mut count = 0;
+            for lattice in first..lattices.min(first + JOB) {
+                team.check()?;
+                count += self.count_lattice(lattice, &limits, &mut flats);
+            }
+            Ok(count)
+        })?;
+        Ok(counts.iter().sum())
+    }
+
+    /// The points of one lattice whose numerators are all below `limits`.
+    fn count_lattice(&self, lattice: usize, limits: &[u64], flats: &mut Flats) -> u64 {
+        let m = self.field.degree();
+        let shift = self.shift(lattice);
+        let low_digits = self.depth - m;
+        // The low digits are those of the shift in every point, so they only move the bound.
+        let bound = |j: usize| {
+            let low = shift[j] & ((1 << low_digits) - 1);
+            limits[j].saturating_sub(low).div_ceil(1 << low_digits)
+        };
+        flats.bounds.clear();
+        flats.bounds.extend((0..self.dimension()).map(bound));
+        flats.rows.clear();
+        flats.rows.extend(shift.iter().map(|numerator| numerator >> low_digits));
+        let net = korobov(self.field, 1, self.generators[lattice], &flats.rows, m);
+        flats.rows.extend(net.columns);
+        flats.count(Flat { start: 0, rank: m as usize }, 0)
+    }
+}
+
+/// A point of the flat is the row at `start`, and the `rank` rows after it are its directions.
+#[derive(Clone, Copy)]
+struct Flat {
+    start: usize,
+    rank: usize,
+}
+
+/// A stack of flats, each a part of the one before.
+struct Flats {
+    digits: u32,
+    /// For each axis: the leading digits must be below this.
+    bounds: Vec<u64>,
+    rows: Vec<u64>,
+}
+
+impl Flats {
+    /// The points of the last flat that are below the bounds from `first_axis` on. The flat is used up.
+    fn count(&mut self, mut flat: Flat, first_axis: usize) -> u64 {
+        let mut count = 0;
+        for axis in first_axis..self.bounds.len() {
+            let bound = self.bounds[axis];
+            if bound >> self.digits != 0 {
+                continue;
+            }
+            for digit in (0..self.digits).rev().map(|place| 1 << place) {
+                if self.halve(&mut flat, axis, digit) {
+                    if bound & digit != 0 {
+                        count += self.count_copy(flat, axis + 1);
+                        self.add_row(flat, flat.rank + 1, 0, axis);
+                    }
+                } else if flat.rank == 0 || (self.rows[flat.start + axis] ^ bound) & digit != 0 {
+                    break;
+                }
+            }
+            // All points that are left agree with the first up to the digit that decides.
+            if self.rows[flat.start + axis] >= bound {
+                return count;
+            }
+        }
+        count + (1 << flat.rank)
+    }
+
+    /// [`Self::count`], leaving the flat as it is.
+    fn count_copy(&mut self, flat: Flat, first_axis: usize) -> u64 {
+        let s = self.bounds.len();
+        if first_axis == s {
+            return 1 << flat.rank;
+        }
+        let start = self.rows.len();
+        self.rows.extend_from_within(flat.start..flat.start + (flat.rank + 1) * s);
+        let count = self.count(Flat { start, ..flat }, first_axis);
+        self.rows.truncate(start);
+        count
+    }
+
+    /// Keeps the half of a flat in which a digit is 0, unless the digit is the same in all points. The
+    /// direction that leads to the other half stays in the row after the flat.
+    fn halve(&mut self, flat: &mut Flat, axis: usize, digit: u64) -> bool {
+        let (s, last) = (self.bounds.len(), flat.rank);
+        let has_digit = |rows: &[u64], row: usize| rows[flat.start + row * s + axis] & digit != 0;
+        let Some(pivot) = (1..=last).rev().find(|&row| has_digit(&self.rows, row)) else { return false };
+        for j in axis..s {
+            self.rows.swap(flat.start + pivot * s + j, flat.start + last * s + j);
+        }
+        let (others, rest) = self.rows[flat.start..].split_at_mut(last * s);
+        for row in others.chunks_exact_mut(s).take(pivot) {
+            let mask = if row[axis] & digit != 0 { u64::MAX } else { 0 };
+            row[axis..].iter_mut().zip(&rest[axis..]).for_each(|(x, direction)| *x ^= direction & mask);
+        }
+        flat.rank -= 1;
+        true
+    }
+
+    /// Adds row `from` of a flat to row `to`, on the axes that still matter.
+    fn add_row(&mut self, flat: Flat, from: usize, to: usize, first_axis: usize) {
+        let s = self.bounds.len();
+        for j in first_axis..s {
+            self.rows[flat.start + to * s + j] ^= self.rows[flat.start + from * s + j];
+        }
+    }
+}
