@@ -3,12 +3,20 @@
 use super::cgroup;
 use crate::{Error, Result};
 
-/// Below this, asking the system costs more than the work.
-const ALWAYS_GRANTED: f64 = (16 << 20) as f64;
+/// Below this, asking the system for its free memory costs more than the work.
+const ALWAYS_FREE: f64 = (64 << 20) as f64;
+
+/// Under a limit on the address space, this much is kept for stacks and small allocations, and this part
+/// of a request for the gaps between its blocks.
+const KEPT: f64 = (4 << 20) as f64;
+const GAPS: f64 = 0.125;
 
 /// Whether `bytes` more fit in the free memory, the control group's limit and the address space.
 pub fn fits(bytes: f64) -> bool {
-    if bytes <= ALWAYS_GRANTED {
+    if address_room().is_some_and(|room| bytes * (1.0 + GAPS) + KEPT > room) {
+        return false;
+    }
+    if bytes <= ALWAYS_FREE {
         return true;
     }
     let mut system = sysinfo::System::new();
@@ -21,11 +29,45 @@ pub fn fits(bytes: f64) -> bool {
     if bytes > free as f64 {
         return false;
     }
-    // Reserving touches no page, yet fails under an address-space limit such as `ulimit -v`.
+    // Reserving touches no page, yet fails under any other limit that the system has.
     let mut probe = Vec::<u8>::new();
     let granted = probe.try_reserve_exact(bytes as usize).is_ok();
     std::hint::black_box(&probe);
     granted
+}
+
+/// The bytes that may still be mapped, if `ulimit -v` or `ulimit -d` limits them.
+#[cfg(target_os = "linux")]
+pub fn address_room() -> Option<f64> {
+    use rustix::process::{Resource, getrlimit};
+    // With each limit, the field of `statm` that counts the pages under it.
+    let limits = [(Resource::As, 0), (Resource::Data, 5)];
+    let room = |(resource, field): (Resource, usize)| {
+        let limit = getrlimit(resource).current?;
+        let pages: u64 = std::fs::read_to_string("/proc/self/statm").ok()?.split(' ').nth(field)?.parse().ok()?;
+        Some(limit as f64 - pages as f64 * rustix::param::page_size() as f64)
+    };
+    limits.into_iter().filter_map(room).reduce(f64::min)
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn address_room() -> Option<f64> {
+    None
+}
+
+/// Before so many threads start, with `room` left to map: keeps their heaps from taking much of it.
+///
+/// glibc maps 64 MiB for each thread. If it cannot, it tries again at every allocation, and may succeed
+/// long after that room was promised to a request. So then all threads are told to share one heap.
+pub fn limit_heaps(threads: usize, room: f64) {
+    const HEAP: f64 = (64 << 20) as f64;
+    if room < 4.0 * HEAP * (threads + 1) as f64 {
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        // SAFETY: the call takes no pointer, and only sets a number under the allocator's own lock.
+        unsafe {
+            libc::mallopt(libc::M_ARENA_MAX, 1);
+        }
+    }
 }
 
 /// Fails with [`Error::TooLarge`] unless `bytes` fit. `advice` says what to do instead.
@@ -34,6 +76,10 @@ pub fn require(bytes: f64, what: &str, advice: &str) -> Result<()> {
         return Ok(());
     }
     let gib = bytes / f64::from(1 << 30);
-    let size = if gib < 1e6 { format!("{gib:.2}") } else { format!("{gib:.1e}") };
-    Err(Error::TooLarge(format!("{what} needs {size} GiB, more memory than is free; {advice}")))
+    let size = match gib {
+        ..0.01 => format!("{:.0} MiB", (bytes + KEPT) / f64::from(1 << 20)),
+        ..1e6 => format!("{gib:.2} GiB"),
+        _ => format!("{gib:.1e} GiB"),
+    };
+    Err(Error::TooLarge(format!("{what} needs {size}, more memory than is free; {advice}")))
 }

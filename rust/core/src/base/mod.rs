@@ -6,5 +6,6 @@ pub mod error;
 pub mod memory;
 pub mod simd;
 pub mod source;
+pub mod spares;
 pub mod team;
 pub mod text;

@@ -3,17 +3,23 @@
 //! Every call builds its own rayon pool and never touches the global one, whose threads a
 //! forked child would wait for in vain.
 
+use std::ops::Range;
+use std::sync::Barrier;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
+use crate::base::memory;
 use crate::base::simd::Cpu;
 use crate::{Error, Result};
 
 /// How many items a linear pass may handle between two looks at [`Team::stopped`].
 pub const STRIDE: usize = 1 << 15;
+
+/// The stack of a thread, as the standard library sizes it.
+const STACK: usize = 2 << 20;
 
 /// How often the calling thread is woken while workers run.
 const TICK: Duration = Duration::from_millis(40);
@@ -54,8 +60,17 @@ impl Resources {
 
     /// Runs `job` on a fresh pool while the calling thread polls `watch`.
     pub fn together<T: Send>(self, watch: Watch, job: impl FnOnce(&Team) -> T + Send) -> Result<T> {
+        let room = memory::address_room();
+        if let Some(room) = room {
+            memory::limit_heaps(self.workers, room);
+            memory::require((self.workers * STACK) as f64, "starting the workers", "use fewer workers")?;
+        }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.workers).build()?;
         let team = Team { resources: self, pool: Some(&pool), cancelled: &AtomicBool::new(false) };
+        if room.is_some() {
+            // The allocator may map a heap for each thread as it starts. Later requests must see those as taken.
+            team.each(|_| ());
+        }
         let (sender, receiver) = mpsc::channel();
         let outcome = pool.in_place_scope(|scope| {
             let team = &team;
@@ -133,6 +148,35 @@ impl Team<'_> {
         Self { resources: Resources { workers: 1, ..self.resources }, pool: None, ..*self }
     }
 
+    /// The length of a run, if there are to be a few for each thread. One thread gets one run.
+    pub fn run_length(&self, count: usize) -> usize {
+        count.div_ceil(8 * self.resources.workers - 7).max(1)
+    }
+
+    /// `0..count` in runs of that length.
+    pub fn runs(&self, count: usize) -> impl Iterator<Item = Range<usize>> + use<> {
+        let length = self.run_length(count);
+        (0..count).step_by(length).map(move |start| start..count.min(start + length))
+    }
+
+    /// Runs `job` once on every thread, with its index. Unlike the jobs of [`Self::map`], these may wait
+    /// for each other, and may call `map`: none starts inside another, as all start together.
+    pub fn each(&self, job: impl Fn(usize) + Sync) {
+        let Some(pool) = self.pool else { return job(0) };
+        let start = Barrier::new(pool.current_num_threads());
+        pool.broadcast(|thread| {
+            start.wait();
+            job(thread.index());
+        });
+    }
+
+    /// Within [`Self::each`]: takes on a job of another thread's [`Self::map`], if one is waiting.
+    pub fn help(&self) {
+        if rayon::yield_now() != Some(rayon::Yield::Executed) {
+            std::thread::yield_now();
+        }
+    }
+
     /// Maps `items` in parallel, keeping their order.
     pub fn map<I: Send, T: Send>(&self, items: impl IntoIterator<Item = I>, job: impl Fn(I) -> T + Sync) -> Vec<T> {
         match self.pool {
@@ -151,5 +195,15 @@ impl Team<'_> {
         job: impl Fn(I) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         self.map(items, |item| self.check().and_then(|()| job(item))).into_iter().collect()
+    }
+
+    /// [`Self::try_map`] for jobs with no outcome. On one thread it costs no more than a loop.
+    #[inline]
+    pub fn try_for_each<I: Send>(
+        &self,
+        items: impl IntoIterator<Item = I>,
+        job: impl Fn(I) -> Result<()> + Sync,
+    ) -> Result<()> {
+        if self.pool.is_none() { items.into_iter().try_for_each(job) } else { self.try_map(items, job).map(drop) }
     }
 }

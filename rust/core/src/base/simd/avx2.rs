@@ -28,7 +28,9 @@ impl Lanes for V3 {
         add(a: I, b: I) -> I = self.avx2._mm256_add_epi32(a, b);
         sub(a: I, b: I) -> I = self.avx2._mm256_sub_epi32(a, b);
         both(a: I, b: I) -> I = self.avx2._mm256_and_si256(a, b);
+        xor(a: I, b: I) -> I = self.avx2._mm256_xor_si256(a, b);
         shl(a: I, bits: u32) -> I = self.avx2._mm256_sllv_epi32(a, self.int(bits as i32));
+        shr(a: I, bits: u32) -> I = self.avx2._mm256_srlv_epi32(a, self.int(bits as i32));
         min(a: I, b: I) -> I = self.avx2._mm256_min_epi32(a, b);
         max(a: I, b: I) -> I = self.avx2._mm256_max_epi32(a, b);
         gt(a: I, b: I) -> I = self.avx2._mm256_cmpgt_epi32(a, b);

@@ -23,7 +23,9 @@ impl Lanes for V4 {
         add(a: I, b: I) -> I = self.avx512f._mm512_add_epi32(a, b);
         sub(a: I, b: I) -> I = self.avx512f._mm512_sub_epi32(a, b);
         both(a: I, b: I) -> I = self.avx512f._mm512_and_si512(a, b);
+        xor(a: I, b: I) -> I = self.avx512f._mm512_xor_si512(a, b);
         shl(a: I, bits: u32) -> I = self.avx512f._mm512_sllv_epi32(a, self.int(bits as i32));
+        shr(a: I, bits: u32) -> I = self.avx512f._mm512_srlv_epi32(a, self.int(bits as i32));
         min(a: I, b: I) -> I = self.avx512f._mm512_min_epi32(a, b);
         max(a: I, b: I) -> I = self.avx512f._mm512_max_epi32(a, b);
         gt(a: I, b: I) -> u16 = self.avx512f._mm512_cmpgt_epi32_mask(a, b);

@@ -26,8 +26,11 @@ pub trait Lanes: Copy + Send + Sync {
     fn sub(self, a: Self::I, b: Self::I) -> Self::I;
     /// Bitwise and.
     fn both(self, a: Self::I, b: Self::I) -> Self::I;
+    fn xor(self, a: Self::I, b: Self::I) -> Self::I;
     /// Shifts left by less than 32 bits.
     fn shl(self, a: Self::I, bits: u32) -> Self::I;
+    /// Shifts a number that is not negative right by less than 32 bits.
+    fn shr(self, a: Self::I, bits: u32) -> Self::I;
     fn min(self, a: Self::I, b: Self::I) -> Self::I;
     fn max(self, a: Self::I, b: Self::I) -> Self::I;
     fn gt(self, a: Self::I, b: Self::I) -> Self::M;

@@ -28,7 +28,9 @@ impl Lanes for Portable {
         add(a: I, b: I) -> I = a + b;
         sub(a: I, b: I) -> I = a - b;
         both(a: I, b: I) -> I = a & b;
+        xor(a: I, b: I) -> I = a ^ b;
         shl(a: I, bits: u32) -> I = cast(cast::<I, u32x4>(a) << bits);
+        shr(a: I, bits: u32) -> I = cast(cast::<I, u32x4>(a) >> bits);
         min(a: I, b: I) -> I = a.min(b);
         max(a: I, b: I) -> I = a.max(b);
         gt(a: I, b: I) -> I = a.simd_gt(b);
