@@ -24,6 +24,7 @@ pub use cell::Cell;
 pub use choice::Method;
 pub use exact::Witness;
 pub use local::count_inside;
+pub use ranks::MAX_COORDINATES;
 pub use side::Side;
 pub use state::{Goal, Report, State};
 
@@ -37,8 +38,6 @@ use incumbent::Incumbent;
 use queue::{Desk, Queue};
 use ranks::Ranked;
 
-/// Ranks and counts are held in 32 bits.
-pub const MAX_COORDINATES: usize = 1 << 30;
 pub const MAX_DIMENSION: usize = 4096;
 
 /// Up to this many coordinates, work starts on the calling thread.
@@ -85,12 +84,8 @@ impl Problem {
     /// [`Self::new`] on a running team.
     pub fn prepare(source: &impl Source, grid: Option<u32>, method: Method, team: &Team) -> Result<Self> {
         let (n, s) = source.shape();
-        let sorting = 36 * s.min(team.resources.workers);
-        memory::require(
-            n as f64 * (12 * s + sorting) as f64,
-            "ranking the points",
-            "use fewer points, or take slices",
-        )?;
+        let bytes = Ranked::bytes(n, s, grid.is_some(), team);
+        memory::require(bytes, "ranking the points", "use fewer points, or take slices")?;
         let ranked = Ranked::new(source, grid, team)?;
         let engine = Engine::new(&ranked, method, team)?;
         Ok(Self { ranked, engine })

@@ -3,6 +3,9 @@
 //! A corner is one rank per axis, and holds the points whose ranks are all at most its own. It
 //! stands for two boxes with those points: the smallest closed one and the largest open one.
 
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};
+
 use super::side::Side;
 use super::sort::{Item, distribute, sort};
 use crate::Result;
@@ -10,8 +13,14 @@ use crate::base::simd::MAX_LANES;
 use crate::base::source::Source;
 use crate::base::team::Team;
 
+/// Ranks and counts are held in 32 bits.
+pub const MAX_COORDINATES: usize = 1 << 30;
+
 /// Coordinates read at a time.
 const CHUNK: usize = 1 << 12;
+
+/// Points that one job takes, or about that many.
+const BLOCK: usize = 1 << 15;
 
 /// Multiples of one over this are ranked by counting instead of sorting.
 const LEVELS: usize = 1 << 14;
@@ -27,6 +36,11 @@ pub struct Axis {
 }
 
 impl Axis {
+    /// An axis that lists no points, with these `levels` and, on a grid, `cell_ends`.
+    pub fn bare(levels: Vec<f64>, cell_ends: Option<Vec<f64>>) -> Self {
+        Self { ranks: vec![0; MAX_LANES], levels, cell_ends }
+    }
+
     pub fn ranks(&self) -> &[i32] {
         &self.ranks[..self.ranks.len() - MAX_LANES]
     }
@@ -86,13 +100,26 @@ pub struct Ranked {
     pub axes: Vec<Axis>,
 }
 
+/// Whether all threads rank one axis after the other, instead of an axis each.
+fn shares_axes(n: usize, s: usize, team: &Team) -> bool {
+    n >= 2 * BLOCK && s < 4 * team.resources.workers
+}
+
 impl Ranked {
+    /// The memory that ranking takes.
+    pub fn bytes(n: usize, s: usize, is_on_grid: bool, team: &Team) -> f64 {
+        let kept = if is_on_grid { 20 } else { 12 };
+        let at_once = if shares_axes(n, s, team) { 1 } else { s.min(team.resources.workers) };
+        n as f64 * (kept * s + 56 * at_once) as f64
+    }
+
     /// Ranks `source`. With `grid = Some(m)`, boxes may end only at multiples of 2^-m.
     pub fn new(source: &impl Source, grid: Option<u32>, team: &Team) -> Result<Self> {
         let (n, s) = source.shape();
-        let mut axes = team.try_map(0..s, |axis| {
-            let reader = Reader { source, axis, cells: grid.map(|m| (1u64 << m) as f64), team };
-            let (mut ranks, mut levels) = match reader.rank_by_counting()? {
+        let (across, within) = if shares_axes(n, s, team) { (team.member(), *team) } else { (*team, team.member()) };
+        let mut axes = across.try_map(0..s, |axis| {
+            let reader = Reader { source, axis, cells: grid.map(|m| (1u64 << m) as f64), team: &within };
+            let (ranks, mut levels) = match reader.rank_by_counting()? {
                 Some(ranked) => ranked,
                 None => reader.rank_by_sorting()?,
             };
@@ -100,7 +127,6 @@ impl Ranked {
             if !has_one {
                 levels.push(1.0);
             }
-            ranks.resize(n + MAX_LANES, 0);
             let cell_ends =
                 reader.cells.map(|cells| levels[..levels.len() - 1].iter().map(|x| x + 1.0 / cells).collect());
             Ok((Axis { ranks, levels, cell_ends }, has_one))
@@ -134,7 +160,7 @@ impl Ranked {
     }
 }
 
-/// Ranks one axis. Both methods return each point's rank and the distinct coordinates.
+/// Ranks one axis. Both methods return each point's rank, padded by a vector, and the distinct coordinates.
 struct Reader<'a, S> {
     source: &'a S,
     axis: usize,
@@ -144,18 +170,17 @@ struct Reader<'a, S> {
 }
 
 impl<S: Source> Reader<'_, S> {
-    /// Hands the axis to `take` in chunks, for as long as it returns true.
-    fn read(&self, mut take: impl FnMut(&[f64]) -> bool) -> Result<bool> {
-        let n = self.source.shape().0;
-        let mut buffer = vec![0.0; CHUNK.min(n)];
-        for start in (0..n).step_by(CHUNK) {
+    /// Hands some points' coordinates to `take` in chunks, each with its first point, while it returns true.
+    fn read(&self, points: Range<usize>, mut take: impl FnMut(usize, &[f64]) -> bool) -> Result<bool> {
+        let mut buffer = vec![0.0; CHUNK.min(points.len())];
+        for start in points.clone().step_by(CHUNK) {
             self.team.check()?;
-            let chunk = &mut buffer[..CHUNK.min(n - start)];
+            let chunk = &mut buffer[..CHUNK.min(points.end - start)];
             self.source.read_checked(self.axis, start, chunk)?;
             if let Some(cells) = self.cells {
                 chunk.iter_mut().for_each(|x| *x = (*x * cells) as i64 as f64 / cells);
             }
-            if !take(chunk) {
+            if !take(start, chunk) {
                 return Ok(false);
             }
         }
@@ -164,52 +189,119 @@ impl<S: Source> Reader<'_, S> {
 
     fn rank_by_counting(&self) -> Result<Option<(Vec<i32>, Vec<f64>)>> {
         let n = self.source.shape().0;
-        if n < LEVELS / 16 {
+        if n < LEVELS / 16 || !self.find_levels(0, &mut [0; 64])? {
             return Ok(None);
         }
-        let mut ranks = Vec::with_capacity(n + MAX_LANES);
-        let on_grid = self.read(|chunk| {
-            // Adding 2^52 rounds to an integer and leaves it in the low bits.
-            const ROUNDER: f64 = (1u64 << 52) as f64;
-            let mut whole = true;
-            ranks.extend(chunk.iter().map(|x| {
-                let rounded = x * LEVELS as f64 + ROUNDER;
-                whole &= rounded - ROUNDER == x * LEVELS as f64;
-                rounded.to_bits() as i32
-            }));
-            whole
+        let mut ranks = vec![0; n + MAX_LANES];
+        let seen: Vec<AtomicBool> = bytemuck::zeroed_vec(LEVELS + 1);
+        let blocks = self.team.try_map(ranks[..n].chunks_mut(BLOCK).enumerate(), |(block, levels)| {
+            let is_on_grid = self.find_levels(block * BLOCK, levels)?;
+            if is_on_grid {
+                // Writing only once keeps the table in every core's cache.
+                let new = levels.iter().map(|&level| &seen[level as usize]).filter(|seen| !seen.load(Relaxed));
+                new.for_each(|seen| seen.store(true, Relaxed));
+            }
+            Ok(is_on_grid)
         })?;
-        if !on_grid {
+        if blocks.contains(&false) {
             return Ok(None);
         }
         let mut rank_of = vec![0; LEVELS + 1];
-        self.team.count_to(n, |i| rank_of[ranks[i] as usize] = 1)?;
         let mut levels = Vec::new();
-        for (level, rank) in rank_of.iter_mut().enumerate().filter(|(_, seen)| **seen == 1) {
-            *rank = levels.len() as i32;
+        for level in (0..=LEVELS).filter(|&level| seen[level].load(Relaxed)) {
+            rank_of[level] = levels.len() as i32;
             levels.push(level as f64 / LEVELS as f64);
         }
-        self.team.count_to(n, |i| ranks[i] = rank_of[ranks[i] as usize])?;
+        self.team.try_map(ranks[..n].chunks_mut(BLOCK), |block| {
+            block.iter_mut().for_each(|level| *level = rank_of[*level as usize]);
+            Ok(())
+        })?;
         Ok(Some((ranks, levels)))
+    }
+
+    /// Writes [`LEVELS`] times the coordinates from point `first` on, if those are all whole numbers.
+    fn find_levels(&self, first: usize, levels: &mut [i32]) -> Result<bool> {
+        // Adding 2^52 rounds to an integer and leaves it in the low bits.
+        const ROUNDER: f64 = (1u64 << 52) as f64;
+        self.read(first..first + levels.len(), |start, chunk| {
+            let mut is_whole = true;
+            for (level, x) in levels[start - first..].iter_mut().zip(chunk) {
+                let rounded = x * LEVELS as f64 + ROUNDER;
+                is_whole &= rounded - ROUNDER == x * LEVELS as f64;
+                *level = rounded.to_bits() as i32;
+            }
+            is_whole
+        })
     }
 
     fn rank_by_sorting(&self) -> Result<(Vec<i32>, Vec<f64>)> {
         let n = self.source.shape().0;
-        let mut items: Vec<Item> = Vec::with_capacity(n);
-        self.read(|chunk| {
-            items.extend(chunk.iter().map(|x| x.to_bits()).zip(items.len() as u32..));
+        let bands = self.sorted_bands()?;
+        let ranks: Vec<AtomicI32> = bytemuck::zeroed_vec(n + MAX_LANES);
+        let distinct: usize = bands.iter().map(|band| band.distinct).sum();
+        // There is room for the 1 at the end.
+        let mut levels = vec![0.0; distinct + 1];
+        levels.pop();
+        let mut jobs = Vec::with_capacity(bands.len());
+        let mut rest = levels.as_mut_slice();
+        for band in bands {
+            let first_rank = distinct - rest.len();
+            let own;
+            (own, rest) = rest.split_at_mut(band.distinct);
+            jobs.push((band.items, first_rank, own));
+        }
+        self.team.try_for_each(jobs, |(items, first_rank, levels)| {
+            let mut level = 0;
+            self.team.count_to(items.len(), |i| {
+                let (bits, point) = items[i];
+                level += usize::from(i > 0 && bits != items[i - 1].0);
+                levels[level] = f64::from_bits(bits);
+                ranks[point as usize].store((first_rank + level) as i32, Relaxed);
+            })
+        })?;
+        Ok((ranks.into_iter().map(AtomicI32::into_inner).collect(), levels))
+    }
+
+    /// Cuts the axis into bands of equal width, and sorts the points of each.
+    fn sorted_bands(&self) -> Result<Vec<Band>> {
+        let (n, member) = (self.source.shape().0, self.team.member());
+        let count = (n / BLOCK).clamp(1, 1024);
+        if count == 1 {
+            return Ok(vec![Band::new(self.items(0..n)?, &member)?]);
+        }
+        let band_of = |item: &Item| ((f64::from_bits(item.0) * count as f64) as u32 as usize).min(count - 1);
+        let blocks = self.team.try_map((0..n).step_by(BLOCK), |first| {
+            let items = self.items(first..n.min(first + BLOCK))?;
+            let mut dealt = vec![(0, 0); items.len()];
+            let starts = distribute(&member, items.len(), count, |i| band_of(&items[i]), |to, i| dealt[to] = items[i])?;
+            Ok((dealt, starts))
+        })?;
+        self.team.try_map(0..count, |band| {
+            let parts = blocks.iter().map(|(dealt, starts)| &dealt[starts[band] as usize..starts[band + 1] as usize]);
+            Band::new(parts.collect::<Vec<_>>().concat(), &member)
+        })
+    }
+
+    fn items(&self, points: Range<usize>) -> Result<Vec<Item>> {
+        let mut items = Vec::with_capacity(points.len());
+        self.read(points, |start, chunk| {
+            items.extend(chunk.iter().map(|x| x.to_bits()).zip(start as u32..));
             true
         })?;
-        sort(self.team, &mut items)?;
-        let mut ranks = vec![0; n + MAX_LANES];
-        let mut levels = Vec::with_capacity(n + 1);
-        self.team.count_to(n, |i| {
-            let (bits, point) = items[i];
-            if i == 0 || bits != items[i - 1].0 {
-                levels.push(f64::from_bits(bits));
-            }
-            ranks[point as usize] = levels.len() as i32 - 1;
-        })?;
-        Ok((ranks, levels))
+        Ok(items)
+    }
+}
+
+/// The points in a stretch of an axis, in rising order, and the number of their coordinates.
+struct Band {
+    items: Vec<Item>,
+    distinct: usize,
+}
+
+impl Band {
+    fn new(mut items: Vec<Item>, team: &Team) -> Result<Self> {
+        sort(team, &mut items)?;
+        let distinct = items.chunk_by(|a, b| a.0 == b.0).count();
+        Ok(Self { items, distinct })
     }
 }

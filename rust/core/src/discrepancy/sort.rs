@@ -80,8 +80,10 @@ fn sort_level(team: &Team, items: &mut [Item], level: u32) -> Result<()> {
     // of the bits, which shrinks by a fixed factor whatever the spread.
     let buckets = BUCKETS.min(items.len() / 4).next_power_of_two();
     let shift = ((most - least).ilog2() + 1).saturating_sub(buckets.ilog2());
+    let start = f64::from_bits(least);
+    let scale = buckets as f64 / (f64::from_bits(most) - start);
     let bucket = |bits: u64| match level {
-        0 => ((f64::from_bits(bits) * buckets as f64) as u32 as usize).min(buckets - 1),
+        0 => (((f64::from_bits(bits) - start) * scale) as u32 as usize).min(buckets - 1),
         _ => ((bits - least) >> shift) as usize,
     };
     let mut dealt = vec![(0, 0); items.len()];
