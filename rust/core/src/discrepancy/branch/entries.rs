@@ -39,8 +39,14 @@ impl Entries {
     /// Replaces each word by what `table` holds at its slot.
     #[inline(always)]
     pub fn look_up(&mut self, layout: Layout, table: &[i32]) -> Found<'_> {
-        for word in &mut self.words[..self.length] {
-            *word = table[layout.slot(*word)];
+        // Whole groups need no loop for the rest, whose length would be mispredicted.
+        self.words[self.length..][..8].fill(0);
+        for words in self.words[..self.length.next_multiple_of(8)].as_chunks_mut::<8>().0 {
+            let mut values = [0; 8];
+            for (value, &word) in values.iter_mut().zip(&*words) {
+                *value = table[layout.slot(word)];
+            }
+            *words = values;
         }
         Found(&self.words)
     }

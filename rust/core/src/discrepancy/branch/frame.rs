@@ -61,7 +61,16 @@ impl Layout {
     /// Adds the charge of each word to its slot.
     #[inline(always)]
     pub fn deposit(self, words: &[i32], table: &mut [i32]) {
-        words.iter().for_each(|&word| table[self.slot(word)] += word & self.charge_mask());
+        // Reading several words before any store lets the loads overlap.
+        let (groups, rest) = words.as_chunks::<4>();
+        for &group in groups {
+            for word in group {
+                table[self.slot(word)] += word & self.charge_mask();
+            }
+        }
+        for &word in rest {
+            table[self.slot(word)] += word & self.charge_mask();
+        }
     }
 
     /// The largest word of a point that is inside at `slot`.
