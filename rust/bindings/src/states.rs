@@ -2,6 +2,7 @@
 
 use korobov_core::discrepancy::{self as core, Side, Witness};
 use pyo3::prelude::*;
+use pyo3::types::PyTuple;
 
 fn side(closed: bool) -> Side {
     if closed { Side::Closed } else { Side::Open }
@@ -56,29 +57,41 @@ pub struct Cell {
     most: f64,
     upper: f64,
     share: f64,
+    inside: Option<u64>,
 }
 
 #[pymethods]
 impl Cell {
     #[new]
-    fn new(closed: Option<bool>, lo: Vec<u32>, hi: Vec<u32>, least: f64, most: f64, upper: f64, share: f64) -> Self {
-        Self { closed, lo, hi, least, most, upper, share }
+    #[pyo3(signature = (closed, lo, hi, least, most, upper, share, inside=None))]
+    #[expect(clippy::too_many_arguments, reason = "they are the fields of a checkpoint's cell")]
+    fn new(
+        closed: Option<bool>,
+        lo: Vec<u32>,
+        hi: Vec<u32>,
+        least: f64,
+        most: f64,
+        upper: f64,
+        share: f64,
+        inside: Option<u64>,
+    ) -> Self {
+        Self { closed, lo, hi, least, most, upper, share, inside }
     }
 
-    fn __getnewargs__(&self) -> (Option<bool>, &[u32], &[u32], f64, f64, f64, f64) {
-        (self.closed, &self.lo, &self.hi, self.least, self.most, self.upper, self.share)
+    fn __getnewargs__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        (self.closed, &self.lo, &self.hi, self.least, self.most, self.upper, self.share, self.inside).into_pyobject(py)
     }
 }
 
 impl From<core::Cell> for Cell {
-    fn from(core::Cell { side, lo, hi, log_volume: (least, most), upper, share }: core::Cell) -> Self {
-        Self { closed: side.map(|side| side == Side::Closed), lo, hi, least, most, upper, share }
+    fn from(core::Cell { side, lo, hi, log_volume: (least, most), upper, share, inside }: core::Cell) -> Self {
+        Self { closed: side.map(|side| side == Side::Closed), lo, hi, least, most, upper, share, inside }
     }
 }
 
 impl From<Cell> for core::Cell {
-    fn from(Cell { closed, lo, hi, least, most, upper, share }: Cell) -> Self {
-        Self { side: closed.map(side), lo, hi, log_volume: (least, most), upper, share }
+    fn from(Cell { closed, lo, hi, least, most, upper, share, inside }: Cell) -> Self {
+        Self { side: closed.map(side), lo, hi, log_volume: (least, most), upper, share, inside }
     }
 }
 

@@ -18,19 +18,20 @@ pub struct Cell {
     pub upper: f64,
     /// The cell's part of the whole tree, for progress reports.
     pub share: f64,
+    /// For the stream: the points below `lo` on all axes, if they have been counted.
+    pub inside: Option<u64>,
 }
 
 impl Cell {
+    /// All corners from `lo` to `hi`, on both sides.
+    pub fn between(lo: Vec<u32>, hi: Vec<u32>, upper: f64, share: f64) -> Self {
+        Self { side: None, lo, hi, log_volume: (f64::MIN, 0.0), upper, share, inside: None }
+    }
+
     /// Every corner of a set with live points.
     pub fn root(ranked: &Ranked) -> Self {
-        Self {
-            side: None,
-            lo: vec![0; ranked.dimension()],
-            hi: ranked.axes.iter().map(|axis| axis.size() as u32 - 1).collect(),
-            log_volume: (f64::MIN, 0.0),
-            upper: ranked.n as f64,
-            share: 1.0,
-        }
+        let hi = ranked.axes.iter().map(|axis| axis.size() as u32 - 1).collect();
+        Self::between(vec![0; ranked.dimension()], hi, ranked.n as f64, 1.0)
     }
 
     /// The part from rank `lo` to rank `hi` on one axis.
@@ -53,12 +54,12 @@ impl Cell {
         Side::BOTH.into_iter().filter(|&side| self.side.is_none_or(|only| only == side))
     }
 
-    /// Whether the cell makes sense for `ranked`: a check on cells from files and other processes.
-    pub fn fits(&self, ranked: &Ranked) -> bool {
-        let s = ranked.dimension();
-        self.lo.len() == s
-            && self.hi.len() == s
-            && (0..s).all(|j| self.lo[j] <= self.hi[j] && (self.hi[j] as usize) < ranked.axes[j].size())
+    /// Whether the cell makes sense for axes with these numbers of ranks: a check on cells from files and
+    /// other processes.
+    pub fn fits(&self, sizes: impl ExactSizeIterator<Item = usize>) -> bool {
+        self.lo.len() == sizes.len()
+            && self.hi.len() == sizes.len()
+            && sizes.enumerate().all(|(j, size)| self.lo[j] <= self.hi[j] && (self.hi[j] as usize) < size)
             && self.log_volume.0 <= self.log_volume.1
             && self.upper.is_finite()
     }

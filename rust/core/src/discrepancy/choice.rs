@@ -2,14 +2,14 @@
 
 use super::branch::Branch;
 use super::cell::Cell;
+use super::heaps::{self, Heap};
 use super::line::Line;
 use super::plane::Plane;
 use super::queue::{Desk, Queue};
 use super::ranks::{Axis, Ranked};
 use super::side::Side;
-use super::sweep;
+use super::sweep::{self, Sweep};
 use crate::Result;
-use crate::base::memory;
 use crate::base::team::Team;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +27,7 @@ pub enum Engine {
     Nothing,
     Line(Line),
     Plane(Plane),
-    Sweep,
+    Sweep(Sweep),
     Branch(Branch),
 }
 
@@ -38,9 +38,13 @@ fn cheapest(ranked: &Ranked) -> Method {
     match (ranked.dimension(), n) {
         (2, 4096..) if corners <= 16.0 * n as f64 => Method::Sweep,
         (..=2, _) => Method::Plane,
-        (3, _) | (4, ..=64 | 768..) | (5, ..=20 | 16384..) => Method::Sweep,
-        // Listing takes as long for any set, while a rough one is soon bounded.
-        (4, ..=128) if ranked.axes.iter().all(is_even) => Method::Sweep,
+        // A large heap leaves few boxes in question, which branch and bound is soon through.
+        (4, 384..8192) | (5, 16384..40000) if Heap::find(ranked).iter().any(|heap| heap.share > 0.125) => {
+            Method::Branch
+        }
+        (3, _) | (4, ..=64 | 384..) | (5, ..=20 | 16384..) => Method::Sweep,
+        // Listing and meshes take about as long for any set, while a rough one is soon bounded.
+        (4, _) if ranked.axes.iter().all(is_even) => Method::Sweep,
         _ => Method::Branch,
     }
 }
@@ -59,7 +63,7 @@ impl Engine {
         Ok(match (method, ranked.dimension()) {
             (_, 1) => Self::Line(Line::new(ranked, team)?),
             (Method::Plane, 2) => Self::Plane(Plane::new(ranked, team)?),
-            (Method::Sweep, ..=sweep::MAX_AXES) => Self::Sweep,
+            (Method::Sweep, ..=sweep::MAX_AXES) => Self::Sweep(Sweep::new(ranked, team)?),
             _ => Self::Branch(Branch::new(ranked, team)?),
         })
     }
@@ -67,7 +71,7 @@ impl Engine {
     pub fn method(&self) -> Method {
         match self {
             Self::Nothing | Self::Line(_) | Self::Plane(_) => Method::Plane,
-            Self::Sweep => Method::Sweep,
+            Self::Sweep(_) => Method::Sweep,
             Self::Branch(_) => Method::Branch,
         }
     }
@@ -77,18 +81,19 @@ impl Engine {
             Self::Nothing => Vec::new(),
             Self::Line(_) => Cell::root(ranked).strips(0, workers),
             Self::Plane(_) => Plane::divide(&Cell::root(ranked), workers),
-            Self::Sweep | Self::Branch(_) => vec![Cell::root(ranked)],
+            Self::Sweep(_) => heaps::roots(ranked),
+            Self::Branch(_) => vec![Cell::root(ranked)],
         }
     }
 
-    pub fn require_memory(&self, ranked: &Ranked, workers: usize) -> Result<()> {
-        let bytes = match self {
+    /// The memory that a search takes.
+    pub fn bytes(&self, ranked: &Ranked, workers: usize) -> f64 {
+        match self {
             Self::Nothing | Self::Line(_) => 0.0,
             Self::Plane(_) => 64.0 * (ranked.live * workers) as f64,
-            Self::Sweep => workers as f64 * sweep::bytes(ranked),
+            Self::Sweep(_) => workers as f64 * sweep::scratch_bytes(ranked.live, ranked.dimension()),
             Self::Branch(branch) => branch.bytes(workers),
-        };
-        memory::require(bytes, "the search", "use fewer workers or fewer points")
+        }
     }
 
     /// Works through the queue on every thread of `team`, pausing after `seconds` of the run.
@@ -101,7 +106,7 @@ impl Engine {
             Self::Nothing => (),
             Self::Line(line) => each(&|desk| line.work(ranked, desk)),
             Self::Plane(plane) => each(&|desk| plane.work(ranked, desk)),
-            Self::Sweep => sweep::work(ranked, queue, team, seconds, narrow),
+            Self::Sweep(sweep) => sweep.work(ranked, queue, team, seconds, narrow),
             Self::Branch(branch) => branch.work(ranked, queue, team, seconds, narrow),
         }
     }

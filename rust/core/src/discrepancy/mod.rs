@@ -7,6 +7,7 @@ mod branch;
 mod cell;
 mod choice;
 mod exact;
+mod heaps;
 mod incumbent;
 mod line;
 mod local;
@@ -113,7 +114,7 @@ impl Problem {
             && corner.iter().all(|z| (0.0..=1.0).contains(z))
             && *count <= n as u64;
         ensure!(
-            sound && state.cells.iter().all(|cell| cell.fits(&self.ranked)),
+            sound && state.cells.iter().all(|cell| cell.fits(self.ranked.axes.iter().map(|axis| axis.size()))),
             "the saved search does not fit these points"
         );
         Ok(Queue::new(Incumbent::new(n, state.witness), state.cells, goal, n, workers))
@@ -134,7 +135,7 @@ impl Problem {
             open = queue.share_waiting().is_some() && !queue.has_enough();
         }
         if open {
-            self.engine.require_memory(&self.ranked, resources.workers)?;
+            memory::require(self.engine.bytes(&self.ranked, resources.workers), "the search", "use fewer workers")?;
             let n = self.ranked.n as f64;
             let mut report = || {
                 let (upper, share) = queue.outlook();
@@ -146,15 +147,15 @@ impl Problem {
             };
             resources.together(&mut report, |team| self.run(&queue, team))?;
         }
-        Ok(State { cells: queue.drain(), witness: queue.incumbent.witness() })
+        queue.into_state()
     }
 
     /// [`Self::search`] on a running team.
     pub fn search_on(&self, state: State, goal: Goal, team: &Team) -> Result<State> {
         let queue = self.queue(state, goal, team.resources.workers)?;
-        self.engine.require_memory(&self.ranked, team.resources.workers)?;
+        memory::require(self.engine.bytes(&self.ranked, team.resources.workers), "the search", "use fewer workers")?;
         self.run(&queue, team);
-        Ok(State { cells: queue.drain(), witness: queue.incumbent.witness() })
+        queue.into_state()
     }
 
     /// The worst box of a set, on the current thread, unless that takes more than about `seconds`.

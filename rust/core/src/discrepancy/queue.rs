@@ -1,13 +1,14 @@
 //! The open cells of a running search, and how workers share them.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::cell::Cell;
 use super::incumbent::Incumbent;
-use super::state::Goal;
+use super::state::{Goal, State};
 use crate::base::team::Team;
+use crate::{Error, Result};
 
 /// Cells kept in order of their bounds, at most.
 const MOST_SORTED: usize = 2048;
@@ -54,6 +55,9 @@ pub struct Queue {
     cells: Mutex<Cells>,
     changed: Condvar,
     hungry: AtomicBool,
+    /// The workers whose present step is long enough for idle ones to help.
+    callers: AtomicUsize,
+    failure: Mutex<Option<Error>>,
 }
 
 impl Queue {
@@ -63,7 +67,7 @@ impl Queue {
             Cells { sorted: Vec::new(), overflow: Vec::new(), held: vec![None; workers], set_aside: Vec::new() };
         let first = if goal.anytime { open.clone() } else { Vec::new() };
         open.into_iter().for_each(|cell| cells.push(cell, room));
-        let (changed, hungry, climbs) = Default::default();
+        let (changed, hungry, callers, failure, climbs) = Default::default();
         let [allowance, lowest, enough] = [goal.tolerance, goal.level, goal.enough].map(|share| share * n as f64);
         let level = AtomicU64::new(lowest.to_bits());
         Self {
@@ -80,6 +84,8 @@ impl Queue {
             cells: Mutex::new(cells),
             changed,
             hungry,
+            callers,
+            failure,
         }
     }
 
@@ -155,6 +161,12 @@ impl Queue {
         all.fold((0.0, 0.0), |(top, total), (upper, share)| (upper.max(top), total + share))
     }
 
+    /// How far the run has come, unless a worker has failed.
+    pub fn into_state(self) -> Result<State> {
+        let state = State { cells: self.drain(), witness: self.incumbent.witness() };
+        self.failure.into_inner().unwrap_or_else(PoisonError::into_inner).map_or(Ok(state), Err)
+    }
+
     /// The cells still worth searching, in an order that [`Self::new`] takes back.
     pub fn drain(&self) -> Vec<Cell> {
         let Cells { sorted, overflow, .. } = &mut *self.lock();
@@ -189,10 +201,33 @@ impl<'a> Desk<'a> {
         self.team.stopped() || self.queue.has_enough() || self.elapsed() >= self.pause_at
     }
 
+    /// Takes note of why a step did not finish. Anything but a stop ends the run, with that error.
+    pub fn report(&self, error: Error) {
+        if !matches!(error, Error::Stopped) {
+            *self.queue.failure.lock().unwrap_or_else(PoisonError::into_inner) = Some(error);
+            self.team.cancel();
+        }
+    }
+
     /// Whether another worker waits for a cell.
     #[inline(always)]
     pub fn hungry(&self) -> bool {
         self.queue.hungry.load(Relaxed)
+    }
+
+    /// Runs one step of the search. If it `is_long`, idle workers take part in its maps. They must have
+    /// been started by [`Team::each`].
+    pub fn with_help<T>(&self, is_long: bool, step: impl FnOnce(&Team) -> T) -> T {
+        if !is_long {
+            return step(&self.team.member());
+        }
+        let cells = self.queue.lock();
+        self.queue.callers.fetch_add(1, Relaxed);
+        drop(cells);
+        self.queue.changed.notify_all();
+        let outcome = step(&self.team);
+        self.queue.callers.fetch_sub(1, Relaxed);
+        outcome
     }
 
     /// Whether more cells could be kept in order of their bounds.
@@ -231,6 +266,12 @@ impl<'a> Desk<'a> {
                 break;
             }
             self.queue.hungry.store(true, Relaxed);
+            if self.queue.callers.load(Relaxed) > 0 {
+                drop(cells);
+                self.team.help();
+                cells = self.queue.lock();
+                continue;
+            }
             cells = self
                 .queue
                 .changed

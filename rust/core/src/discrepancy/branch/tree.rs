@@ -129,7 +129,7 @@ impl<'a> Tree<'a> {
         let cells = self.pending[..count].iter().zip(self.pending_cuts.chunks_exact(2 * width)).map(|(node, cut)| {
             let [lo, hi] = [0, width]
                 .map(|at| cut[at..at + dimension].iter().map(|&slot| self.ranks(node)[slot as usize] as u32).collect());
-            Cell { side: Some(self.side), lo, hi, log_volume: node.log_volume, upper: node.upper, share: node.share }
+            Cell { side: Some(self.side), log_volume: node.log_volume, ..Cell::between(lo, hi, node.upper, node.share) }
         });
         let cells = cells.collect();
         self.pending.drain(..count);

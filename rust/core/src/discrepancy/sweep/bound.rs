@@ -17,18 +17,21 @@
 //! `measure(lo) - measure(hi)` plus what the edges at `hi` add. One sweep along an axis gives the rises
 //! of all edges in that direction.
 //!
-//! A heap of tied points has a large overlap in a cell of any size. So open boxes get a second bound,
-//! from `low` alone: the score at `lo`, the rises there, and what `low` misses of the volume at `hi`.
+//! A cell that this does not rule out gets the closer bound of [`super::overlap`].
 
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+use super::counts::Tally;
+use super::edges::{Edges, NEVER, most};
 use super::node::PerAxis;
+use super::overlap::Overlap;
 use super::scene::Scene;
 use super::survey::Survey;
 use crate::Result;
 use crate::base::simd::{Buffer, Cpu, Lanes, MAX_LANES, with_lanes};
+use crate::base::spares::Spares;
 use crate::discrepancy::side::Side;
-
-/// Far below any score.
-const NEVER: f32 = -1e30;
 
 /// A cell that may hold the worst box.
 #[derive(Clone, Copy)]
@@ -37,54 +40,82 @@ pub struct Survivor {
     pub upper: f64,
 }
 
-/// For one side, the most that the score of an edge has gained within a step, beyond its entangled
-/// points: `peak` from the singles and the least slope, and the extra slope times `length`.
-#[derive(Clone, Copy)]
-struct Step {
-    peak: f32,
-    length: f32,
-}
-
-/// Scratch space and results. Pairs are by side.
+/// Scratch space and results.
 #[derive(Default)]
 pub struct Bound {
     pub survey: Survey,
-    /// At the lowest vertex of each cell: twice its bound for each side, and its second open bound.
-    sums: [Buffer; 3],
+    sums: Sums,
+    edges: Spares<Edges>,
+}
+
+#[derive(Default)]
+struct Sums {
+    /// At the lowest vertex of each cell: twice its bound for each side, and its open score with the rises there.
+    cells: [Buffer; 3],
     /// The part of those from the last axis, which is swept with the last two axes exchanged.
     turned: [Buffer; 3],
-    /// For the edges of a layer: their rises, and those with their part of the overlap.
-    rises: [Buffer; 2],
-    loaded: [Buffer; 2],
     /// A layer that is [`NEVER`] where no cell starts.
     blanks: Vec<f32>,
-    steps: Vec<[Step; 2]>,
 }
 
 impl Bound {
     /// After a survey on the same `cpu`, bounds every cell, and appends those that may reach `threshold`.
     pub fn survivors(&mut self, cpu: Cpu, scene: &Scene, threshold: f64, found: &mut Vec<Survivor>) -> Result<()> {
-        with_lanes!(cpu, |v| self.bound_cells(v, scene, threshold, found))
-    }
-
-    #[inline(always)]
-    fn bound_cells<L: Lanes>(&mut self, v: L, scene: &Scene, threshold: f64, found: &mut Vec<Survivor>) -> Result<()> {
-        let (mesh, layer) = (scene.mesh, self.survey.layer);
-        self.start_sums(v, scene);
-        for swept in 0..mesh.dimension {
+        let Self { survey, sums, edges } = self;
+        with_lanes!(cpu, |v| sums.start(v, scene, survey));
+        for swept in 0..scene.mesh.dimension {
             if swept > 0 {
-                self.survey.prepare::<L>(scene, swept)?;
+                survey.prepare(cpu, scene, swept)?;
             }
-            for cell in 0..mesh.cells[swept] {
-                scene.team.check_after(layer.len * mesh.steps[swept] / 8 + scene.node.entangled)?;
-                self.sweep(v, scene, swept, cell);
-                self.add_edges(v, scene, swept, cell);
-            }
+            let sweep = Sweep { scene, survey, swept, sums: Mutex::new(sums) };
+            scene.team.try_for_each(scene.team.runs(scene.mesh.cells[swept]), |cells| {
+                edges.lend(|edges| {
+                    sweep.survey.tallies.lend(|tally| with_lanes!(cpu, |v| sweep.cross(v, cells, edges, tally)))
+                })
+            })?;
         }
-        self.turn_back(v, scene);
+        with_lanes!(cpu, |v| {
+            sums.turn_back(v, scene, survey);
+            sums.list_survivors(v, scene, survey, threshold, found);
+        });
+        Ok(())
+    }
+}
 
+/// A sweep along one axis, whose cells the threads share out.
+struct Sweep<'a> {
+    scene: &'a Scene<'a>,
+    survey: &'a Survey,
+    swept: usize,
+    sums: Mutex<&'a mut Sums>,
+}
+
+impl Sweep<'_> {
+    #[inline(always)]
+    fn cross<L: Lanes>(&self, v: L, cells: Range<usize>, edges: &mut Edges, tally: &mut Tally) -> Result<()> {
+        let &Self { scene, survey, swept, .. } = self;
+        for cell in cells {
+            scene.team.check_after(survey.layer.len * scene.mesh.steps[swept] / 8 + scene.node.entangled)?;
+            edges.sweep(v, scene, survey, tally, swept, cell);
+            self.sums.lock().unwrap_or_else(PoisonError::into_inner).add_edges(v, scene, survey, edges, swept, cell);
+        }
+        Ok(())
+    }
+}
+
+impl Sums {
+    #[inline(always)]
+    fn list_survivors<L: Lanes>(
+        &self,
+        v: L,
+        scene: &Scene,
+        survey: &Survey,
+        threshold: f64,
+        found: &mut Vec<Survivor>,
+    ) {
+        let (mesh, layer) = (scene.mesh, &survey.layer);
         let needed = scene.base.map(|base| v.float(2.0 * scene.below(threshold - base)));
-        let [closed, open, low] = self.sums.each_ref().map(|sums| &sums.get::<f32>()[..mesh.cells[0] * layer.len]);
+        let [closed, open, low] = self.cells.each_ref().map(|sums| &sums.get::<f32>()[..mesh.cells[0] * layer.len]);
         for start in (0..closed.len()).step_by(L::N) {
             let mut close =
                 v.bits(v.fgt(v.fload(closed, start), needed[0])) | v.bits(v.fgt(v.fload(open, start), needed[1]));
@@ -94,23 +125,32 @@ impl Bound {
                 let first = (at as u32 / layer.len as u32) as usize;
                 let mut cell = layer.vertex(at - first * layer.len);
                 cell[0] = first;
-                let mut open = f64::from(open[at]) / 2.0;
-                if scene.base[1] + open + scene.margin >= threshold {
-                    open = open.min(f64::from(low[at]) + missed_volume(scene, &cell));
+                let overlap = |side: Side| {
+                    let ends = |j: usize| (scene.end(side, j, cell[j]), scene.end(side, j, cell[j] + 1));
+                    Overlap::new(scene.ranked.n, (0..mesh.dimension).map(ends))
+                };
+                let count = |offset: usize| (scene.node.inside + survey.totals(0)[at + offset] as u64) as f64;
+                let mut closed = scene.base[0] + f64::from(closed[at]) / 2.0 + scene.margin;
+                if closed >= threshold {
+                    closed = overlap(Side::Closed).closed(closed, count(layer.len + layer.diagonal())) + scene.margin;
                 }
-                let upper = most(scene.base[0] + f64::from(closed[at]) / 2.0, scene.base[1] + open) + scene.margin;
+                let mut open = scene.base[1] + f64::from(open[at]) / 2.0 + scene.margin;
+                if open >= threshold {
+                    let from_lowest = scene.base[1] + f64::from(low[at]) + scene.margin;
+                    open = overlap(Side::Open).open(open, from_lowest, count(0)) + 3.0 * scene.margin;
+                }
+                let upper = most(closed, open);
                 if upper >= threshold {
                     found.push(Survivor { cell: cell.map(|index| index as u8), upper });
                 }
             }
         }
-        Ok(())
     }
 
     /// The terms at the two corners of each cell.
     #[inline(always)]
-    fn start_sums<L: Lanes>(&mut self, v: L, scene: &Scene) {
-        let (survey, cells) = (&self.survey, &scene.mesh.cells);
+    fn start<L: Lanes>(&mut self, v: L, scene: &Scene, survey: &Survey) {
+        let cells = &scene.mesh.cells;
         let (layer, diagonal) = (&survey.layer, survey.layer.diagonal());
         self.blanks.clear();
         self.blanks.push(0.0);
@@ -118,12 +158,12 @@ impl Bound {
             (1..cells[j]).for_each(|_| self.blanks.extend_from_within(..layer.strides[j]));
             self.blanks.resize(layer.strides[j] * layer.sizes[j], NEVER);
         }
-        self.sums.iter_mut().for_each(|sums| sums.grow(cells[0] * layer.len));
+        self.cells.iter_mut().for_each(|sums| sums.grow(cells[0] * layer.len));
         for cell in 0..cells[0] {
             let (lo, hi) = (survey.volume(scene, Side::Closed, cell), survey.volume(scene, Side::Closed, cell + 1));
             let (open, totals) = (survey.volume(scene, Side::Open, cell), survey.totals(cell));
             let extra = [survey.slopes[0].extra.get(), survey.slopes[1].extra.get()];
-            let sums = self.sums.each_mut().map(|sums| &mut sums.get_mut::<f32>()[cell * layer.len..][..layer.len]);
+            let sums = self.cells.each_mut().map(|sums| &mut sums.get_mut::<f32>()[cell * layer.len..][..layer.len]);
             for at in (0..layer.len).step_by(L::N) {
                 let counts = (v.to_float(v.load(totals, at)), v.to_float(v.load(totals, at + layer.len + diagonal)));
                 let blank = v.fload(&self.blanks, at);
@@ -137,86 +177,22 @@ impl Bound {
         }
     }
 
-    /// Lists the steps across one cell of axis `j`. Returns its singles, and its closed length.
-    ///
-    /// Entangled points are counted at the end of a step. That is the most that a closed box within the
-    /// step holds, and the least that an open box holds until the next step ends.
-    #[inline(always)]
-    fn list_steps(&mut self, scene: &Scene, j: usize, cell: usize) -> (i32, f64) {
-        let (&Scene { ranked, node, mesh, .. }, slopes) = (scene, &self.survey.slopes);
-        let (fine, steps) = (mesh.fine(j), mesh.steps[j]);
-        let (least, singles, first) = ([slopes[0].least, slopes[1].least], node.singles(j), fine.slot(cell * steps));
-        let ends = [node.ends(ranked, Side::Closed, j), node.ends(ranked, Side::Open, j)];
-        let origins = [ends[0].at(first), ends[1].at(first)];
-        let (mut slot, mut count, mut closed) = (first, 0, Step { peak: 0.0, length: 0.0 });
-        self.steps.clear();
-        for step in cell * steps..(cell + 1) * steps + 1 {
-            let next = fine.slot((step + 1).min((cell + 1) * steps));
-            let mut reach = ends[1].at(slot) - origins[1];
-            let mut peaks = [f64::from(NEVER), least[1] * reach - f64::from(count)];
-            for (before, &entering) in (slot..).zip(&singles[slot + 1..next + 1]) {
-                reach = ends[1].at(before) - origins[1];
-                peaks[1] = most(peaks[1], least[1] * reach - f64::from(count));
-                count += entering;
-                peaks[0] = most(peaks[0], f64::from(count) - least[0] * (ends[0].at(before + 1) - origins[0]));
-            }
-            self.steps.push([closed, Step { peak: peaks[1] as f32, length: reach as f32 }]);
-            closed = Step { peak: peaks[0] as f32, length: (origins[0] - ends[0].at(next.min(slot + 1))) as f32 };
-            slot = next;
-        }
-        (count, ends[0].at(slot) - origins[0])
-    }
-
-    /// The rises of the edges that cross one cell of the swept axis.
-    #[inline(always)]
-    fn sweep<L: Lanes>(&mut self, v: L, scene: &Scene, j: usize, cell: usize) {
-        let ((singles, length), Survey { counts, slopes, .. }) = (self.list_steps(scene, j, cell), &mut self.survey);
-        for table in self.rises.iter_mut().chain(&mut self.loaded) {
-            table.grow(counts.layer.len + counts.layer.diagonal() + MAX_LANES);
-        }
-        let (end, first, steps) = (counts.layer.len / L::N, self.steps[0][1], &self.steps[1..]);
-        let rises = self.rises.each_mut().map(|rises| &mut rises.get_mut::<L::F>()[..end]);
-        let loaded = self.loaded.each_mut().map(|loaded| &mut loaded.get_mut::<L::F>()[..end]);
-        let extra = [&slopes[0].extra.get::<L::F>()[..end], &slopes[1].extra.get::<L::F>()[..end]];
-        let (length, volume) = (v.float(length as f32), v.float((slopes[0].least * length) as f32));
-        counts.each(
-            v,
-            cell + 1,
-            #[inline(always)]
-            |at, entering| {
-                let (extra, mut count) = ([extra[0][at], extra[1][at]], v.int(0));
-                let (mut closed, mut open) =
-                    (v.float(0.0), v.fma(extra[1], v.float(first.length), v.float(first.peak)));
-                for (&entering, step) in entering.iter().zip(steps) {
-                    count = v.add(count, entering);
-                    let rise = v.fma(extra[0], v.float(step[0].length), v.to_float(count));
-                    closed = v.fmax(closed, v.fadd(rise, v.float(step[0].peak)));
-                    let fall = v.fsub(v.float(step[1].peak), v.to_float(count));
-                    open = v.fmax(open, v.fma(extra[1], v.float(step[1].length), fall));
-                }
-                (rises[0][at], rises[1][at]) = (closed, open);
-                loaded[0][at] = v.fadd(closed, v.fma(extra[0], length, volume));
-                loaded[1][at] = v.fadd(open, v.to_float(v.add(count, v.int(singles))));
-            },
-        );
-    }
-
     /// Gives the cells of the last sweep their lowest and their highest edge. The axes after the swept
     /// one are laid out alike in its layer and in the sums, so they go as one run.
     #[inline(always)]
-    fn add_edges<L: Lanes>(&mut self, v: L, scene: &Scene, swept: usize, cell: usize) {
-        let (layer, whole) = (&self.survey.counts.layer, &self.survey.layer);
+    fn add_edges<L: Lanes>(&mut self, v: L, scene: &Scene, survey: &Survey, edges: &Edges, swept: usize, cell: usize) {
+        let (layer, whole) = (&survey.counts.layer, &survey.layer);
         let is_turned = swept == scene.mesh.dimension - 1;
         let run = match swept {
             0 => whole.len,
             _ if is_turned => layer.row,
             _ => whole.strides[swept],
         };
-        let (size, tables) = (whole.sizes[swept].max(1), if is_turned { &mut self.turned } else { &mut self.sums });
+        let (size, tables) = (whole.sizes[swept].max(1), if is_turned { &mut self.turned } else { &mut self.cells });
         tables.iter_mut().for_each(|table| table.grow(layer.len * size));
         let [closed, open, low] = tables.each_mut().map(Buffer::get_mut::<L::F>);
-        let rises = self.rises.each_ref().map(Buffer::get::<L::F>);
-        let loaded = self.loaded.each_ref().map(|loaded| &loaded.get::<f32>()[layer.diagonal()..]);
+        let rises = edges.rises.each_ref().map(Buffer::get::<L::F>);
+        let loaded = edges.loaded.each_ref().map(|loaded| &loaded.get::<f32>()[layer.diagonal()..]);
         let (run, mut from) = (run / L::N, 0);
         while from < layer.len / L::N {
             for to in from * size + cell * run..from * size + (cell + 1) * run {
@@ -231,11 +207,11 @@ impl Bound {
 
     /// Adds what the last axis gave to the sums, a square of lanes at a time.
     #[inline(always)]
-    fn turn_back<L: Lanes>(&mut self, v: L, scene: &Scene) {
-        let (layer, whole, s) = (&self.survey.counts.layer, &self.survey.layer, scene.mesh.dimension);
+    fn turn_back<L: Lanes>(&mut self, v: L, scene: &Scene, survey: &Survey) {
+        let (layer, whole, s) = (&survey.counts.layer, &survey.layer, scene.mesh.dimension);
         let (rows, height, width) = (scene.mesh.cells[s - 2], layer.row / L::N, whole.row / L::N);
         let end = scene.mesh.cells[0] * whole.len / L::N;
-        for (sums, turned) in self.sums.iter_mut().zip(&self.turned) {
+        for (sums, turned) in self.cells.iter_mut().zip(&self.turned) {
             let planes = sums.get_mut::<L::F>()[..end].chunks_mut((rows + 1) * width);
             for (plane, turned) in planes.zip(turned.get::<L::I>().chunks_exact(whole.row * height)) {
                 for (down, across) in (0..height).flat_map(|down| (0..width).map(move |across| (down, across))) {
@@ -251,20 +227,4 @@ impl Bound {
             }
         }
     }
-}
-
-/// n times the open volume of a cell that is undecided on several axes.
-fn missed_volume(scene: &Scene, cell: &PerAxis<usize>) -> f64 {
-    let (mut none, mut one, mut several) = (scene.ranked.n as f64, 0.0, 0.0);
-    for (j, &index) in cell.iter().enumerate().take(scene.mesh.dimension) {
-        let (lo, hi) = (scene.end(Side::Open, j, index), scene.end(Side::Open, j, index + 1));
-        (none, one, several) = (none * lo, one * lo + none * (hi - lo), several * hi + one * (hi - lo));
-    }
-    several
-}
-
-/// The larger of two numbers that are not NaN, in one instruction.
-#[inline(always)]
-fn most(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
 }

@@ -3,12 +3,14 @@
 //! A layer is made one *slice* at a time: its vertices with one place on its first axis. All steps of
 //! a slice fit in the nearest cache, so a kernel can take them in turn without leaving its registers.
 
+use std::ops::Range;
+
 use super::mesh::{Layer, Mesh};
-use super::node::Node;
+use super::node::{Node, reserve};
 use super::tuning;
 use crate::Result;
-use crate::base::simd::{Buffer, Lanes};
-use crate::base::team::Team;
+use crate::base::simd::{Buffer, Cpu, Lanes, with_lanes};
+use crate::base::team::{STRIDE, Team};
 use crate::discrepancy::sort::distribute;
 
 /// A *line* is a row of a slice at one step. A place has a line above these bits, and a column below.
@@ -18,18 +20,32 @@ const COLUMN_BITS: u32 = 8;
 /// codes unless that axis borrows.
 const GUARDS: u64 = 0x100 * (1 + (1 << 9) + (1 << 18) + (1 << 27));
 
+/// The entangled points, sorted for one sweep.
 #[derive(Default)]
 pub struct Counts {
     pub layer: Layer,
     steps: usize,
     slices: usize,
-    /// The places of the points, by the first vertex past them on the swept axis and then by slice.
+    /// The first `used` of these have the points. Threads sort them side by side.
+    batches: Vec<Batch>,
+    used: usize,
+    /// By line.
+    codes: Vec<u64>,
+}
+
+/// A run of the points.
+#[derive(Default)]
+struct Batch {
+    /// Their places, by *group*: the first vertex past them on the swept axis, and then the slice.
     places: Vec<u32>,
     starts: Vec<u32>,
     /// Before sorting: each point's group and place.
     unsorted: [Vec<u32>; 2],
-    /// By line.
-    codes: Vec<u64>,
+}
+
+/// One thread's scratch space.
+#[derive(Default)]
+pub struct Tally {
     /// For each vector of a row, and then by line: the points that the step adds.
     table: Buffer,
     /// By line and column: the points that enter there. It is all zeros between two uses.
@@ -38,70 +54,102 @@ pub struct Counts {
 
 impl Counts {
     /// Sorts the points for a sweep along `swept`.
-    #[inline(always)]
-    pub fn prepare<L: Lanes>(&mut self, node: &Node, mesh: &Mesh, swept: usize, team: &Team) -> Result<()> {
-        let (layer, steps) = (Layer::new(mesh, swept, L::N), mesh.steps[swept]);
-        let (along, outer) = layer.split();
-        (self.layer, self.steps, self.slices) = (layer, steps, outer.first().map_or(1, |&j| layer.sizes[j]));
+    pub fn prepare(&mut self, cpu: Cpu, node: &Node, mesh: &Mesh, swept: usize, team: &Team) -> Result<()> {
+        let layer = Layer::new(&mesh.cells[..mesh.dimension], swept, cpu.lanes());
+        let outer = layer.split().1;
+        self.layer = layer;
+        self.steps = mesh.steps[swept];
+        self.slices = outer.first().map_or(1, |&j| layer.sizes[j]);
         self.codes.clear();
-        self.codes.resize(steps, 0);
+        self.codes.resize(self.steps, 0);
         for (field, &j) in outer.iter().skip(1).rev().enumerate() {
             let known = self.codes.len();
             for i in 0..known * (layer.sizes[j] - 1) {
                 self.codes.push(self.codes[i] + (1 << (9 * field)));
             }
         }
-        self.table.grow(self.codes.len() * layer.row);
 
-        let [groups, places] = self.unsorted.each_mut().map(|column| {
-            column.resize(column.len().max(node.entangled), 0);
-            &mut column[..node.entangled]
+        let length = node.entangled.div_ceil(team.resources.workers).max(STRIDE / 2);
+        self.used = node.entangled.div_ceil(length);
+        let mut batches = std::mem::take(&mut self.batches);
+        batches.resize_with(batches.len().max(self.used), Batch::default);
+        let sorted = team.try_for_each(batches[..self.used].iter_mut().enumerate(), |(index, batch)| {
+            let points = index * length..node.entangled.min((index + 1) * length);
+            with_lanes!(cpu, |_v| self.sort(batch, node, points, mesh, swept, team))
         });
-        let (vertices, fine, slices) = (mesh.vertices[swept], mesh.fine(swept), self.slices as u32);
-        for ((group, place), &slot) in groups.iter_mut().zip(&mut *places).zip(node.column(swept)) {
+        self.batches = batches;
+        sorted
+    }
+
+    #[inline(always)]
+    fn sort(
+        &self,
+        batch: &mut Batch,
+        node: &Node,
+        points: Range<usize>,
+        mesh: &Mesh,
+        swept: usize,
+        team: &Team,
+    ) -> Result<()> {
+        let (layer, steps, slices) = (&self.layer, self.steps as u32, self.slices as u32);
+        let (along, outer) = layer.split();
+        for column in batch.unsorted.iter_mut().chain([&mut batch.places]) {
+            reserve(column, points.len());
+        }
+        let [groups, places] = batch.unsorted.each_mut().map(|column| &mut column[..points.len()]);
+        let (vertices, fine) = (mesh.vertices[swept], mesh.fine(swept));
+        for ((group, place), &slot) in groups.iter_mut().zip(&mut *places).zip(&node.column(swept)[points.clone()]) {
             let vertex = vertices.after(slot);
-            (*group, *place) =
-                (vertex * slices, (fine.after(slot) + steps as u32 - 1 - vertex * steps as u32) << COLUMN_BITS);
+            *group = vertex * slices;
+            *place = (fine.after(slot) + steps - 1 - vertex * steps) << COLUMN_BITS;
         }
         for &j in layer.axes() {
-            team.check_after(node.entangled)?;
+            team.check_after(points.len())?;
             let (sums, unit) = match j {
                 _ if j == along => (&mut *places, 1),
                 _ if j == outer[0] => (&mut *groups, 1),
-                _ => (&mut *places, ((layer.strides[j] / layer.row * steps) as u32) << COLUMN_BITS),
+                _ => (&mut *places, ((layer.strides[j] / layer.row) as u32 * steps) << COLUMN_BITS),
             };
             let marks = mesh.vertices[j];
-            for (sum, &slot) in sums.iter_mut().zip(node.column(j)) {
+            for (sum, &slot) in sums.iter_mut().zip(&node.column(j)[points.clone()]) {
                 *sum += marks.after(slot) * unit;
             }
         }
-        self.places.resize(self.places.len().max(node.entangled), 0);
-        let (sorted, all) = (self.places.as_mut_slice(), (mesh.cells[swept] + 1) * self.slices);
-        self.starts = distribute(team, groups.len(), all, |i| groups[i] as usize, |to, i| sorted[to] = places[i])?;
+        let (sorted, all) = (batch.places.as_mut_slice(), (mesh.cells[swept] + 1) * self.slices);
+        batch.starts = distribute(team, groups.len(), all, |i| groups[i] as usize, |to, i| sorted[to] = places[i])?;
         Ok(())
     }
 
     /// Calls `visit` with the index of each vector of the layer, and what each step adds to its counts on
     /// the way to `vertex` from the one before.
     #[inline(always)]
-    pub fn each<L: Lanes>(&mut self, v: L, vertex: usize, mut visit: impl FnMut(usize, &[L::I])) {
+    pub fn each<L: Lanes>(&self, v: L, tally: &mut Tally, vertex: usize, mut visit: impl FnMut(usize, &[L::I])) {
         let (lines, width, steps) = (self.codes.len(), self.layer.row / L::N, self.steps);
-        self.table.get_mut::<L::I>()[..lines * width].fill(v.int(0));
+        tally.table.grow(lines * self.layer.row);
+        tally.table.get_mut::<L::I>()[..lines * width].fill(v.int(0));
         let size = self.layer.len / L::N / self.slices;
         for slice in 0..self.slices {
             let group = vertex * self.slices + slice;
-            let points = self.starts[group] as usize..self.starts[group + 1] as usize;
-            if tuning::heaping_pays(points.len(), steps) {
-                self.heap(v, points);
-            } else {
-                self.add(v, points);
+            let mut is_heaped = false;
+            for batch in &self.batches[..self.used] {
+                let places = &batch.places[batch.starts[group] as usize..batch.starts[group + 1] as usize];
+                if tuning::heaping_pays(places.len() * self.used, steps) {
+                    self.heap(tally, places);
+                    is_heaped = true;
+                } else {
+                    self.add(v, tally, places);
+                }
             }
-            let mut table = self.table.get::<L::I>();
+            if is_heaped {
+                self.add_heaps(v, tally);
+            }
+            let mut table = tally.table.get::<L::I>();
             for first in slice * size..slice * size + width {
                 let mut at = first;
                 while at < (slice + 1) * size {
                     visit(at, &table[..steps]);
-                    (table, at) = (&table[steps..], at + width);
+                    table = &table[steps..];
+                    at += width;
                 }
             }
         }
@@ -109,9 +157,9 @@ impl Counts {
 
     /// Adds each point to the boxes that hold it.
     #[inline(always)]
-    fn add<L: Lanes>(&mut self, v: L, points: std::ops::Range<usize>) {
-        let (codes, table) = (self.codes.as_slice(), self.table.get_mut::<L::I>());
-        for &place in &self.places[points] {
+    fn add<L: Lanes>(&self, v: L, tally: &mut Tally, places: &[u32]) {
+        let (codes, table) = (self.codes.as_slice(), tally.table.get_mut::<L::I>());
+        for &place in places {
             let (line, column) = ((place >> COLUMN_BITS) as usize, place as u8 as usize);
             for vector in 0..self.layer.row / L::N {
                 let held = v.gt(v.iota(), v.int(column as i32 - 1 - (vector * L::N) as i32));
@@ -125,30 +173,46 @@ impl Counts {
         }
     }
 
-    /// The same for many points: heaps them up, and sums the heaps along each axis.
+    /// For many points: only heaps them up.
     #[inline(always)]
-    fn heap<L: Lanes>(&mut self, v: L, points: std::ops::Range<usize>) {
-        let (layer, lines, width) = (&self.layer, self.codes.len(), self.layer.row / L::N);
-        self.heaps.grow(lines * layer.row);
-        let heaps = self.heaps.get_mut::<i32>();
-        for &place in &self.places[points] {
-            heaps[(place >> COLUMN_BITS) as usize * layer.row + place as u8 as usize] += 1;
+    fn heap(&self, tally: &mut Tally, places: &[u32]) {
+        let row = self.layer.row;
+        tally.heaps.grow(self.codes.len() * row);
+        let heaps = tally.heaps.get_mut::<i32>();
+        for &place in places {
+            heaps[(place >> COLUMN_BITS) as usize * row + place as u8 as usize] += 1;
         }
-        let (heaps, table) = (&mut self.heaps.get_mut::<L::I>()[..lines * width], self.table.get_mut::<L::I>());
+    }
+
+    /// Sums the heaps along each axis, and adds them to the boxes.
+    #[inline(always)]
+    fn add_heaps<L: Lanes>(&self, v: L, tally: &mut Tally) {
+        let (layer, lines, width) = (&self.layer, self.codes.len(), self.layer.row / L::N);
+        let (heaps, table) = (&mut tally.heaps.get_mut::<L::I>()[..lines * width], tally.table.get_mut::<L::I>());
         for &j in layer.split().1.iter().skip(1) {
-            let stride = layer.strides[j] / L::N * self.steps;
-            for block in heaps.chunks_exact_mut(stride * layer.sizes[j]) {
-                for at in stride..block.len() {
-                    block[at] = v.add(block[at], block[at - stride]);
-                }
-            }
+            accumulate_along(heaps, layer.strides[j] / L::N * self.steps, layer.sizes[j], |a, b| v.add(a, b));
         }
         for (line, heaps) in heaps.chunks_exact_mut(width).enumerate() {
             let mut before = v.int(0);
             for (vector, heap) in heaps.iter_mut().enumerate() {
                 let sums = v.add(v.prefix(std::mem::replace(heap, v.int(0))), before);
-                (table[vector * lines + line], before) = (v.add(table[vector * lines + line], sums), v.last(sums));
+                table[vector * lines + line] = v.add(table[vector * lines + line], sums);
+                before = v.last(sums);
             }
+        }
+    }
+}
+
+/// Running sums along an axis with `size` entries that lie `stride` apart.
+#[inline(always)]
+pub fn accumulate_along<T: Copy>(values: &mut [T], stride: usize, size: usize, add: impl Fn(T, T) -> T) {
+    for block in values.chunks_exact_mut(stride * size) {
+        let (mut before, rest) = block.split_at_mut(stride);
+        for entries in rest.chunks_exact_mut(stride) {
+            for at in 0..stride {
+                entries[at] = add(entries[at], before[at]);
+            }
+            before = entries;
         }
     }
 }

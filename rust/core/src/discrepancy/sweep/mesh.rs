@@ -82,11 +82,12 @@ pub struct Layer {
 }
 
 impl Layer {
-    pub fn new(mesh: &Mesh, swept: usize, lanes: usize) -> Self {
+    /// The layer of a mesh with so many `cells` on each axis.
+    pub fn new(cells: &[usize], swept: usize, lanes: usize) -> Self {
         let axes = std::array::from_fn(|i| i + usize::from(i >= swept));
-        let mut layer = Self { axes, depth: mesh.dimension - 1, len: 1, ..Self::default() };
+        let mut layer = Self { axes, depth: cells.len() - 1, len: 1, ..Self::default() };
         for &j in axes[..layer.depth].iter().rev() {
-            layer.sizes[j] = (mesh.cells[j] + 1).next_multiple_of(if layer.row == 0 { lanes } else { 1 });
+            layer.sizes[j] = (cells[j] + 1).next_multiple_of(if layer.row == 0 { lanes } else { 1 });
             (layer.strides[j], layer.len) = (layer.len, layer.len * layer.sizes[j]);
             if layer.row == 0 {
                 layer.row = layer.len;
@@ -110,6 +111,12 @@ impl Layer {
     #[inline(always)]
     pub fn diagonal(&self) -> usize {
         self.strides.iter().sum()
+    }
+
+    /// The offset of a vertex, whatever its place on the swept axis.
+    #[inline(always)]
+    pub fn offset(&self, vertex: &PerAxis<usize>) -> usize {
+        vertex.iter().zip(&self.strides).map(|(index, stride)| index * stride).sum()
     }
 
     /// The vertex at an offset, with 0 on the swept axis.

@@ -8,9 +8,12 @@
 mod bound;
 mod corners;
 mod counts;
+mod edges;
 mod mesh;
 mod node;
+mod overlap;
 mod scene;
+mod sieve;
 mod solid;
 mod survey;
 #[cfg(test)]
@@ -20,47 +23,65 @@ mod tuning;
 
 use super::passes::{self, Step};
 use super::queue::{Desk, Queue};
-use super::ranks::Ranked;
+use super::ranks::{Order, Ranked};
+use super::scout::Scout;
+use crate::Result;
+use crate::base::spares::Spares;
 use crate::base::team::Team;
-pub use node::MAX_AXES;
-use tree::Tree;
+pub use counts::accumulate_along;
+pub use edges::most;
+pub use mesh::Layer;
+pub use node::{MAX_AXES, Node, PerAxis};
+pub use overlap::Overlap;
+pub use tree::{Tree, scratch_bytes};
 
-/// The memory of a worker: its frames shrink by half for every few levels.
-pub fn bytes(ranked: &Ranked) -> f64 {
-    let (s, ranks) = (ranked.dimension(), ranked.axes.iter().map(|axis| axis.size()).sum::<usize>());
-    (s * (4 * s * ranked.live + 8 * ranks)) as f64
+pub struct Sweep {
+    /// For the scouts, where they pay.
+    orders: Option<Vec<Order>>,
 }
 
-/// Works through the queue on every thread of `team`, pausing after `seconds` of the run.
-pub fn work(ranked: &Ranked, queue: &Queue, team: &Team, seconds: f64, narrow: bool) {
-    let mut trees: Vec<_> = (0..team.resources.workers).map(|_| Tree::new(ranked)).collect();
-    passes::schedule(queue, team, seconds, narrow, ranked, |step| {
-        if let Step::Search { team: search, pause_at, .. } = step {
-            team.map(trees.iter_mut().enumerate(), |(index, tree)| {
-                descend(tree, &mut Desk::new(queue, search, index, pause_at));
+impl Sweep {
+    pub fn new(ranked: &Ranked, team: &Team) -> Result<Self> {
+        let orders = || team.try_map(&ranked.axes, |axis| axis.order(team));
+        Ok(Self { orders: tuning::scouting_pays(ranked).then(orders).transpose()? })
+    }
+
+    /// Works through the queue on every thread of `team`, pausing after `seconds` of the run.
+    pub fn work(&self, ranked: &Ranked, queue: &Queue, team: &Team, seconds: f64, narrow: bool) {
+        let trees = Spares::<Tree>::default();
+        passes::schedule(queue, team, seconds, narrow, ranked, |step| {
+            let Step::Search { team: search, pause_at, .. } = step else { return };
+            let is_fresh = queue.share_waiting().is_some_and(|share| share > 0.99);
+            team.each(|index| {
+                let mut desk = Desk::new(queue, search, index, pause_at);
+                if let Some(orders) = self.orders.as_ref().filter(|_| is_fresh) {
+                    Scout::new(ranked, orders, index as u64).work(&desk, tuning::scouting(ranked, team));
+                }
+                trees.lend(|tree| descend(tree, ranked, &mut desk));
             });
-        }
-    });
+        });
+    }
 }
 
-fn descend(tree: &mut Tree, desk: &mut Desk) {
+fn descend(tree: &mut Tree, ranked: &Ranked, desk: &mut Desk) {
+    let s = ranked.dimension();
     while let Some(cell) = desk.take() {
         tree.enter(&cell);
-        tree.step(desk);
+        tree.step(ranked, desk);
         let mut told = 0.0;
         while tree.waiting() > 0 {
             if desk.elapsed() > told + 0.01 {
                 desk.hold(tree.outlook());
                 told = desk.elapsed();
             }
-            tree.step(desk);
+            tree.step(ranked, desk);
             if desk.should_pause() {
                 break;
             }
             if desk.hungry() && tree.waiting() > 1 {
-                desk.give(tree.shed(1));
+                desk.give(tree.shed(s, 1));
             }
         }
-        desk.give(tree.shed(tree.waiting()));
+        desk.give(tree.shed(s, tree.waiting()));
     }
 }

@@ -4,22 +4,31 @@
 //! the run's first rank and its open box at the last, since those beat the others. A point undecided on
 //! one axis is only a weight on a slot. A point undecided on several is *entangled*, and is listed.
 
+use std::sync::Mutex;
+
+use super::sieve::Sieve;
+pub use super::sieve::{MAX_AXES, PerAxis};
 use crate::Result;
-use crate::base::simd::{Lanes, MAX_LANES, with_lanes};
+use crate::base::simd::{MAX_LANES, with_lanes};
 use crate::base::team::{STRIDE, Team};
+use crate::discrepancy::cell::Cell;
 use crate::discrepancy::ranks::Ranked;
 use crate::discrepancy::side::Side;
-
-/// A mesh has at least 2^s vertices, so the sweep takes no more axes than this.
-pub const MAX_AXES: usize = 7;
-
-pub type PerAxis<T> = [T; MAX_AXES];
 
 /// The corners from the ranks `lo` to the ranks `hi`.
 #[derive(Clone, Copy, Default)]
 pub struct Span {
     pub lo: PerAxis<u32>,
     pub hi: PerAxis<u32>,
+}
+
+impl Span {
+    pub fn of(cell: &Cell) -> Self {
+        let mut span = Self::default();
+        span.lo[..cell.lo.len()].copy_from_slice(&cell.lo);
+        span.hi[..cell.hi.len()].copy_from_slice(&cell.hi);
+        span
+    }
 }
 
 #[derive(Default)]
@@ -37,7 +46,7 @@ pub struct Node {
     stride: usize,
     pub entangled: usize,
     /// The points in every box, and those in some but not all.
-    pub inside: i32,
+    pub inside: u64,
     pub undecided: i32,
     /// By axis: the points undecided on it.
     pub entering: PerAxis<usize>,
@@ -59,8 +68,10 @@ impl Ends<'_> {
 }
 
 /// Makes room without touching memory that may never be used.
-fn reserve<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) {
+pub fn reserve<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) {
     if buffer.len() < length {
+        // The old one goes first, so that the two never take memory together.
+        *buffer = Vec::new();
         *buffer = vec![T::default(); length];
     }
 }
@@ -95,39 +106,59 @@ impl Node {
         })
     }
 
+    /// A node with a slot for each rank. It takes the singles and the entangled points' slots by axis,
+    /// and serves only as a parent.
+    pub fn of_points(inside: u64, singles: &[Vec<i32>], columns: &[Vec<i32>]) -> Self {
+        let entangled = columns[0].len();
+        let stride = entangled + MAX_LANES;
+        let mut node = Self { dimension: singles.len(), inside, entangled, stride, ..Self::default() };
+        for (j, (singles, column)) in singles.iter().zip(columns).enumerate() {
+            node.last[j] = singles.len() - 1;
+            node.starts[j] = node.ranks.len();
+            node.ranks.extend(0..singles.len() as u32 + 1);
+            node.singles.extend_from_slice(singles);
+            node.singles.push(0);
+            node.columns.extend_from_slice(column);
+            node.columns.extend([0; MAX_LANES]);
+        }
+        node
+    }
+
+    /// The memory that [`Self::build`] may add to this node's.
+    pub fn growth(&self, ranked: &Ranked, parent: Option<&Self>, span: &Span) -> usize {
+        let s = ranked.dimension();
+        let slots = |j: usize| ((span.hi[j] - span.lo[j]) as usize).min(parent.map_or(usize::MAX, |node| node.last[j]));
+        let slots: usize = (0..s).map(slots).sum();
+        let words = s * parent.map_or(ranked.live, |node| node.entangled);
+        4 * words.saturating_sub(self.columns.len()) + 8 * slots.saturating_sub(self.ranks.len())
+    }
+
     /// Becomes the part of `parent`, or of the whole set, within `span`.
     pub fn build(&mut self, ranked: &Ranked, parent: Option<&Self>, span: &Span, team: &Team) -> Result<()> {
         let s = ranked.dimension();
-        let (mut first, mut sources): (PerAxis<usize>, PerAxis<&[i32]>) = Default::default();
+        let mut sieve = Sieve { dimension: s, ..Sieve::default() };
         let mut slots = 0;
         for j in 0..s {
             let slot =
                 |rank: u32| parent.map_or(rank as usize, |node| node.ranks(j).partition_point(|&r| r <= rank) - 1);
-            first[j] = slot(span.lo[j]);
-            (self.last[j], self.starts[j]) = (slot(span.hi[j]) - first[j], slots);
+            sieve.first[j] = slot(span.lo[j]);
+            self.last[j] = slot(span.hi[j]) - sieve.first[j];
+            self.starts[j] = slots;
             slots += self.last[j] + 2;
-            sources[j] = parent.map_or(ranked.axes[j].padded_ranks(), |node| &node.columns[j * node.stride..]);
+            sieve.sources[j] = parent.map_or(ranked.axes[j].padded_ranks(), |node| &node.columns[j * node.stride..]);
         }
+        sieve.last = self.last;
+        sieve.starts = self.starts;
         reserve(&mut self.ranks, slots);
         reserve(&mut self.singles, slots);
-        (self.dimension, self.inside, self.undecided) = (s, parent.map_or(0, |node| node.inside), 0);
+        self.dimension = s;
+        self.inside = parent.map_or(0, |node| node.inside);
         for j in 0..s {
             team.check()?;
-            let (ranks, singles) = (&mut self.ranks[self.starts[j]..], &mut self.singles[self.starts[j]..]);
-            let (ranks, singles) = (&mut ranks[..self.last[j] + 2], &mut singles[..=self.last[j]]);
-            if let Some(parent) = parent {
-                ranks.copy_from_slice(&parent.ranks(j)[first[j]..][..ranks.len()]);
-                singles.copy_from_slice(&parent.singles(j)[first[j]..][..singles.len()]);
-                self.inside += parent.singles(j)[..=first[j]].iter().sum::<i32>();
-                singles[0] = 0;
-            } else {
-                ranks.iter_mut().zip(span.lo[j]..).for_each(|(slot, rank)| *slot = rank);
-                singles.fill(0);
-            }
-            (ranks[0], ranks[self.last[j] + 1]) = (span.lo[j], span.hi[j] + 1);
+            self.inherit_slots(j, parent, sieve.first[j], span, team)?;
         }
-        let count = parent.map_or(ranked.live, |node| node.entangled);
-        with_lanes!(team.resources.cpu, |v| self.sift(v, &sources[..s], &first, count, team))?;
+        self.sift(&sieve, parent.map_or(ranked.live, |node| node.entangled), team)?;
+        self.undecided = self.entangled as i32;
         for j in 0..s {
             let singles: i32 = self.singles(j).iter().sum();
             self.entering[j] += singles as usize;
@@ -136,54 +167,62 @@ impl Node {
         Ok(())
     }
 
-    /// Sorts `count` points into outside, inside, single and entangled. `first` is the node's first
-    /// slot in their numbering.
-    #[inline(always)]
-    fn sift<L: Lanes>(
-        &mut self,
-        v: L,
-        sources: &[&[i32]],
-        first: &PerAxis<usize>,
-        count: usize,
-        team: &Team,
-    ) -> Result<()> {
-        const CHUNK: usize = 256;
-        self.stride = count + MAX_LANES;
-        reserve(&mut self.columns, self.stride * sources.len());
-        let (zero, one, mut kept) = (v.int(0), v.int(1), 0);
-        let (mut held, mut entering, mut places) = ([zero; MAX_AXES], [zero; MAX_AXES], [0; CHUNK + MAX_LANES]);
-        let mut inside = zero;
-        for start in (0..count).step_by(CHUNK) {
-            if start % STRIDE == STRIDE - CHUNK {
-                team.check()?;
+    /// Takes the slots of axis `j` from the parent's slot `first` on, with their singles.
+    fn inherit_slots(&mut self, j: usize, parent: Option<&Self>, first: usize, span: &Span, team: &Team) -> Result<()> {
+        let last = self.last[j];
+        let ranks = &mut self.ranks[self.starts[j]..][..last + 2];
+        let singles = &mut self.singles[self.starts[j]..][..last + 1];
+        let blocks = ranks.chunks_mut(8 * STRIDE).zip(singles.chunks_mut(8 * STRIDE));
+        team.try_for_each((first..).step_by(8 * STRIDE).zip(blocks), |(start, (ranks, singles))| {
+            if let Some(parent) = parent {
+                ranks.copy_from_slice(&parent.ranks(j)[start..][..ranks.len()]);
+                singles.copy_from_slice(&parent.singles(j)[start..][..singles.len()]);
+            } else {
+                ranks.iter_mut().zip(start as u32..).for_each(|(slot, rank)| *slot = rank);
+                singles.fill(0);
             }
-            let mut singles = 0;
-            for at in (start..count.min(start + CHUNK)).step_by(L::N) {
-                let (mut alive, mut axes, mut place) = (v.leading(count - at), zero, zero);
-                for (j, (held, source)) in held.iter_mut().zip(sources).enumerate() {
-                    *held = v.max(v.sub(v.load(source, at), v.int(first[j] as i32)), zero);
-                    let undecided = v.gt(*held, zero);
-                    alive = v.without(alive, v.gt(*held, v.int(self.last[j] as i32)));
-                    axes = v.tally(axes, undecided);
-                    place = v.add(place, v.keep(undecided, v.add(*held, v.int(self.starts[j] as i32))));
+            Ok(())
+        })?;
+        self.inside += parent.map_or(0, |node| node.singles(j)[..=first].iter().sum::<i32>() as u64);
+        singles[0] = 0;
+        ranks[0] = span.lo[j];
+        ranks[last + 1] = span.hi[j] + 1;
+        Ok(())
+    }
+
+    /// Sorts `count` points into outside, inside, single and entangled. Each thread takes a run of them, and
+    /// has a stretch of each column to itself. The gaps are closed afterwards.
+    fn sift(&mut self, sieve: &Sieve, count: usize, team: &Team) -> Result<()> {
+        let s = self.dimension;
+        let length = count.div_ceil(team.resources.workers).max(STRIDE);
+        let runs = count.div_ceil(length).max(1);
+        self.stride = count + runs * MAX_LANES;
+        reserve(&mut self.columns, self.stride * s);
+        let mut columns = self.columns.chunks_mut(self.stride).map(|column| column.chunks_mut(length + MAX_LANES));
+        let mut stretches: PerAxis<_> = std::array::from_fn(|j| columns.next().filter(|_| j < s));
+        let jobs = (0..runs).map(|run| {
+            let columns =
+                stretches.each_mut().map(|column| column.as_mut().and_then(Iterator::next).unwrap_or_default());
+            (run * length..count.min((run + 1) * length), columns)
+        });
+        let singles = Mutex::new(self.singles.as_mut_slice());
+        let sifted = team.try_map(jobs, |(points, columns)| {
+            with_lanes!(team.resources.cpu, |v| sieve.sift(v, points, columns, &singles, team))
+        })?;
+
+        self.entangled = 0;
+        self.entering = [0; _];
+        for (run, found) in sifted.iter().enumerate() {
+            for (j, column) in self.columns.chunks_mut(self.stride).take(s).enumerate() {
+                if run > 0 {
+                    let start = run * (length + MAX_LANES);
+                    column.copy_within(start..start + found.entangled, self.entangled);
                 }
-                let (single, entangled) = (v.and(alive, v.eq(axes, one)), v.and(alive, v.gt(axes, one)));
-                inside = v.tally(inside, v.and(alive, v.eq(axes, zero)));
-                v.store(&mut places, singles, v.compress(single, place));
-                singles += v.count(single);
-                for (j, (&held, entering)) in held.iter().zip(&mut entering).take(sources.len()).enumerate() {
-                    v.store(&mut self.columns, j * self.stride + kept, v.compress(entangled, held));
-                    *entering = v.tally(*entering, v.and(entangled, v.gt(held, zero)));
-                }
-                kept += v.count(entangled);
+                self.entering[j] += found.entering[j];
             }
-            places[..singles].iter().for_each(|&place| self.singles[place as usize] += 1);
+            self.entangled += found.entangled;
+            self.inside += found.inside;
         }
-        for (total, &entering) in self.entering.iter_mut().zip(&entering).take(sources.len()) {
-            *total = v.sum(entering) as usize;
-        }
-        (self.entangled, self.undecided) = (kept, kept as i32);
-        self.inside += v.sum(inside);
         Ok(())
     }
 

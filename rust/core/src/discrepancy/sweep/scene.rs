@@ -27,7 +27,7 @@ pub struct Scene<'a> {
 impl<'a> Scene<'a> {
     pub fn new(ranked: &'a Ranked, node: &'a Node, mesh: &'a Mesh, team: &'a Team, incumbent: &'a Incumbent) -> Self {
         let (s, volumes) = (node.dimension, Side::BOTH.map(|side| node.volumes(ranked, side)));
-        let base = Side::BOTH.map(|side| side.sign() * (f64::from(node.inside) - volumes[side as usize].0));
+        let base = Side::BOTH.map(|side| side.sign() * (node.inside as f64 - volumes[side as usize].0));
         // No term is larger than the mass. A bound takes under (3 s^2 + 27 s + 20) / 2 roundings of that
         // size by 2^-24, counting a sum of k terms k times, and under 4 s errors of a score in f64.
         let mass = volumes.iter().fold(f64::from(node.undecided), |mass, (least, most)| mass.max(most - least));
@@ -54,7 +54,7 @@ impl<'a> Scene<'a> {
         let corner: Vec<f64> = (0..self.node.dimension).map(end).collect();
         // Closed boxes with no volume are settled before any engine starts.
         if !corner.contains(&0.0) {
-            self.incumbent.offer(Witness { side, count: (self.node.inside + count) as u64, corner });
+            self.incumbent.offer(Witness { side, count: self.node.inside + count as u64, corner });
         }
         self.team.check()
     }

@@ -64,7 +64,7 @@ impl Solid {
         let (&Partial { side, axis: j, .. }, node) = (partial, scene.node);
         let ends = [0, 1, 2].map(|k| node.ends(scene.ranked, side, j + k));
         let area = ends[1].at(0) * ends[2].at(0);
-        let base = side.sign() * (f64::from(node.inside + partial.count) - partial.product * ends[0].at(0) * area);
+        let base = side.sign() * ((node.inside + partial.count as u64) as f64 - partial.product * ends[0].at(0) * area);
         let volume = partial.product * (ends[0].at(node.last[j]) - ends[0].at(partial.slots[j]));
         self.runs.clear();
         self.divide((partial.slots[j], node.last[j]), tuning::runs(volume, scene.incumbent.floor(), L::N));
@@ -189,7 +189,7 @@ fn offer_row(scene: &Scene, partial: &Partial, list: List, (face, row): (usize, 
     let product = partial.product * ends[0].at(face) * ends[1].at(row);
     for (column, entering) in entering.into_iter().enumerate() {
         count += entering;
-        let score = side.sign() * (f64::from(node.inside + count) - product * ends[2].at(column));
+        let score = side.sign() * ((node.inside + count as u64) as f64 - product * ends[2].at(column));
         if score >= least && column >= partial.slots[j + 2] {
             slots[j..j + 3].copy_from_slice(&[face, row, column]);
             scene.offer(side, &slots, count)?;

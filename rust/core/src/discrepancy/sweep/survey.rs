@@ -1,10 +1,11 @@
 //! The counts and scores at the vertices of a mesh.
 
-use super::counts::Counts;
+use super::counts::{Counts, Tally};
 use super::mesh::Layer;
 use super::scene::Scene;
 use crate::Result;
 use crate::base::simd::{Buffer, Cpu, Lanes, MAX_LANES, with_lanes};
+use crate::base::spares::Spares;
 use crate::discrepancy::side::Side;
 
 /// For one side, how n times the volume grows along the swept axis, at each vertex of the layer.
@@ -25,13 +26,19 @@ pub struct Survey {
     /// The layout of the tables that have a layer for each vertex of axis 0.
     pub layer: Layer,
     totals: Buffer,
+    pub tallies: Spares<Tally>,
 }
 
 impl Survey {
     /// Gets ready for a sweep along `swept`.
+    pub fn prepare(&mut self, cpu: Cpu, scene: &Scene, swept: usize) -> Result<()> {
+        self.counts.prepare(cpu, scene.node, scene.mesh, swept, scene.team)?;
+        with_lanes!(cpu, |v| self.list_slopes(v, scene));
+        Ok(())
+    }
+
     #[inline(always)]
-    pub fn prepare<L: Lanes>(&mut self, scene: &Scene, swept: usize) -> Result<()> {
-        self.counts.prepare::<L>(scene.node, scene.mesh, swept, scene.team)?;
+    fn list_slopes<L: Lanes>(&mut self, _: L, scene: &Scene) {
         let layer = &self.counts.layer;
         for (side, slopes) in Side::BOTH.into_iter().zip(&mut self.slopes) {
             // The products over the axes that pick a row, each in place, and then the ends along a row.
@@ -61,7 +68,6 @@ impl Survey {
                 }
             }
         }
-        Ok(())
     }
 
     /// The points in the box of each vertex, from one layer on.
@@ -79,16 +85,23 @@ impl Survey {
 
     /// Counts the points in the box of each vertex, and offers the best of those boxes.
     pub fn run(&mut self, cpu: Cpu, scene: &Scene) -> Result<()> {
-        with_lanes!(cpu, |v| self.count(v, scene))
+        self.prepare(cpu, scene, 0)?;
+        self.layer = self.counts.layer;
+        let (layer, vertices) = (self.layer, scene.mesh.cells[0] + 1);
+        self.totals.grow((vertices + 1) * layer.len + layer.diagonal() + MAX_LANES);
+        let (counts, tallies) = (&self.counts, &self.tallies);
+        let length = scene.team.run_length(vertices);
+        let runs = self.totals.get_mut::<i32>()[layer.len..][..vertices * layer.len].chunks_mut(length * layer.len);
+        scene.team.try_for_each((0..).step_by(length).zip(runs), |(first, totals)| {
+            tallies.lend(|tally| with_lanes!(cpu, |v| count_entering(v, scene, counts, tally, first, totals)))
+        })?;
+        with_lanes!(cpu, |v| self.sum_and_offer(v, scene))
     }
 
     #[inline(always)]
-    fn count<L: Lanes>(&mut self, v: L, scene: &Scene) -> Result<()> {
+    fn sum_and_offer<L: Lanes>(&mut self, v: L, scene: &Scene) -> Result<()> {
         let Scene { node, mesh, .. } = *scene;
-        self.prepare::<L>(scene, 0)?;
-        self.layer = self.counts.layer;
         let (layer, end) = (self.layer, self.layer.len / L::N);
-        self.totals.grow((mesh.cells[0] + 2) * layer.len + layer.diagonal() + MAX_LANES);
         let singles = |j: usize, vertex: usize| -> i32 {
             let marks = mesh.vertices[j];
             node.singles(j)[marks.slot(vertex.max(1) - 1) + 1..=marks.slot(vertex)].iter().sum()
@@ -107,25 +120,17 @@ impl Survey {
         // By vertex of axis 0 and side: the best score in the layer.
         let mut tops = Vec::with_capacity(mesh.cells[0] + 1);
         for vertex in 0..=mesh.cells[0] {
-            scene.team.check_after(layer.len + node.entangled)?;
+            scene.team.check_after(layer.len)?;
             let [closed, open] = [self.volume(scene, Side::Closed, vertex), self.volume(scene, Side::Open, vertex)];
             let (before, totals) = self.totals.get_mut::<L::I>()[vertex * end..][..2 * end].split_at_mut(end);
             let extra = (&self.slopes[0].extra.get::<L::F>()[..end], &self.slopes[1].extra.get::<L::F>()[..end]);
             let (mut most, mut least, more) = (v.float(f32::MIN), v.float(f32::MAX), v.int(singles(0, vertex)));
-            self.counts.each(
-                v,
-                vertex,
-                #[inline(always)]
-                |at, steps| {
-                    let mut count = v.add(before[at], more);
-                    for &step in steps {
-                        count = v.add(count, step);
-                    }
-                    totals[at] = count;
-                    most = v.fmax(most, v.fma(extra.0[at], v.float(-closed.0), v.to_float(count)));
-                    least = v.fmin(least, v.fma(extra.1[at], v.float(-open.0), v.to_float(count)));
-                },
-            );
+            for at in 0..end {
+                let count = v.add(v.add(before[at], more), totals[at]);
+                totals[at] = count;
+                most = v.fmax(most, v.fma(extra.0[at], v.float(-closed.0), v.to_float(count)));
+                least = v.fmin(least, v.fma(extra.1[at], v.float(-open.0), v.to_float(count)));
+            }
             tops.push([v.most(most) - closed.1, v.most(v.fsub(v.float(open.1), least))]);
         }
         for side in Side::BOTH {
@@ -159,4 +164,34 @@ impl Survey {
         }
         Ok(())
     }
+}
+
+/// Fills a layer for each vertex of axis 0 from `first` on, with the entangled points that enter there.
+#[inline(always)]
+fn count_entering<L: Lanes>(
+    v: L,
+    scene: &Scene,
+    counts: &Counts,
+    tally: &mut Tally,
+    first: usize,
+    layers: &mut [i32],
+) -> Result<()> {
+    for (vertex, layer) in (first..).zip(layers.chunks_exact_mut(counts.layer.len)) {
+        scene.team.check_after(layer.len() + scene.node.entangled)?;
+        let layer: &mut [L::I] = bytemuck::cast_slice_mut(layer);
+        counts.each(
+            v,
+            tally,
+            vertex,
+            #[inline(always)]
+            |at, steps| {
+                let mut count = v.int(0);
+                for &step in steps {
+                    count = v.add(count, step);
+                }
+                layer[at] = count;
+            },
+        );
+    }
+    Ok(())
 }

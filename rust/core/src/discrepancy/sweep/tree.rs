@@ -8,12 +8,24 @@ use super::mesh::Mesh;
 use super::node::{Node, PerAxis, Span};
 use super::scene::Scene;
 use super::tuning::{self, Plan};
-use crate::Result;
+use crate::base::memory;
+use crate::base::team::Team;
 use crate::discrepancy::cell::Cell;
 use crate::discrepancy::exact::rounding_error;
-use crate::discrepancy::queue::Desk;
+use crate::discrepancy::queue::{Desk, Queue};
 use crate::discrepancy::ranks::Ranked;
 use crate::discrepancy::side::Side;
+use crate::{Error, Result};
+
+/// A frame that grows by no more than this does not ask first.
+const UNCOUNTED_GROWTH: usize = 1 << 18;
+
+/// The memory of a worker on nodes of so many points, beside the frames that ask for theirs: the points as
+/// they are sorted and listed, the tables of a mesh with its survivors, and the small frames.
+pub fn scratch_bytes(points: usize, s: usize) -> f64 {
+    let small_frames = 64 * UNCOUNTED_GROWTH.min(12 * s * points);
+    (24 * points + small_frames) as f64 + tuning::mesh_bytes(points, s)
+}
 
 /// Some surviving cells of one mesh.
 #[derive(Clone)]
@@ -43,8 +55,8 @@ struct Frame {
     mesh: Mesh,
 }
 
-pub struct Tree<'a> {
-    ranked: &'a Ranked,
+#[derive(Default)]
+pub struct Tree {
     frames: Vec<Frame>,
     pending: Vec<Part>,
     survivors: Vec<Survivor>,
@@ -53,19 +65,30 @@ pub struct Tree<'a> {
     moves: Vec<i32>,
 }
 
-impl<'a> Tree<'a> {
-    pub fn new(ranked: &'a Ranked) -> Self {
-        let (frames, pending, survivors, bound, corners, moves) = Default::default();
-        Self { ranked, frames, pending, survivors, bound, corners, moves }
-    }
-
+impl Tree {
     /// Starts on `cell`, with both sides and all volumes. No part may be waiting.
     pub fn enter(&mut self, cell: &Cell) {
-        let mut span = Span::default();
-        span.lo[..cell.lo.len()].copy_from_slice(&cell.lo);
-        span.hi[..cell.hi.len()].copy_from_slice(&cell.hi);
         self.survivors.clear();
-        self.pending.push(Part { depth: 0, span, upper: cell.upper, share: cell.share, group: None });
+        self.pending.push(Part { depth: 0, span: Span::of(cell), upper: cell.upper, share: cell.share, group: None });
+    }
+
+    /// Searches all corners of `root`, which stands in for the points that `ranked` does not list. If the
+    /// run ends first, nothing is left waiting.
+    pub fn settle(&mut self, ranked: &Ranked, root: Node, upper: f64, desk: &Desk) -> Result<()> {
+        if self.frames.is_empty() {
+            self.frames.push(Frame::default());
+        }
+        self.frames[0].node = root;
+        self.survivors.clear();
+        self.pending.push(Part { depth: 1, span: Span::of(&Cell::root(ranked)), upper, share: 0.0, group: None });
+        while self.waiting() > 0 {
+            if desk.team.stopped() || desk.queue.has_enough() {
+                self.pending.clear();
+                return Err(Error::Stopped);
+            }
+            self.step(ranked, desk);
+        }
+        Ok(())
     }
 
     pub fn waiting(&self) -> usize {
@@ -78,31 +101,25 @@ impl<'a> Tree<'a> {
     }
 
     /// Gives up the `count` shallowest parts as cells, the shallowest first.
-    pub fn shed(&mut self, count: usize) -> Vec<Cell> {
-        let s = self.ranked.dimension();
-        let cell = |Part { span, upper, share, .. }| Cell {
-            side: None,
-            lo: span.lo[..s].into(),
-            hi: span.hi[..s].into(),
-            log_volume: (f64::MIN, 0.0),
-            upper,
-            share,
-        };
+    pub fn shed(&mut self, s: usize, count: usize) -> Vec<Cell> {
+        let cell =
+            |Part { span, upper, share, .. }| Cell::between(span.lo[..s].into(), span.hi[..s].into(), upper, share);
         self.pending.drain(..count).map(cell).collect()
     }
 
     /// Takes on the deepest part. After two steps, all that waits is smaller than that part.
-    pub fn step(&mut self, desk: &Desk) {
+    pub fn step(&mut self, ranked: &Ranked, desk: &Desk) {
         let Some(mut part) = self.pending.pop() else { return };
         if let Some(group) = &part.group {
             self.survivors.truncate(group.survivors.end);
         }
-        if self.visit(&mut part, desk).is_err() {
+        if let Err(error) = self.visit(ranked, &mut part, desk) {
+            desk.report(error);
             self.pending.push(part);
         }
     }
 
-    fn visit(&mut self, part: &mut Part, desk: &Desk) -> Result<()> {
+    fn visit(&mut self, ranked: &Ranked, part: &mut Part, desk: &Desk) -> Result<()> {
         if part.upper < desk.queue.threshold() {
             return Ok(());
         }
@@ -111,12 +128,12 @@ impl<'a> Tree<'a> {
             *part = narrowed;
             let Some(Group { frame, survivors, .. }) = &part.group else { return Ok(()) };
             if let Some(axis) = tuning::axis_to_part(&self.frames[*frame].mesh, &lo, &hi, survivors.len()) {
-                return self.part_group(part, axis, lo[axis].midpoint(hi[axis]), desk);
+                return self.part_group(ranked, part, axis, lo[axis].midpoint(hi[axis]), desk);
             }
         }
-        self.build(part, desk)?;
+        self.build(ranked, part, desk)?;
         self.frames[part.depth].node.merge_slots(tuning::merging_pays, &mut self.moves, &desk.team)?;
-        self.examine(part, desk)
+        self.examine(ranked, part, desk)
     }
 
     /// Drops the survivors below `threshold`. Returns the others as a part, with the cells that they span.
@@ -126,7 +143,9 @@ impl<'a> Tree<'a> {
         for i in group.survivors.clone() {
             let survivor = self.survivors[i];
             if survivor.upper >= threshold {
-                (self.survivors[end], end, upper) = (survivor, end + 1, upper.max(survivor.upper));
+                self.survivors[end] = survivor;
+                end += 1;
+                upper = upper.max(survivor.upper);
                 for (j, &index) in survivor.cell.iter().enumerate() {
                     (lo[j], hi[j]) = (lo[j].min(index), hi[j].max(index));
                 }
@@ -147,11 +166,11 @@ impl<'a> Tree<'a> {
     }
 
     /// Divides a group into the cells up to `middle` on an axis, and those after it.
-    fn part_group(&mut self, part: &Part, axis: usize, middle: u8, desk: &Desk) -> Result<()> {
+    fn part_group(&mut self, ranked: &Ranked, part: &Part, axis: usize, middle: u8, desk: &Desk) -> Result<()> {
         let Some(Group { frame, survivors, mut halvings }) = part.group.clone() else { return Ok(()) };
         let mut parent = Part { group: None, ..*part };
         if tuning::rebuilding_pays(halvings, survivors.len(), self.frames[part.depth - 1].node.entangled) {
-            self.build(part, desk)?;
+            self.build(ranked, part, desk)?;
             (parent.depth, halvings) = (part.depth + 1, 0);
         }
         let mut cut = survivors.start;
@@ -175,30 +194,46 @@ impl<'a> Tree<'a> {
         Ok(())
     }
 
-    fn build(&mut self, part: &Part, desk: &Desk) -> Result<()> {
+    fn build(&mut self, ranked: &Ranked, part: &Part, desk: &Desk) -> Result<()> {
         if self.frames.len() == part.depth {
             self.frames.push(Frame::default());
         }
         let (ancestors, frames) = self.frames.split_at_mut(part.depth);
         let (node, parent) = (&mut frames[0].node, ancestors.last().map(|frame| &frame.node));
-        node.build(self.ranked, parent, &part.span, &desk.team)
+        let points = parent.map_or(ranked.live, |node| node.entangled);
+        let growth = node.growth(ranked, parent, &part.span);
+        if growth > UNCOUNTED_GROWTH {
+            // The other workers may be about to grow as much.
+            let bytes =
+                desk.team.resources.workers as f64 * (growth as f64 + scratch_bytes(points, ranked.dimension()));
+            memory::require(bytes, "the search", "use fewer workers or fewer points")?;
+        }
+        desk.with_help(tuning::is_long(points, 0.0), |team| node.build(ranked, parent, &part.span, team))
     }
 
     /// Finishes a part whose frame is built, or lays a mesh over it, or halves it.
-    fn examine(&mut self, part: &Part, desk: &Desk) -> Result<()> {
-        let (ranked, queue, Frame { node, mesh }) = (self.ranked, desk.queue, &mut self.frames[part.depth]);
+    fn examine(&mut self, ranked: &Ranked, part: &Part, desk: &Desk) -> Result<()> {
+        let (queue, node) = (desk.queue, &self.frames[part.depth].node);
         // No box has more points or more volume than the highest, nor less than the lowest.
-        let closed = f64::from(node.inside + node.undecided) - node.volumes(ranked, Side::Closed).0;
-        let open = node.volumes(ranked, Side::Open).1 - f64::from(node.inside);
+        let closed = (node.inside + node.undecided as u64) as f64 - node.volumes(ranked, Side::Closed).0;
+        let open = node.volumes(ranked, Side::Open).1 - node.inside as f64;
         let upper = part.upper.min(closed.max(open) + rounding_error(ranked.n, node.dimension));
         if upper < queue.threshold() {
             return Ok(());
         }
         let plan = Plan::new(ranked, node, queue.threshold());
+        let is_long = tuning::is_long(node.entangled, plan.work);
+        let child = Part { depth: part.depth + 1, upper, group: None, ..*part };
+        desk.with_help(is_long && !plan.lists, |team| self.follow(ranked, &plan, child, queue, team))
+    }
+
+    /// Carries out the plan for the frame above `child`, which is all of that frame.
+    fn follow(&mut self, ranked: &Ranked, plan: &Plan, mut child: Part, queue: &Queue, team: &Team) -> Result<()> {
+        let depth = child.depth - 1;
+        let Frame { node, mesh } = &mut self.frames[depth];
         *mesh = Mesh::new(node, plan.cells, plan.steps);
-        let scene = Scene::new(ranked, node, mesh, &desk.team, &queue.incumbent);
-        let (cpu, mut child) =
-            (mesh.cpu(desk.team.resources.cpu), Part { depth: part.depth + 1, upper, group: None, ..*part });
+        let scene = Scene::new(ranked, node, mesh, team, &queue.incumbent);
+        let cpu = mesh.cpu(team.resources.cpu);
         if plan.lists {
             return self.corners.finish(&scene);
         }
@@ -206,28 +241,28 @@ impl<'a> Tree<'a> {
             return self.bound.survey.run(cpu, &scene);
         }
         // The first mesh gives an incumbent, and a large set an upper end, even if it rules out little.
-        let is_first = part.depth == 0 && part.share > 0.99;
+        let is_first = depth == 0 && child.share > 0.99;
         if is_first || plan.pays(queue.threshold()) {
             self.bound.survey.run(cpu, &scene)?;
             let (start, threshold) = (self.survivors.len(), queue.threshold());
             let level = if plan.pays(threshold) { Some(threshold) } else { plan.first_level(node, threshold) };
             if let Some(level) = level {
                 self.bound.survivors(cpu, &scene, level, &mut self.survivors)?;
-                let group = Group { frame: part.depth, survivors: start..self.survivors.len(), halvings: 0 };
+                let group = Group { frame: depth, survivors: start..self.survivors.len(), halvings: 0 };
                 let rest = self.gather(&child, group, f64::MIN).map(|(part, ..)| part);
                 if level == threshold {
                     self.pending.extend(rest);
                     return Ok(());
                 }
-                child.upper = upper.min(rest.map_or(level, |rest| rest.upper));
+                child.upper = child.upper.min(rest.map_or(level, |rest| rest.upper));
                 self.survivors.truncate(start);
             }
         }
-        let node = &self.frames[part.depth].node;
-        let (axis, mut low, mut high) = (plan.widest, child.clone(), child);
+        let (node, axis) = (&self.frames[depth].node, plan.widest);
+        let mut low = Part { share: child.share * plan.lower_share, ..child.clone() };
+        let mut high = Part { share: child.share - low.share, ..child };
         high.span.lo[axis] = node.ranks(axis)[node.last[axis] / 2 + 1];
         low.span.hi[axis] = high.span.lo[axis] - 1;
-        (low.share, high.share) = (part.share * plan.lower_share, part.share * (1.0 - plan.lower_share));
         self.pending.extend([low, high]);
         Ok(())
     }

@@ -3,8 +3,21 @@
 
 use super::mesh::{MAX_CELLS, Mesh};
 use super::node::{Node, PerAxis};
+use crate::base::team::Team;
 use crate::discrepancy::ranks::Ranked;
 use crate::discrepancy::side::Side;
+
+// ---- Scouts. A mesh that is laid under a poor incumbent leaves many more survivors.
+
+/// Whether to send scouts ahead. A tiny set is listed anyway, and a large one's first mesh does as well.
+pub fn scouting_pays(ranked: &Ranked) -> bool {
+    ranked.dimension() >= 4 && (150..8192).contains(&ranked.live)
+}
+
+/// The seconds that each scout gets: a small part of what the search will take.
+pub fn scouting(ranked: &Ranked, team: &Team) -> f64 {
+    4e-8 * (ranked.live as f64).powf(1.5) / team.resources.workers as f64
+}
 
 // ---- What to do with a node.
 
@@ -23,9 +36,39 @@ pub struct Plan {
     pub steps: PerAxis<usize>,
     /// About how far the bound of the highest cell is above its best score, for each axis.
     error: f64,
+    room: Room,
+    /// The cost of the mesh.
+    pub work: f64,
     /// The axis to halve if the mesh does not pay, and a guess at the lower half's part of the work.
     pub widest: usize,
     pub lower_share: f64,
+}
+
+/// How far the scores of a node lie below the threshold. In most sets they scatter around 0. In a set that
+/// is far worse than chance they follow a trend, which the node's lowest and highest box show.
+#[derive(Clone, Copy, Default)]
+struct Room {
+    trend: f64,
+    /// What chance adds to a score in the node, and the most that it does in the whole set.
+    scatter: f64,
+    chance: f64,
+}
+
+impl Room {
+    /// `least` and `top` are n times the volume of those two boxes.
+    fn new(ranked: &Ranked, node: &Node, least: f64, top: f64) -> Self {
+        let lowest = node.inside as f64 - least;
+        let highest = (node.inside + node.undecided as u64) as f64 - top;
+        Self {
+            trend: lowest.abs().max(highest.abs()),
+            scatter: 3.0 * top.sqrt(),
+            chance: 3.0 * (ranked.n as f64).sqrt(),
+        }
+    }
+
+    fn below(self, threshold: f64) -> f64 {
+        if threshold < self.chance { threshold } else { (threshold - self.trend).max(self.scatter).max(5.0) }
+    }
 }
 
 fn vertices(cells: &[usize]) -> f64 {
@@ -52,7 +95,16 @@ impl Plan {
     /// node is finished at once where that costs little more.
     pub fn new(ranked: &Ranked, node: &Node, threshold: f64) -> Self {
         let (s, last, (lists, finishing)) = (node.dimension, &node.last[..node.dimension], finishing(node));
-        let at_once = Self { lists, cells: node.last, steps: [1; _], error: 0.0, widest: 0, lower_share: 0.5 };
+        let at_once = Self {
+            lists,
+            cells: node.last,
+            steps: [1; _],
+            error: 0.0,
+            room: Room::default(),
+            work: 0.0,
+            widest: 0,
+            lower_share: 0.5,
+        };
         let handling = (node.entangled * s + last.iter().sum::<usize>()) as f64;
         if finishing <= f64::from(4000 << s) + 40.0 * handling {
             return at_once;
@@ -63,8 +115,11 @@ impl Plan {
             *side = 1.0 - ends.at(0) / ends.at(last[j]);
         }
         // The first incumbent is far too low, and hardly any set does better than this.
-        let (top, threshold) = (node.volumes(ranked, Side::Open).1, threshold.max(5.0));
-        let (mut plan, mut work) = (Self { lists: false, ..at_once }, 0.0);
+        let threshold = threshold.max(5.0);
+        let (least, top) = node.volumes(ranked, Side::Open);
+        let room = Room::new(ranked, node, least, top);
+        let threshold = room.below(threshold);
+        let mut plan = Self { lists: false, room, ..at_once };
         for size in [2usize, 3, 5, 7, 11, 15, 23, 31, 47, 63, 127, MAX_CELLS] {
             // The overlap of a cell is its top volume times the sum over pairs of axes of their relative sides.
             let (mut cells, mut steps, mut sum, mut pairs) = (plan.cells, plan.steps, 0.0, 0.0);
@@ -82,13 +137,13 @@ impl Plan {
             let is_cheap = more + 30.0 * vertices(&cells[..s]) < 30.0 * handling;
             let most = if is_cheap { VERTICES.1 } else { VERTICES.0.min(40.0 * ranked.n as f64) };
             let is_enough = plan.error < ERRORS.0 * threshold && more > 10.0 * handling;
-            if work > 0.0 && (is_enough || vertices(&cells[..s]) > most) {
+            if plan.work > 0.0 && (is_enough || vertices(&cells[..s]) > most) {
                 break;
             }
-            (plan.cells, plan.steps, plan.error, work) = (cells, steps, top * pairs / (2 * s) as f64, more);
+            plan = Self { cells, steps, error: top * pairs / (2 * s) as f64, work: more, ..plan };
         }
         // A mesh that does not pay leads to several.
-        if finishing <= 2.5 * work * (plan.error / (ERRORS.1 * threshold)).clamp(0.5, 5.0) {
+        if finishing <= 2.5 * plan.work * (plan.error / (ERRORS.1 * threshold)).clamp(0.5, 5.0) {
             return at_once;
         }
         let side = |j: usize| sides[j] / plan.cells[j] as f64;
@@ -98,7 +153,7 @@ impl Plan {
 
     /// Whether the mesh will rule out most cells.
     pub fn pays(&self, threshold: f64) -> bool {
-        self.error <= ERRORS.1 * threshold
+        self.error <= ERRORS.1 * self.room.below(threshold)
     }
 
     /// For a first mesh that does not pay: a score that few of its bounds pass, if an upper end is worth
@@ -106,6 +161,18 @@ impl Plan {
     pub fn first_level(&self, node: &Node, threshold: f64) -> Option<f64> {
         (node.entangled >= 4096).then_some(threshold + self.error)
     }
+}
+
+/// The memory of the largest mesh that a plan has for so many points. One with every corner needs only counts.
+pub fn mesh_bytes(points: usize, s: usize) -> f64 {
+    let corners = (points as f64 + 16.0).powi(s as i32).min(VERTICES.1);
+    let bounded = VERTICES.0.max((2 * s * points) as f64).min(corners);
+    4.0 * corners + 44.0 * bounded
+}
+
+/// Whether a step on so many points, with a mesh that costs `work`, is worth the help of idle workers.
+pub fn is_long(points: usize, work: f64) -> bool {
+    points > 1 << 16 || work > 4e6
 }
 
 /// Whether enough slots would go, when at most `entering` of them hold a point.
