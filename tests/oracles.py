@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+import os
 import subprocess
 import sys
 import time
@@ -116,6 +117,13 @@ def wait_for(event):
     while not event():
         assert time.monotonic() < end
         time.sleep(0.01)
+
+
+def cpu_paths():
+    """An environment for each instruction set that this machine has."""
+    from korobov_rs import _core
+
+    return [os.environ | {"KOROBOV_RS_CPU": name} for name in _core.cpu_paths()[0]]
 
 
 def python(code, *arguments, **options):

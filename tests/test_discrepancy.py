@@ -295,11 +295,36 @@ def test_bad_options(options, error, message):
         kr.star_discrepancy(np.random.default_rng(0).random((100, 8)), **options)
 
 
+@pytest.mark.parametrize(("n", "s"), [(3000, 3), (1500, 4), (600, 5)])
+@pytest.mark.parametrize("heaps", [1, 3])
+def test_heaps_of_equal_points_have_one_value(n, s, heaps):
+    rng = np.random.default_rng(n + heaps)
+    points = rng.random((n, s))
+    spots = rng.random((heaps, s)) ** 0.3
+    spots[0, 0] *= heaps == 1
+    points[: n // 2] = spots[np.arange(n // 2) % heaps]
+    truth = kr.star_discrepancy(points, method="branch").fraction
+    for method in ("auto", "sweep"):
+        oracles.assert_holds(points, kr.star_discrepancy(points, method=method), truth)
+
+
+@pytest.mark.parametrize("kind", ["uniform", "clustered", "grid"])
+def test_threads_that_share_a_ranking_and_a_mesh_find_the_same_box(kind):
+    uniform = np.random.default_rng(4).random((150_000, 3))
+    points = {"uniform": uniform, "clustered": uniform**40, "grid": uniform // 2**-9 * 2**-9}[kind]
+    alone = kr.star_discrepancy(points, workers=1)
+    oracles.assert_box_is_true(points, alone)
+    assert [kr.star_discrepancy(points, workers=workers) for workers in (2, 5)] == [alone] * 2
+    column = np.sort(points[:, 0])
+    closed_form = abs(column - (np.arange(len(column)) + 0.5) / len(column)).max() + 0.5 / 150_000
+    assert kr.star_discrepancy(points[:, :1], workers=3).value == pytest.approx(closed_form, 1e-9)
+
+
 def test_sizes_past_the_limits_are_refused():
     with pytest.raises(ValueError, match="transposed"):
         kr.star_discrepancy(np.zeros((2, 5000)))
     with pytest.raises(MemoryError, match=r"2\^30 coordinates"):
-        kr.star_discrepancy(kr.theorem2(16, 2))
+        kr.star_discrepancy(np.broadcast_to(0.5, (2**30, 2)))
 
 
 def test_an_exact_result_formats_and_rounds_as_its_value():

@@ -18,6 +18,7 @@ SETS = [
     oracles.sobol(2**14, 2),
     oracles.sobol(64, 1),
     kr.theorem2(8, 3, rng=0),
+    kr.theorem1(9, 2, depth=53, rng=0),
     [[1.0, 0.5]],
 ]
 HOPELESS = np.random.default_rng(0).random((1000, 50))

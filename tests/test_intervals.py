@@ -54,7 +54,7 @@ def test_tol_bounds_the_width(tol):
 
 def test_the_sweep_has_a_close_upper_end_after_its_first_slice():
     union = kr.theorem2(8, 3, depth=53, rng=4)
-    problem = _core.Problem.prepare(union, None, "auto", 1, math.inf)
+    problem = _core.Problem.prepare(union, None, "sweep", 1, math.inf)
     state = problem.search(problem.start(1), Goal(0.0, False, 0.0, 1, math.inf), lambda *_: True)
     truth = kr.star_discrepancy(union, method="branch").value
     assert truth <= max(cell.upper for cell in state.cells) / union.n < 1.5 * truth

@@ -41,7 +41,9 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
         "kr.star_discrepancy(np.arange(2**20)[:, None] * np.sqrt([2, 3, 5, 7]) % 1)",
         "kr.star_discrepancies([points] * 3)",
         "kr.grid_discrepancy(points, 20)",
-        "kr.local_discrepancy(kr.theorem2(20, 2), [0.5, 0.5])",
+        "kr.local_discrepancy(kr.theorem2(19, 12), [0.999] * 12)",
+        "kr.star_discrepancy(kr.theorem2(18, 3))",
+        "kr.star_discrepancy(kr.theorem2(20, 2, depth=53))",
         "kr.optimize(4, 8, time_limit=3000)",
         "kr.design(4096, 100, time_limit=3000)",
         "kr.select(points, 500, time_limit=3000)",
@@ -77,10 +79,10 @@ for call in (
     lambda: kr.theorem2(13, 4).points(),
     lambda: kr.korobov(28, 2, 3),
     lambda: kr.theorem1(25, 2),
-    lambda: kr.star_discrepancy(kr.theorem2(13, 3)),
+    lambda: kr.star_discrepancy(kr.theorem2(13, 3), method="sweep"),
     lambda: kr.star_discrepancy(points),
     lambda: kr.star_discrepancy(points, method="branch"),
-    lambda: kr.study(13, 2),
+    lambda: kr.study(11, 8),
 ):
     try:
         call()
@@ -89,6 +91,40 @@ for call in (
 print(kr.star_discrepancy(points[:100]).exact)
 """
     assert oracles.python(code).split() == ["True"] * 8
+
+
+@linux
+@pytest.mark.parametrize(
+    ("points", "method", "most"),
+    [
+        ("rng.random((400_000, 3))", "sweep", 330),
+        ("rng.random((400_000, 2))", "auto", 130),
+        ("rng.random((100_000, 2))", "branch", 260),
+        ("kr.theorem2(13, 2, rng=1)", "auto", 130),
+        ("kr.theorem2(10, 2, depth=53, rng=1)", "auto", 130),
+    ],
+)
+def test_under_any_cap_an_engine_finishes_or_refuses(points, method, most):
+    # Each cap gets a child of a process that has started no thread yet.
+    code = f"""
+import os, resource, numpy as np, korobov_rs as kr
+from korobov_rs import star_discrepancy
+rng = np.random.default_rng(0)
+points = {points}
+for room in [*range(1, {most}, {most} // 13), 2000]:
+    if os.fork() == 0:
+        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (used + (room << 20),) * 2)
+        try:
+            print(star_discrepancy(points, method={method!r}, workers=2).value, flush=True)
+        except MemoryError as error:
+            print("refused" if "more memory than is free" in str(error) else error, flush=True)
+        os._exit(0)
+    assert os.wait()[1] == 0, room
+"""
+    outcomes = oracles.python(code).splitlines()
+    assert outcomes[0] == "refused"
+    assert set(outcomes) == {"refused", repr(float(outcomes[-1]))}
 
 
 @linux

@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 MAX_DIMENSION: int
+MAX_STREAMED_DIMENSION: int
 VERSION: str
 
 # The core reads the attributes of these from the package's own classes, whose docstrings say more.
@@ -41,6 +42,7 @@ class Cell:
     most: Final[float]
     upper: Final[float]
     share: Final[float]
+    inside: Final[int | None]
     def __new__(
         cls,
         closed: bool | None,
@@ -50,6 +52,7 @@ class Cell:
         most: float,
         upper: float,
         share: float,
+        inside: int | None = None,
     ) -> Cell: ...
 
 @final
@@ -94,8 +97,9 @@ class Problem:
     def count_nodes(self, worst: Box) -> int: ...
 
 def admit(n: float, s: int) -> None: ...
+def admit_union(m: int, s: int) -> None: ...
 def solve(points: _Points) -> Box | None: ...
-def solve_all(sets: Sequence[_Points], workers: int) -> list[Box | None]: ...
+def solve_all(sets: Sequence[_Points], workers: int) -> list[tuple[Box, float] | None]: ...
 def count_inside(points: _Points, corner: Sequence[float], closed: bool) -> int: ...
 def cores() -> int: ...
 def cpu_paths() -> tuple[list[str], str]: ...

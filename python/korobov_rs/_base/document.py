@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
     from .atomic import Path
 
-VERSION = 1
+# The newest version of a format, where that is not 1. A file has the oldest that can hold it.
+_NEWEST = {"korobov-checkpoint": 2}
 EDITED = "the checksum does not match, so the file was edited or damaged"
 _ENVELOPE = ("format", "version", "sha256")
 # The other forms have lost their first line, or have gained some.
@@ -34,15 +35,15 @@ def is_intact(fields: dict[str, Any]) -> bool:
     return "sha256" not in fields or fields["sha256"] == _checksum(fields)
 
 
-def render(kind: str, fields: dict[str, Any]) -> str:
-    fields = {"format": kind, "version": VERSION, **fields}
+def render(kind: str, fields: dict[str, Any], version: int = 1) -> str:
+    fields = {"format": kind, "version": version, **fields}
     fields["sha256"] = _checksum(fields)
     lines = (f' "{name}": {json.dumps(value, allow_nan=False)}' for name, value in fields.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def write(path: Path, kind: str, fields: dict[str, Any]) -> None:
-    atomic.write_text(path, render(kind, fields))
+def write(path: Path, kind: str, fields: dict[str, Any], version: int = 1) -> None:
+    atomic.write_text(path, render(kind, fields, version))
 
 
 def is_json(text: str) -> bool:
@@ -72,10 +73,11 @@ def parse(
         has = 'no "format"' if found is None else f"the format {checks.shown(found)}"
         raise ValueError(f"not a {kind} file: it has {has}{advice}")
     version = checks.integer("version", fields.get("version"), 1)
-    if version > VERSION:
+    newest = _NEWEST.get(found, 1)
+    if version > newest:
         raise ValueError(
             f"the file has format version {checks.shown(version)}, which is newer than this "
-            f"release reads ({VERSION}); upgrade korobov-rs"
+            f"release reads ({newest}); upgrade korobov-rs"
         )
     if checksum != "ignored" and (
         not is_intact(fields) or (checksum == "required" and "sha256" not in fields)

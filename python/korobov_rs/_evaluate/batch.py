@@ -14,7 +14,7 @@ from .._base import checks
 from .._base.progress import Bar
 from .driver import evaluate
 from .options import Options, exactly, is_instant, method_for, seconds_for
-from .points import Points, PointsLike, checked, require_in_cube, shape, warn_if_transposed
+from .points import Points, PointsLike, admit, checked, require_in_cube, shape, warn_if_transposed
 from .result import Discrepancy, beside, settled
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ def _in_threads(sets: dict[int, Points], options: Options, found: _Found) -> Non
     """Evaluates sets side by side, once all are known to be sound. Few share out the threads."""
     for index, points in sets.items():
         with _naming(index):
-            _core.admit(*shape(points))
+            admit(points)
             require_in_cube(points)
     threads, signals = min(options.workers, len(sets)), list[int]()
     options = replace(options, workers=options.workers // threads, progress=False)
@@ -96,10 +96,11 @@ def _evaluate_all(sets: list[Points], options: Options) -> list[Discrepancy]:
         ]
         for start in range(0, len(small), _CHUNK * options.workers):
             chunk = small[start : start + _CHUNK * options.workers]
-            boxes = _core.solve_all([sets[i] for i in chunk], min(options.workers, len(chunk)))
-            for i, box in zip(chunk, boxes, strict=True):
-                if box is not None:
-                    found.results[i] = beside(settled(box, len(sets[i])), options.threshold)
+            solved = _core.solve_all([sets[i] for i in chunk], min(options.workers, len(chunk)))
+            for i, outcome in zip(chunk, solved, strict=True):
+                if outcome is not None:
+                    box, value = outcome
+                    found.results[i] = beside(settled(box, len(sets[i]), value), options.threshold)
             found.show()
         if rest := {i: points for i, points in enumerate(sets) if i not in found.results}:
             _in_threads(rest, options, found)

@@ -65,7 +65,7 @@ class Cluster:
         self._markers: list[Any] = []
 
     def share(self, points: Points) -> None:
-        """Sends the points to each worker once."""
+        """Sends the points, or a union's parameters, to each worker once."""
         self._client.register_plugin(_Janitor(self._key, self._client.id), name=self._key)
         self._client.register_plugin(_Carrier(points), name=self._key)
 

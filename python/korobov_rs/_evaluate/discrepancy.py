@@ -42,7 +42,8 @@ def star_discrepancy(
     Parameters
     ----------
     points
-        A union, or anything NumPy reads as n points in [0, 1]^s. It is not modified.
+        A union, or anything NumPy reads as n points in [0, 1]^s. It is not modified. A large union
+        in up to seven dimensions is evaluated from its parameters, so pass it, not its points.
     method
         "sweep" suits few dimensions, and "branch" many. Past seven, both mean "branch".
     workers

@@ -11,9 +11,9 @@ from .. import _core
 from .._base.progress import Bar
 from .._base.signals import holding_back
 from .checkpoint import Checkpoint
-from .points import shape
+from .points import admit
 from .remote import Remote
-from .result import beside, rounded_up
+from .result import beside, rounded_up, worse
 from .run import Run
 from .snapshot import Snapshot
 
@@ -79,8 +79,8 @@ def _search(run: Run, grid: int | None) -> None:
         )
     else:
         start = problem.start(options.workers if remote is None else remote.slots())
-        # A saved box has already met the boxes that a search starts from.
-        run.snapshot = Snapshot(problem.engine, tolerance, (saved or start).box, start.cells, level)
+        box = start.box if saved is None else worse(saved.box, start.box, run.n)
+        run.snapshot = Snapshot(problem.engine, tolerance, box, start.cells, level)
 
     def advance(signals: Sequence[int]) -> None:
         run.signals = signals
@@ -103,8 +103,7 @@ def evaluate(
     points: Points, options: Options, grid: int | None = None, signals: Sequence[int] = ()
 ) -> Discrepancy:
     """The search stops, as at a time limit, once `signals` is not empty."""
-    n, s = shape(points)
-    _core.admit(n, s)
+    admit(points)
     with Bar(options.progress) as bar:
         run = Run(points, options, bar, signals)
         _search(run, grid)
@@ -112,4 +111,4 @@ def evaluate(
     if grid is not None:
         # On a grid, the box with too many points is half-open like the others.
         found = replace(found, box=_core.Box(False, found.box.count, found.box.corner))
-    return beside(found.result(n), options.threshold)
+    return beside(found.result(run.n), options.threshold)

@@ -66,10 +66,19 @@ def shape(points: Points) -> tuple[int, int]:
     return points.shape[0], points.shape[1]
 
 
+def admit(points: Points) -> None:
+    """Refuses a size that cannot be evaluated."""
+    if isinstance(points, KorobovUnion):
+        _core.admit_union(points.m, points.s)
+    else:
+        _core.admit(*points.shape)
+
+
 def counted(points: Points, corner: list[float], closed: bool) -> _core.Box:
     return _core.Box(closed, _core.count_inside(points, corner, closed), corner)
 
 
 def require_in_cube(points: Points) -> None:
     """Refuses a coordinate outside [0, 1], and says where it is."""
-    _core.count_inside(points, [1.0] * shape(points)[1], False)
+    if not isinstance(points, KorobovUnion):
+        _core.count_inside(points, [1.0] * points.shape[1], False)

@@ -155,9 +155,10 @@ def box_of(result: Discrepancy) -> Box:
     return Box(result.closed, result.count, result.corner.tolist())
 
 
-def settled(box: Box, n: int) -> Discrepancy:
-    """The result for a box that is proved to be the worst."""
-    value = box.value(n)
+def settled(box: Box, n: int, value: float | None = None) -> Discrepancy:
+    """The result for a box that is proved to be the worst, whose `value` may be known already."""
+    if value is None:
+        value = box.value(n)
     return Discrepancy((box.closed, box.count, box.corner), n, value, value, True)
 
 

@@ -43,7 +43,7 @@ class Outcome(NamedTuple):
     seconds: float
 
 
-# The last few sets that this process has ranked. Each use is one dict operation, so it needs no
+# The last few sets that this process has prepared. Each use is one dict operation, so it needs no
 # lock, which an exception from a signal handler could leave held.
 ranked: dict[str, _core.Problem] = {}
 

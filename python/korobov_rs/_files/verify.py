@@ -7,11 +7,10 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .. import _core
 from .._base import checks, document
 from .._evaluate.driver import evaluate
 from .._evaluate.options import Options
-from .._evaluate.points import Points, counted, shape
+from .._evaluate.points import Points, admit, counted, shape
 from .._evaluate.result import Discrepancy, as_dict, box_of, bracketed, is_at_most, settled, worse
 from .saved import FORMATS, points_of
 
@@ -43,7 +42,7 @@ def _recount(points: Points, claim: Any) -> tuple[Discrepancy, list[str]]:
     corner = checks.unit_floats("corner", claim["corner"], one=True)
     if corner.shape != (s,):
         raise ValueError(f"the corner must have {s} coordinates")
-    _core.admit(n, s)
+    admit(points)
     counts = counted(points, corner.tolist(), bool(claim["closed"]))
     if claim["exact"]:
         box = settled(counts, n)

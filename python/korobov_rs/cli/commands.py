@@ -69,7 +69,7 @@ def certify(arguments: Namespace) -> None:
         kr.theorem_bound(checks.degree(arguments.m), arguments.s, arguments.delta, sharp=sharp)
         for sharp in (False, True)
     ]
-    _core.admit(4**arguments.m, arguments.s)
+    _core.admit_union(arguments.m, arguments.s)
     union = _draw(arguments)
     result = _evaluate(arguments, union)
     report = Report()

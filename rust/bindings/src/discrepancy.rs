@@ -6,13 +6,18 @@ use korobov_core::discrepancy::{self as core, Method, Report};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::arrays::Points;
+use crate::arrays::{Points, View};
 use crate::calls::{detached, resources};
 use crate::errors::raise;
 use crate::states::{CountedBox, State};
 
-const METHODS: [(&str, Method); 4] =
-    [("auto", Method::Auto), ("plane", Method::Plane), ("sweep", Method::Sweep), ("branch", Method::Branch)];
+const METHODS: [(&str, Method); 5] = [
+    ("auto", Method::Auto),
+    ("plane", Method::Plane),
+    ("sweep", Method::Sweep),
+    ("branch", Method::Branch),
+    ("stream", Method::Stream),
+];
 
 fn method(name: &str) -> PyResult<Method> {
     let known = METHODS.iter().find(|(known, _)| *known == name);
@@ -48,9 +53,16 @@ impl Problem {
         seconds: f64,
     ) -> PyResult<Option<Self>> {
         let (source, method, resources) = (points.view()?, method(engine)?, resources(workers)?.within(seconds));
-        detached(py, |watcher| match core::Problem::new(&source, grid, method, resources, &mut || watcher.signals()) {
-            Err(Error::Stopped) => Ok(None),
-            other => other.map(|problem| Some(Self(problem))),
+        detached(py, |watcher| {
+            let watch = &mut || watcher.signals();
+            let problem = match &source {
+                View::Union(union) => core::Problem::of_union(union, grid, method, resources, watch),
+                View::Array(_) => core::Problem::new(&source, grid, method, resources, watch),
+            };
+            match problem {
+                Err(Error::Stopped) => Ok(None),
+                other => other.map(|problem| Some(Self(problem))),
+            }
         })
     }
 
@@ -92,6 +104,12 @@ pub fn admit(n: f64, s: usize) -> PyResult<()> {
     core::Problem::admit(n, s).map_err(raise)
 }
 
+/// Refuses a size of union that cannot be evaluated.
+#[pyfunction]
+pub fn admit_union(m: u32, s: usize) -> PyResult<()> {
+    core::Problem::admit_union(m, s).map_err(raise)
+}
+
 /// The longest that a small set may keep a thread from answering signals, in seconds.
 const INSTANT: f64 = 0.02;
 
@@ -103,13 +121,17 @@ pub fn solve(py: Python, points: Points) -> PyResult<Option<CountedBox>> {
     Ok(found.map_err(raise)?.map(CountedBox::from))
 }
 
-/// [`solve`] for many sets in parallel. A set that is at fault gives `None` too.
+/// [`solve`] for many sets in parallel, with the value of each box. A set that is at fault gives `None` too.
 #[pyfunction]
-pub fn solve_all(py: Python, sets: Vec<Points>, workers: usize) -> PyResult<Vec<Option<CountedBox>>> {
+pub fn solve_all(py: Python, sets: Vec<Points>, workers: usize) -> PyResult<Vec<Option<(CountedBox, f64)>>> {
     let (sources, resources) = (sets.iter().map(Points::view).collect::<PyResult<Vec<_>>>()?, resources(workers)?);
     detached(py, |watcher| {
         resources.together(&mut || watcher.signals(), |team| {
-            team.map(&sources, |source| Some(core::Problem::solve(source, INSTANT, team).ok()??.into()))
+            team.map(&sources, |source| {
+                let witness = core::Problem::solve(source, INSTANT, team).ok()??;
+                let value = witness.value(source.shape().0).abs();
+                Some((witness.into(), value))
+            })
         })
     })
 }
@@ -119,6 +141,9 @@ pub fn count_inside(py: Python, points: Points, corner: Vec<f64>, closed: bool) 
     let (source, resources) = (points.view()?, resources(0)?);
     let small = source.shape().0.saturating_mul(corner.len()) <= 1 << 18;
     detached(py, |watcher| {
-        resources.run(small, &mut || watcher.signals(), |team| core::count_inside(&source, &corner, closed, team))
+        resources.run(small, &mut || watcher.signals(), |team| match &source {
+            View::Union(union) => union.count_inside(&corner, closed, team),
+            View::Array(_) => core::count_inside(&source, &corner, closed, team),
+        })
     })
 }

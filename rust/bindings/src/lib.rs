@@ -18,7 +18,7 @@ mod _core {
     #[pymodule_export]
     use crate::calls::{cores, cpu_paths, require_memory};
     #[pymodule_export]
-    use crate::discrepancy::{Problem, admit, count_inside, solve, solve_all};
+    use crate::discrepancy::{Problem, admit, admit_union, count_inside, solve, solve_all};
     #[pymodule_export]
     use crate::generate::{fill_net, fill_union, generating_matrices};
     #[pymodule_export]
@@ -32,6 +32,8 @@ mod _core {
 
     #[pymodule_export]
     const MAX_DIMENSION: usize = korobov_core::discrepancy::MAX_DIMENSION;
+    #[pymodule_export]
+    const MAX_STREAMED_DIMENSION: usize = korobov_core::discrepancy::MAX_STREAMED_DIMENSION;
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

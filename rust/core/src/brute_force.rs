@@ -6,7 +6,8 @@ use num_traits::Signed;
 use crate::base::simd::Cpu;
 use crate::base::source::Table;
 use crate::base::team::Resources;
-use crate::discrepancy::{Goal, Method, Problem, Side, State, Witness};
+use crate::discrepancy::{Cell, Goal, Method, Problem, Side, State, Witness, count_inside};
+use crate::unions::tests::Drawn;
 
 const METHODS: [Method; 3] = [Method::Plane, Method::Sweep, Method::Branch];
 
@@ -140,4 +141,51 @@ fn a_witness_gives_its_value() {
     let (points, resources) = (Table { values: &[0.25, 0.25, 0.75, 0.75], dimension: 2 }, Resources::new(1));
     let found = resources.alone(|team| Problem::solve(&points, f64::INFINITY, team));
     assert_eq!(found.unwrap().unwrap().value(2), 7.0 / 16.0);
+}
+
+fn finish(problem: &Problem, mut state: State, goal: Goal, resources: Resources) -> Witness {
+    while !state.cells.is_empty() {
+        state = problem.search(state, goal, resources, &mut |_| true).unwrap();
+    }
+    state.witness
+}
+
+#[test]
+fn a_stream_finds_what_branch_and_bound_does() {
+    let cpus: Vec<Cpu> = Cpu::available().collect();
+    for seed in 0..240 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let s = rng.usize(1..=4);
+        let m = rng.u32(5..=[0, 6, 7, 6, 5][s]);
+        let drawn = Drawn::awkward(&mut rng, m, s);
+        let grid = [None, None, Some(1), Some(m - 1), Some(m), Some(m + 1), Some(40)][rng.usize(..7)];
+        let resources = Resources { cpu: cpus[rng.usize(..cpus.len())], ..Resources::new(rng.usize(1..4)) };
+        let [streamed, stored] = [Method::Stream, Method::Branch].map(|method| {
+            let problem = Problem::of_union(&drawn.union(), grid, method, resources, &mut || true).unwrap();
+            assert!(s == 1 || problem.method() == method);
+            finish(&problem, problem.start(1), Goal::EXACT, resources)
+        });
+        let n = 1 << (2 * m);
+        assert!(streamed.exact_score(n).compare(&stored.exact_score(n)).is_eq(), "seed {seed}");
+        let closed = streamed.side == Side::Closed && grid.is_none();
+        let recount = resources.alone(|team| count_inside(&drawn.union(), &streamed.corner, closed, team));
+        assert_eq!(streamed.count, recount.unwrap(), "seed {seed}");
+    }
+}
+
+/// Only a speck near the top is searched, so the run is short.
+#[test]
+fn counts_past_32_bits_are_right() {
+    let (m, resources) = (17, Resources::new(2));
+    for depth in [m, 53] {
+        let mut drawn = Drawn::new(&mut fastrand::Rng::with_seed(9), m, 2, depth);
+        drawn.generators[5] = 0;
+        let problem = Problem::of_union(&drawn.union(), None, Method::Auto, resources, &mut || true).unwrap();
+        let speck = Cell::between(vec![120_000; 2], vec![120_001; 2], 1e9, 1.0);
+        let state = State { witness: Witness::empty(2), cells: vec![speck] };
+        let Witness { side, count, corner } = finish(&problem, state, Goal::EXACT, resources);
+        assert!(count > 3 << 32);
+        let recount = resources.alone(|team| drawn.union().count_inside(&corner, side == Side::Closed, team));
+        assert_eq!(count, recount.unwrap());
+    }
 }

@@ -6,11 +6,14 @@ use super::heaps::{self, Heap};
 use super::line::Line;
 use super::plane::Plane;
 use super::queue::{Desk, Queue};
-use super::ranks::{Axis, Ranked};
+use super::ranks::{Axis, MAX_COORDINATES, Ranked};
 use super::side::Side;
+use super::stream;
 use super::sweep::{self, Sweep};
 use crate::Result;
 use crate::base::team::Team;
+use crate::unions::net::Rows;
+use crate::unions::union::Union;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
@@ -20,6 +23,8 @@ pub enum Method {
     /// In more than seven dimensions, the same as `Branch`.
     Sweep,
     Branch,
+    /// Only for a union of a size that the stream takes; for other sets, the same as `Branch`.
+    Stream,
 }
 
 pub enum Engine {
@@ -29,6 +34,29 @@ pub enum Engine {
     Plane(Plane),
     Sweep(Sweep),
     Branch(Branch),
+}
+
+/// Whether to stream a union, instead of storing its points. The sizes from which that pays are fitted to
+/// `benches/bench_unions.py`.
+pub fn streams(union: &Union, grid: Option<u32>, method: Method) -> bool {
+    let (m, s) = (union.field.degree(), union.dimension());
+    // By dimension. On the paper's grid the worst box is far worse than most, so a coarse mesh will do.
+    let least_m = match grid {
+        None if union.depth == m => [7, 7, 7, 7, 7, 8, 9],
+        Some(digits) if union.depth.min(digits) <= m => [7, 7, 8, 10, 12, 12, 12],
+        _ => [7, 8, 10, 12, 12, 12, 12],
+    };
+    // The stream's bounds are loose on lattices with generator 0.
+    let lines = union.generators.iter().filter(|&&q| q == 0).count();
+    let coordinates = (s as f64) * 4f64.powi(m as i32);
+    let is_awkward = 8 * lines > union.generators.len() && s > 2 && coordinates < 3e7;
+    stream::takes(m, s)
+        && match method {
+            Method::Auto => m >= least_m[s - 1] && !is_awkward,
+            Method::Sweep => coordinates > MAX_COORDINATES as f64,
+            Method::Plane | Method::Branch => false,
+            Method::Stream => true,
+        }
 }
 
 /// The engine expected to finish first, as fitted to `benches/bench_engines.py`. The sweep gains on

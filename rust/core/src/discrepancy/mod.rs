@@ -1,6 +1,6 @@
 //! The exact star discrepancy, and proved intervals where exact is out of reach.
 //!
-//! A [`Problem`] is a ranked point set with an engine. A [`State`] is how far its search has
+//! A [`Problem`] is a ranked point set with an engine, or a union that streams. A [`State`] is how far its search has
 //! come: the worst box so far and the open cells. Any state can be continued, divided or saved.
 
 mod branch;
@@ -19,6 +19,7 @@ mod scout;
 mod side;
 mod sort;
 mod state;
+mod stream;
 mod sweep;
 
 pub use cell::Cell;
@@ -28,16 +29,19 @@ pub use local::count_inside;
 pub use ranks::MAX_COORDINATES;
 pub use side::Side;
 pub use state::{Goal, Report, State};
+pub use sweep::MAX_AXES as MAX_STREAMED_DIMENSION;
 
 use crate::base::error::ensure;
 use crate::base::memory;
 use crate::base::source::Source;
 use crate::base::team::{Resources, Team, Watch};
+use crate::unions::union::Union;
 use crate::{Error, Result};
 use choice::Engine;
 use incumbent::Incumbent;
 use queue::{Desk, Queue};
 use ranks::Ranked;
+use stream::Stream;
 
 pub const MAX_DIMENSION: usize = 4096;
 
@@ -48,8 +52,14 @@ const SMALL: usize = 1 << 12;
 const HEAD_START: f64 = 4e-4;
 
 pub struct Problem {
-    ranked: Ranked,
-    engine: Engine,
+    n: usize,
+    dimension: usize,
+    form: Form,
+}
+
+enum Form {
+    Stored(Ranked, Engine),
+    Streamed(Stream),
 }
 
 impl Problem {
@@ -67,7 +77,36 @@ impl Problem {
         resources.run(n * s <= SMALL, watch, |team| Self::prepare(source, grid, method, team))
     }
 
-    /// Refuses a shape that cannot be evaluated.
+    /// [`Self::new`] for a union, whose points are stored only where that is quicker or asked for.
+    pub fn of_union(
+        union: &Union,
+        grid: Option<u32>,
+        method: Method,
+        resources: Resources,
+        watch: Watch,
+    ) -> Result<Self> {
+        let (n, dimension) = union.shape();
+        let m = union.field.degree();
+        Self::admit_union(m, dimension)?;
+        if !choice::streams(union, grid, method) {
+            return Self::new(union, grid, method, resources, watch);
+        }
+        let stream = resources.run(dimension << m <= SMALL / 4, watch, |team| Stream::new(union, grid, team))?;
+        Ok(Self { n, dimension, form: Form::Streamed(stream) })
+    }
+
+    /// Refuses a size of union that cannot be evaluated.
+    pub fn admit_union(m: u32, s: usize) -> Result<()> {
+        match stream::largest_m(s) {
+            Some(largest) if m > largest => Err(Error::TooLarge(format!(
+                "a union in {s} dimensions can be evaluated up to m = {largest}, and this one has m = {m}; lower m or s"
+            ))),
+            Some(_) => Ok(()),
+            None => Self::admit(4f64.powi(m as i32), s),
+        }
+    }
+
+    /// Refuses a shape that cannot be stored and evaluated.
     pub fn admit(n: f64, s: usize) -> Result<()> {
         ensure!(n > 0.0 && s > 0, "points is empty: its shape is ({n}, {s})");
         ensure!(
@@ -85,38 +124,60 @@ impl Problem {
     /// [`Self::new`] on a running team.
     pub fn prepare(source: &impl Source, grid: Option<u32>, method: Method, team: &Team) -> Result<Self> {
         let (n, s) = source.shape();
-        let bytes = Ranked::bytes(n, s, grid.is_some(), team);
-        memory::require(bytes, "ranking the points", "use fewer points, or take slices")?;
+        memory::require(
+            Ranked::bytes(n, s, grid.is_some(), team),
+            "ranking the points",
+            "use fewer points, or take slices",
+        )?;
         let ranked = Ranked::new(source, grid, team)?;
         let engine = Engine::new(&ranked, method, team)?;
-        Ok(Self { ranked, engine })
+        Ok(Self { n, dimension: s, form: Form::Stored(ranked, engine) })
     }
 
     /// The method that gives this engine again on any machine, as cells suit one engine only.
     pub fn method(&self) -> Method {
-        self.engine.method()
+        match &self.form {
+            Form::Stored(_, engine) => engine.method(),
+            Form::Streamed(_) => Method::Stream,
+        }
     }
 
     /// The state before any search, in enough cells for `workers`.
     pub fn start(&self, workers: usize) -> State {
         let workers = if self.is_small() { 1 } else { workers };
-        State { witness: Incumbent::of_extreme_boxes(&self.ranked), cells: self.engine.roots(&self.ranked, workers) }
+        match &self.form {
+            Form::Stored(ranked, engine) => {
+                State { witness: Incumbent::of_extreme_boxes(ranked), cells: engine.roots(ranked, workers) }
+            }
+            Form::Streamed(stream) => stream.start(),
+        }
     }
 
     fn is_small(&self) -> bool {
-        self.ranked.n * self.ranked.dimension() <= SMALL
+        self.n * self.dimension <= SMALL
+    }
+
+    fn fits(&self, cell: &Cell) -> bool {
+        match &self.form {
+            Form::Stored(ranked, _) => cell.fits(ranked.axes.iter().map(|axis| axis.size())),
+            Form::Streamed(stream) => stream.fits(cell),
+        }
+    }
+
+    fn require_memory(&self, workers: usize) -> Result<()> {
+        let bytes = match &self.form {
+            Form::Stored(ranked, engine) => engine.bytes(ranked, workers),
+            Form::Streamed(stream) => stream.bytes(workers),
+        };
+        memory::require(bytes, "the search", "use fewer workers or fewer points")
     }
 
     fn queue(&self, state: State, goal: Goal, workers: usize) -> Result<Queue> {
         let Witness { count, corner, .. } = &state.witness;
-        let n = self.ranked.n;
-        let sound = corner.len() == self.ranked.dimension()
-            && corner.iter().all(|z| (0.0..=1.0).contains(z))
-            && *count <= n as u64;
-        ensure!(
-            sound && state.cells.iter().all(|cell| cell.fits(self.ranked.axes.iter().map(|axis| axis.size()))),
-            "the saved search does not fit these points"
-        );
+        let n = self.n;
+        let sound =
+            corner.len() == self.dimension && corner.iter().all(|z| (0.0..=1.0).contains(z)) && *count <= n as u64;
+        ensure!(sound && state.cells.iter().all(|cell| self.fits(cell)), "the saved search does not fit these points");
         Ok(Queue::new(Incumbent::new(n, state.witness), state.cells, goal, n, workers))
     }
 
@@ -131,12 +192,11 @@ impl Problem {
         let queue = self.queue(state, goal, resources.workers)?;
         let mut open = true;
         if self.is_small() {
-            resources.alone(|team| self.engine.work(&self.ranked, &queue, team, HEAD_START.min(goal.slice), false));
+            resources.alone(|team| self.work(&queue, team, HEAD_START.min(goal.slice), false))?;
             open = queue.share_waiting().is_some() && !queue.has_enough();
         }
         if open {
-            memory::require(self.engine.bytes(&self.ranked, resources.workers), "the search", "use fewer workers")?;
-            let n = self.ranked.n as f64;
+            let n = self.n as f64;
             let mut report = || {
                 let (upper, share) = queue.outlook();
                 watch(Report {
@@ -145,7 +205,7 @@ impl Problem {
                     done: (1.0 - share).max(0.0),
                 })
             };
-            resources.together(&mut report, |team| self.run(&queue, team))?;
+            resources.together(&mut report, |team| self.run(&queue, team))??;
         }
         queue.into_state()
     }
@@ -153,8 +213,7 @@ impl Problem {
     /// [`Self::search`] on a running team.
     pub fn search_on(&self, state: State, goal: Goal, team: &Team) -> Result<State> {
         let queue = self.queue(state, goal, team.resources.workers)?;
-        memory::require(self.engine.bytes(&self.ranked, team.resources.workers), "the search", "use fewer workers")?;
-        self.run(&queue, team);
+        self.run(&queue, team)?;
         queue.into_state()
     }
 
@@ -169,15 +228,24 @@ impl Problem {
     /// The nodes that branch and bound visits to prove that no box beats `worst`. Unlike a search,
     /// this never reads the clock, so it measures the engine's tuning whatever the machine's load.
     pub fn count_nodes(&self, worst: Witness, resources: Resources, watch: Watch) -> Result<u64> {
-        let Engine::Branch(branch) = &self.engine else {
+        let Form::Stored(ranked, Engine::Branch(branch)) = &self.form else {
             return Err(Error::Invalid("only branch and bound has nodes".into()));
         };
         let queue = self.queue(State { witness: worst, cells: Vec::new() }, Goal::EXACT, 1)?;
-        resources
-            .together(watch, |team| branch.count_nodes(&self.ranked, &Desk::new(&queue, *team, 0, f64::INFINITY)))?
+        resources.together(watch, |team| branch.count_nodes(ranked, &Desk::new(&queue, *team, 0, f64::INFINITY)))?
     }
 
-    fn run(&self, queue: &Queue, team: &Team) {
-        self.engine.work(&self.ranked, queue, team, queue.goal.slice, queue.goal.anytime);
+    fn run(&self, queue: &Queue, team: &Team) -> Result<()> {
+        self.work(queue, team, queue.goal.slice, queue.goal.anytime)
+    }
+
+    fn work(&self, queue: &Queue, team: &Team, seconds: f64, narrow: bool) -> Result<()> {
+        self.require_memory(team.resources.workers)?;
+        match &self.form {
+            Form::Stored(ranked, engine) => engine.work(ranked, queue, team, seconds, narrow),
+            // It takes the highest bound first, which narrows the interval anyway.
+            Form::Streamed(stream) => stream.work(queue, team, seconds),
+        }
+        Ok(())
     }
 }

@@ -4,4 +4,6 @@ mod count;
 pub mod gf2;
 pub mod lattice;
 pub mod net;
+#[cfg(test)]
+pub mod tests;
 pub mod union;

@@ -1,0 +1,144 @@
+//! The stream: a union's discrepancy from its parameters, with no more than a few of its points stored.
+//!
+//! All lattices of the [`set`] can [`walk`] along an axis together, so its points arrive in order. That
+//! is all that the bound of the sweep needs. A [`region`] gets a [`mesh`]; a [`tile`] of counts at a time, from
+//! a walk or in the plane from the [`dual`] lattices, gives the rises of its [`edges`]; and the [`survey`]
+//! bounds its cells. The survivors form [`groups`], which are regions again. A small region is gathered
+//! as a [`leaf`], and finished by the sweep. A [`visit`] takes these steps, and the rules of thumb are in [`plan`] and [`tuning`].
+
+mod dual;
+mod edges;
+mod groups;
+mod leaf;
+mod mesh;
+mod plan;
+mod region;
+mod set;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod tile;
+mod tuning;
+mod visit;
+mod walk;
+
+use std::sync::atomic::AtomicU64;
+
+use super::cell::Cell;
+use super::exact::Witness;
+use super::incumbent::Incumbent;
+use super::queue::{Desk, Queue};
+use super::side::Side;
+use super::state::State;
+use super::sweep::Tree;
+use crate::base::memory;
+use crate::base::spares::Spares;
+use crate::base::team::Team;
+use crate::unions::net::Rows;
+use crate::unions::union::Union;
+use crate::{Error, Result};
+use region::Region;
+use set::Set;
+use visit::{SMALL_VISIT, Shared, Visit};
+
+/// The largest m by dimension, from 1 on. Past 20, a mesh's arithmetic in 32 bits would not be exact. The
+/// other limits keep out runs that would take days.
+const LARGEST_M: [u32; 7] = [20, 20, 18, 16, 14, 14, 14];
+
+/// The largest m of a union in s dimensions that can be streamed.
+pub fn largest_m(s: usize) -> Option<u32> {
+    LARGEST_M.get(s.checked_sub(1)?).copied()
+}
+
+pub fn takes(m: u32, s: usize) -> bool {
+    m >= set::BLOCK.ilog2() && largest_m(s).is_some_and(|largest| m <= largest)
+}
+
+pub struct Stream {
+    set: Set,
+    /// The entangled points that a leaf may have. They are enough for any single unit of a deep union.
+    room: usize,
+}
+
+impl Stream {
+    /// `union` is one that the stream [`takes`].
+    pub fn new(union: &Union, grid: Option<u32>, team: &Team) -> Result<Self> {
+        memory::require(Set::bytes(union.field.degree(), union.dimension()), "walking the lattices", "lower m or s")?;
+        let set = Set::new(union, grid, team)?;
+        let mut room = tuning::LEAF_POINTS;
+        if !set.is_shallow() {
+            let heaviest = |j: usize| (0..set.size).map(|at| set.axes[j].lines(at..at + 1).len()).max().unwrap_or(0);
+            let undecided = set.size * (0..set.dimension()).map(|j| 1 + heaviest(j)).sum::<usize>();
+            if undecided > leaf::MOST_UNDECIDED {
+                return Err(Error::TooLarge(format!(
+                    "lattices with generator 0 and deep shifts heap {undecided} points on one cell of the grid, and the limit is 2^30; use other generators, or shifts of depth m"
+                )));
+            }
+            room = room.max(if set.dimension() == 2 { 2 * set.size } else { undecided });
+        }
+        Ok(Self { set, room })
+    }
+
+    pub fn start(&self) -> State {
+        if self.set.dimension() == 1 {
+            return State { witness: self.worst_on_a_line(), cells: Vec::new() };
+        }
+        State { witness: self.set.first_witness(), cells: vec![self.whole().cell(self.set.n as f64, 1.0, Some(0))] }
+    }
+
+    fn whole(&self) -> Region {
+        let mut whole = Region { dimension: self.set.dimension(), ..Region::default() };
+        whole.hi[..whole.dimension].fill(self.set.size);
+        whole
+    }
+
+    /// In one dimension every interval has the same points, so the first has a worst box.
+    fn worst_on_a_line(&self) -> Witness {
+        let (set, axis) = (&self.set, &self.set.axes[0]);
+        let best = Incumbent::new(set.n, set.first_witness());
+        let mut count = 0;
+        for lattices in axis.order.chunk_by(|&a, &b| axis.grades[a as usize] == axis.grades[b as usize]) {
+            let offset = axis.offsets[axis.grades[lattices[0] as usize] as usize];
+            best.offer(Witness { side: Side::Open, count, corner: vec![offset] });
+            count += (lattices.len() * set.unit) as u64;
+            best.offer(Witness { side: Side::Closed, count, corner: vec![offset + set.reach] });
+        }
+        best.witness()
+    }
+
+    /// Whether a cell from a file or another process is a region of this set.
+    pub fn fits(&self, cell: &Cell) -> bool {
+        let set = &self.set;
+        let is_aligned = |rank: u32| (rank as usize).is_multiple_of(set.unit);
+        cell.fits(set.axes.iter().map(|_| set.size))
+            && set.dimension() > 1
+            && cell.lo.iter().zip(&cell.hi).all(|(&lo, &hi)| is_aligned(lo) && is_aligned(hi + 1))
+            && cell.inside.is_none_or(|inside| inside <= set.n as u64)
+    }
+
+    /// The memory that a search takes, beside what each large visit asks for.
+    pub fn bytes(&self, workers: usize) -> f64 {
+        workers as f64 * (SMALL_VISIT + (4 * self.set.dimension() * self.set.size) as f64)
+    }
+
+    /// Works through the queue on every thread of `team`, pausing after `seconds` of the run.
+    pub fn work(&self, queue: &Queue, team: &Team, seconds: f64) {
+        let shared =
+            Shared { set: &self.set, room: self.room, scratch: Spares::default(), promised: AtomicU64::new(0) };
+        team.each(|index| {
+            let mut desk = Desk::new(queue, *team, index, seconds);
+            let mut tree = Tree::default();
+            let mut has_progressed = false;
+            while let Some(cell) = desk.take() {
+                let visit = Visit::new(&shared, &cell, &desk);
+                let rest = visit.run(&mut tree).unwrap_or_else(|error| {
+                    desk.report(error);
+                    // Runs that are all too short for this region should still get somewhere.
+                    if has_progressed { vec![cell.clone()] } else { visit.halves() }
+                });
+                desk.give(rest);
+                has_progressed = true;
+            }
+        });
+    }
+}

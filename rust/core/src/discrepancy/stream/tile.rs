@@ -1,0 +1,168 @@
+//! The points that each step of a few intervals adds to each box of a layer.
+
+use std::ops::Range;
+
+use super::dual::{Band, Dual};
+use super::mesh::{MOST_PLACES, Mesh};
+use super::set::Set;
+use super::walk::{Batch, Walk, Window};
+use crate::Result;
+use crate::base::simd::{Buffer, Lanes, with_lanes};
+use crate::base::team::Team;
+use crate::discrepancy::sweep::{Layer, accumulate_along};
+
+/// One of the sweeps over a mesh.
+#[derive(Clone, Copy)]
+pub struct Course<'a> {
+    pub set: &'a Set,
+    pub mesh: &'a Mesh,
+    pub swept: usize,
+    pub layer: &'a Layer,
+    pub team: &'a Team<'a>,
+}
+
+/// Scratch space and results. Lines are not counted.
+#[derive(Default)]
+pub struct Tile {
+    /// A layer for each step.
+    counts: Buffer,
+    pub walk: Walk,
+    /// For each axis of the layer.
+    offsets: Vec<Offsets>,
+    dual: Dual,
+}
+
+impl Tile {
+    /// Gets ready for a sweep from an interval on.
+    pub fn start(&mut self, course: &Course, interval: usize) {
+        self.dual.block = 0..0;
+        if course.mesh.bands.is_none() {
+            self.walk.seek(course.team.resources.cpu, course.set, course.swept, interval);
+            self.offsets.resize(course.layer.axes().len(), [0; _]);
+            for (offsets, &j) in self.offsets.iter_mut().zip(course.layer.axes()) {
+                for (offset, vertex) in offsets.iter_mut().zip(&course.mesh.marks(j).after) {
+                    *offset = vertex * course.layer.strides[j] as u32;
+                }
+            }
+        }
+    }
+
+    /// Counts the points of the next intervals, and returns a layer for each of their steps.
+    pub fn count(&mut self, course: &Course, intervals: Range<usize>) -> Result<&[i32]> {
+        let words = intervals.len() * course.mesh.steps * course.layer.len;
+        self.counts.grow(words);
+        self.counts.get_mut::<i32>()[..words].fill(0);
+        match course.mesh.bands {
+            Some(bands) => self.heap_by_duals(course, bands[course.swept], intervals)?,
+            None => self.heap_by_walking(course, intervals)?,
+        }
+        let counts = &mut self.counts.get_mut::<i32>()[..words];
+        with_lanes!(course.team.resources.cpu, |v| accumulate(v, course.layer, counts));
+        Ok(counts)
+    }
+
+    /// Counts each point at the first vertex whose box holds it.
+    fn heap_by_walking(&mut self, course: &Course, intervals: Range<usize>) -> Result<()> {
+        let Course { set, mesh, swept, layer, team } = *course;
+        let batch = set.size / mesh.steps;
+        let shifts = std::array::from_fn(|j| if j < set.dimension() { mesh.marks(j).shift } else { 0 });
+        let window = Window { region: mesh.region, swept, shifts, batch, lists_all: false };
+        let offsets = &self.offsets;
+        let (first, counts) = (intervals.start, self.counts.get_mut::<i32>());
+        self.walk.go(set, &window, intervals, team, |points| {
+            let step = (points.interval - first) * mesh.steps + (points.first >> batch.ilog2());
+            let heaps = &mut counts[step * layer.len..][..layer.len];
+            heaps[0] += points.singles;
+            match offsets.len() {
+                1 => heap::<1>(offsets, points, heaps),
+                2 => heap::<2>(offsets, points, heaps),
+                3 => heap::<3>(offsets, points, heaps),
+                4 => heap::<4>(offsets, points, heaps),
+                5 => heap::<5>(offsets, points, heaps),
+                _ => heap::<6>(offsets, points, heaps),
+            }
+            Ok(())
+        })
+    }
+
+    fn heap_by_duals(&mut self, course: &Course, band: Band, intervals: Range<usize>) -> Result<()> {
+        let Course { set, mesh, swept, layer, team } = *course;
+        let cpu = team.resources.cpu;
+        for (interval, heaps) in intervals.zip(self.counts.get_mut::<i32>().chunks_exact_mut(layer.len)) {
+            if !self.dual.block.contains(&interval) {
+                let start = interval / band.block * band.block;
+                self.dual.block = start..start + band.block;
+                self.dual.count(set, swept, band, self.walk.seek(cpu, set, swept, start), team)?;
+            }
+            with_lanes!(cpu, |v| self.dual.read(v, mesh.region.intervals(1 - swept), band, interval, heaps));
+        }
+        Ok(())
+    }
+}
+
+/// By a batch's column: the offset in the layer of the first vertex that holds a point. With a power of
+/// two for its length, a look-up needs no check.
+type Offsets = [u32; 2 * MOST_PLACES];
+
+/// Adds the listed points to the heaps of a layer with so many axes.
+#[inline(never)]
+fn heap<const ROWS: usize>(offsets: &[Offsets], points: &Batch, heaps: &mut [i32]) {
+    let offsets = &offsets[..ROWS];
+    let columns: [&[i32]; ROWS] = std::array::from_fn(|row| points.column(row));
+    let place = |i: usize| {
+        let mut place = 0;
+        for row in 0..ROWS {
+            place += offsets[row][columns[row][i] as usize % offsets[row].len()];
+        }
+        place as usize
+    };
+    // Finding several places before any is counted lets their look-ups overlap.
+    let whole = points.listed.min(columns[0].len()) / 8 * 8;
+    for first in (0..whole).step_by(8) {
+        let places = [
+            place(first),
+            place(first + 1),
+            place(first + 2),
+            place(first + 3),
+            place(first + 4),
+            place(first + 5),
+            place(first + 6),
+            place(first + 7),
+        ];
+        for place in places {
+            heaps[place] += 1;
+        }
+    }
+    for i in whole..points.listed {
+        heaps[place(i)] += 1;
+    }
+}
+
+/// Turns heaps into the counts of boxes, by summing some layers along each of their axes.
+#[inline(always)]
+fn accumulate<L: Lanes>(v: L, layer: &Layer, counts: &mut [i32]) {
+    let add = |a, b| v.add(a, b);
+    let outer = layer.split().1;
+    let first = layer.axes()[0];
+    // The vertices with one place on the first axis stay in the cache for all other axes.
+    let slice = if outer.is_empty() { layer.row } else { layer.strides[first] } / L::N;
+    for vectors in bytemuck::cast_slice_mut::<_, L::I>(counts).chunks_exact_mut(layer.len / L::N) {
+        for start in (0..vectors.len()).step_by(slice) {
+            let own = &mut vectors[start..start + slice];
+            for row in own.chunks_exact_mut(layer.row / L::N) {
+                let mut before = v.int(0);
+                for vector in row {
+                    let sums = v.prefix(*vector);
+                    *vector = v.add(sums, before);
+                    before = v.add(before, v.last(sums));
+                }
+            }
+            for &j in outer.iter().skip(1) {
+                accumulate_along(own, layer.strides[j] / L::N, layer.sizes[j], add);
+            }
+            if start > 0 {
+                accumulate_along(&mut vectors[start - slice..start + slice], slice, 2, add);
+            }
+        }
+    }
+}
