@@ -23,9 +23,12 @@ if TYPE_CHECKING:
 
     from ._evaluate.points import Points
 
-KINDS = ("theorem1", "theorem2", "deep", "uniform", "sobol")
+_UNIONS = ("theorem1", "theorem2", "deep")
+KINDS = (*_UNIONS, "uniform", "sobol")
 DELTAS = (0.5, 0.9, 0.99)
 DRAWS = 10
+# Past this, the draws of one m would take many hours.
+MAX_DEGREE = 17
 _QUANTILES = ("min", "q1", "median", "q3", "max")
 
 
@@ -116,7 +119,7 @@ class Study:
         ]
         lines.append(
             f"{'m':>3} {'delta':>6} {'bound':>10} {'sharp':>10} "
-            + "".join(f"{kind:>13}" for kind in KINDS[:3])
+            + "".join(f"{kind:>13}" for kind in _UNIONS)
         )
         groups: dict[tuple[int, float], list[dict[str, Any]]] = {}
         for entry in self.coverage:
@@ -168,9 +171,28 @@ def _kinds() -> tuple[str, ...]:
     try:
         extras.require("scipy", "the comparison with Sobol' points")
     except ImportError as error:
-        warnings.warn(f"Sobol' points are left out: {error}", RuntimeWarning, stacklevel=3)
+        warnings.warn(f"Sobol' points are left out: {error}", RuntimeWarning, stacklevel=4)
         return KINDS[:-1]
     return KINDS
+
+
+def _groups(degrees: list[int], s: int) -> list[tuple[int, str]]:
+    """Each m with each kind of set. Only unions can be evaluated without storing their points."""
+    kinds = _kinds()
+    groups: list[tuple[int, str]] = []
+    for m in degrees:
+        if kinds != _UNIONS:
+            try:
+                _core.admit(4**m, s)
+                _core.require_memory(100.0 * s * 4**m, f"storing 4^{m} points", "lower m or s")
+            except MemoryError as error:
+                if s > _core.MAX_STREAMED_DIMENSION:
+                    raise
+                message = f"uniform and Sobol' points are left out from m = {m} on: {error}"
+                warnings.warn(message, RuntimeWarning, stacklevel=3)
+                kinds = _UNIONS
+        groups += [(m, kind) for kind in kinds]
+    return groups
 
 
 def _degrees(m: Any) -> list[int]:
@@ -196,7 +218,7 @@ def study(
     """Evaluate random sets of 4^m points, for each m and each kind of set.
 
     The kinds are "theorem1", "theorem2", "deep" (Theorem 2 with shifts of depth 53), "uniform" and
-    scrambled "sobol".
+    scrambled "sobol". The last two are left out, with a warning, where they are too large to store.
 
     Parameters
     ----------
@@ -223,15 +245,16 @@ def study(
     levels = list(dict.fromkeys(checks.probability("delta", delta) for delta in deltas))
     if not degrees or not levels:
         raise ValueError(f"{'deltas' if degrees else 'the range of m'} is empty")
-    _core.admit(4 ** degrees[-1], s)
-    _core.require_memory(
-        100.0 * s * 4 ** degrees[-1], f"evaluating m = {degrees[-1]}", "lower m or s"
-    )
+    if degrees[-1] > MAX_DEGREE:
+        raise checks.TooLargeError(
+            "a study stores sets of up to 2^30 coordinates, and takes unions up to "
+            f"m = {MAX_DEGREE}; lower m, or evaluate single unions"
+        )
+    _core.admit_union(degrees[-1], s)
     threads, limit = threads_for(workers, executor), seconds_for(time_limit)
     seed = int(checks.generator(rng).integers(1 << 63))
 
-    kinds = _kinds()
-    groups = [(one, kind) for one in degrees for kind in kinds]
+    groups = _groups(degrees, s)
     jobs = [
         (one, s, kind, [seed, one, KINDS.index(kind), i], threads, limit)
         for one, kind in groups

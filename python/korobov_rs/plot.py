@@ -11,7 +11,7 @@ from ._evaluate.discrepancy import star_discrepancy
 from ._evaluate.points import Points, PointsLike, checked, shape
 from ._evaluate.result import Discrepancy, interval_text
 from ._study import Study
-from ._unions.union import chunks
+from ._unions.union import KorobovUnion, chunks
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 __all__ = ["local_map", "study", "worst_box"]
 
 _MOST_DOTS = 20_000
+# A union with more coordinates than the first is shown by a sample of about the second.
+_WHOLE_UNION, _SAMPLE = 1 << 25, 1 << 23
 _EXCESS, _LACK = "#b2182b", "#2166ac"
 _LABELS = {
     "theorem1": "Theorem 1",
@@ -63,11 +65,18 @@ def _projection(s: int, axes: tuple[int, int] | None, result: Discrepancy | None
     return pair
 
 
-def _rows(points: Points) -> Iterator[NDArray[np.float64]]:
+def _rows(points: Points) -> tuple[int, Iterator[NDArray[np.float64]]]:
+    """How many points a picture uses, and those points. A huge union gives some whole lattices."""
     n, s = shape(points)
+    if isinstance(points, KorobovUnion) and n * s > _WHOLE_UNION:
+        size = 1 << points.m
+        lattices = np.random.default_rng(0).choice(size, max(1, _SAMPLE // (size * s)), False)
+        starts = [size * int(lattice) for lattice in lattices]
+        sample = (rows for start in starts for rows in chunks(points, start, start + size))
+        return size * len(starts), sample
     if n * s > 1 << 30:
         raise checks.TooLargeError("a plot takes at most 2^30 coordinates; take slices")
-    return (checks.unit_floats("points", rows, one=True) for rows in chunks(points))
+    return n, (checks.unit_floats("points", rows, one=True) for rows in chunks(points))
 
 
 def _frame(ax: Axes, pair: list[int], title: str) -> None:
@@ -109,7 +118,8 @@ def worst_box(
     result = star_discrepancy(given) if result is None else result
     pair, corner = _projection(s, axes, result), result.corner
     rng = np.random.default_rng(0)
-    dots = np.concatenate([rows[rng.random(len(rows)) < _MOST_DOTS / n] for rows in _rows(given)])
+    used, blocks = _rows(given)
+    dots = np.concatenate([rows[rng.random(len(rows)) < _MOST_DOTS / used] for rows in blocks])
     inside = ((dots <= corner) if result.closed else (dots < corner)).all(axis=1)
     expected = n * float(np.prod(corner))
     colour = _EXCESS if result.count > expected else _LACK
@@ -170,6 +180,9 @@ def local_map(
 ) -> Axes:
     """The local discrepancy of open boxes as their corner moves along two axes.
 
+    For a union of over 2^25 coordinates it is that of a sample of its lattices, as the title says,
+    and so is larger than the union's own.
+
     Parameters
     ----------
     points
@@ -194,19 +207,19 @@ def local_map(
     sides = np.ones(len(others)) if result is None else result.corner[others]
     below = np.less_equal if result is not None and result.closed else np.less
     counts = np.zeros((cells + 1,) * len(pair))
-    for rows in _rows(given):
+    used, blocks = _rows(given)
+    for rows in blocks:
         kept = rows[below(rows[:, others], sides).all(axis=1)][:, pair]
         np.add.at(counts, tuple((kept * cells).astype(np.intp).T), 1)
     ends = np.arange(1, cells + 1) / cells
 
     if s == 1:
-        ax.plot(ends, counts[:-1].cumsum() / n - ends, color=_EXCESS)
+        ax.plot(ends, counts[:-1].cumsum() / used - ends, color=_EXCESS)
         ax.axhline(0, color="0.6", linewidth=0.8)
         ax.set_ylabel("share of points less volume")
     else:
-        local = (
-            counts[:-1, :-1].cumsum(axis=0).cumsum(axis=1) / n - np.outer(ends, ends) * sides.prod()
-        )
+        shares = counts[:-1, :-1].cumsum(axis=0).cumsum(axis=1) / used
+        local = shares - np.outer(ends, ends) * sides.prod()
         top = float(np.abs(local).max()) or 1.0
         image = ax.imshow(
             local.T, origin="lower", extent=(0, 1, 0, 1), cmap="RdBu_r", vmin=-top, vmax=top
@@ -230,7 +243,8 @@ def local_map(
         if result is None
         else "\nother sides as in the worst box"
     )
-    _frame(ax, pair, f"Local discrepancy{held}")
+    sampled = f" of a sample of {used} points" if used < n else ""
+    _frame(ax, pair, f"Local discrepancy{sampled}{held}")
     return ax
 
 
