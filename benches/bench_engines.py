@@ -6,7 +6,9 @@ import pytest
 
 SETS = (
     "union-9-2 deep-8-2 union-8-3 sobol-512-3 sobol-100-4 sobol-256-4 sobol-1024-4 union-6-4 "
-    "sobol-16-5 sobol-128-5 union-6-5 union-7-5 deep-7-5 union-6-6"
+    "sobol-16-5 sobol-128-5 union-6-5 union-7-5 deep-7-5 union-6-6 "
+    "heap-60000-3 heap-60000-4 heap-60000-5 heap-2000-4 heap-20000-5 "
+    "copies-60000-3 copies-60000-4 copies-60000-5"
 )
 
 

@@ -15,11 +15,11 @@ COMPARED = (
 
 @pytest.mark.parametrize("name", COMPARED.split())
 def test_beside_the_peer(name, best, note, peer):
-    points = cases.points(name)
+    points = cases.union(name) if name.startswith("union") else cases.points(name)
     result, ours = best(lambda: kr.star_discrepancy(points), rounds=7)
     if peer is None:
         return note(seconds=ours)
-    value, theirs = peer(points)
+    value, theirs = peer(np.asarray(points))
     assert value is None or value == pytest.approx(result.value, abs=1e-9)
     return note(seconds=ours, peer=theirs, peer_finished=value is not None, ratio=theirs / ours)
 
@@ -34,7 +34,7 @@ def test_small_sets_on_one_core(size, best, note, peer):
 
 
 def test_many_sets_over_a_loop(best, note):
-    sets = np.array([cases.points("sobol-100-3", seed) for seed in range(1000)])
+    sets = np.array([cases.points("sobol-80-3", seed) for seed in range(1500)])
     together = best(lambda: kr.star_discrepancies(sets), rounds=10)[1]
     loop = cases.seconds(lambda: [kr.star_discrepancy(points) for points in sets], 10)
     note(seconds=together, ratio=loop / together)
@@ -48,17 +48,18 @@ def test_large_sets(name, rounds, best, note):
     note(seconds=best(lambda: kr.star_discrepancy(points), rounds)[1])
 
 
-@pytest.mark.parametrize(("m", "depth"), [(10, 10), (12, 12), (10, 53), (11, 53)])
-def test_unions(m, depth, best, note):
-    union = kr.theorem2(m, 3, depth=depth, rng=1)
-    note(seconds=best(lambda: kr.star_discrepancy(union), rounds=2)[1])
+ARRAYS = (
+    "sobol-1048576-2 union-12-2 uniform-2097152-3 sobol-131072-3 union-12-3 uniform-262144-4 "
+    "sobol-16384-4 uniform-65536-5 sobol-4096-5 uniform-8192-6 sobol-1024-8"
+)
 
 
-@pytest.mark.parametrize("name", ["sobol-1048576-2", "sobol-1024-8", "union-12-3"])
+@pytest.mark.parametrize("name", ARRAYS.split())
 def test_two_workers_over_one(name, best, note):
     points = cases.points(name)
-    two = best(lambda: kr.star_discrepancy(points, workers=2), rounds=2)[1]
-    note(ratio=cases.seconds(lambda: kr.star_discrepancy(points, workers=1), 2) / two)
+    two = best(lambda: kr.star_discrepancy(points, workers=2))[1]
+    one = cases.seconds(lambda: kr.star_discrepancy(points, workers=1), 3)
+    note(seconds=two, ratio=one / two)
 
 
 def test_a_small_call(benchmark, note):

@@ -34,12 +34,25 @@ def faure(n, s):
     return np.column_stack(columns)
 
 
+def union(name, seed=1):
+    """'union-8-3' is the paper's set with that m and s, and 'deep-8-3' has shifts of depth 53."""
+    kind, m, s = name.split("-")
+    return kr.theorem2(int(m), int(s), depth=53 if kind == "deep" else None, rng=seed)
+
+
 def points(name, seed=1):
-    """'sobol-512-8' gives the kind, n and s. A 'union' or a 'deep' one has m in place of n."""
+    """'sobol-512-8' gives the kind, n and s, and a union's name gives its stored points.
+
+    A 'heap' is uniform, with 5 in 12 of its points at one spot. 'copies' has each point 50 times.
+    """
     kind, size, s = name.split("-")
     size, s, rng = int(size), int(s), np.random.default_rng(seed)
     if kind in ("union", "deep"):
-        return kr.theorem2(size, s, depth=53 if kind == "deep" else None, rng=seed).points()
+        return union(name, seed).points()
+    if kind == "heap":
+        return rng.random((size, s))[np.maximum(np.arange(size), 5 * size // 12)]
+    if kind == "copies":
+        return rng.random((size, s))[np.arange(size) // 50]
     if kind in ("sobol", "halton"):
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The balance properties")

@@ -1,10 +1,13 @@
 """Options and reporting. Each benchmark times its rivals in the same run, and notes the ratio."""
 
+import functools
 import os
+import pickle
 import shlex
 import subprocess
 import sys
 import time
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -91,26 +94,40 @@ def peer(request, tmp_path):
     return run
 
 
-RELEASE = """
-import sys, time, numpy, korobov_rs
-points, times = numpy.load(sys.argv[1]), []
+APART = """
+import pickle, sys, time, korobov_rs
+points, times = pickle.load(open(sys.argv[1], "rb")), []
 for _ in range(int(sys.argv[2])):
     began = time.perf_counter()
     result = korobov_rs.star_discrepancy(points, workers=int(sys.argv[3]))
     times.append(time.perf_counter() - began)
-print(result.value, min(times))
+peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM"))
+print(result.value, min(times), int(peak.split()[1]) / 2**20)
 """
 
 
-@pytest.fixture
-def release(request, tmp_path):
-    """Runs the other version in a process of its own, and returns its value and least time."""
-    folder = request.config.getoption("release") or pytest.skip("needs --release")
+class Run(NamedTuple):
+    value: float
+    seconds: float
+    peak_gib: float
 
-    def run(points, rounds=1, workers=-1):
-        np.save(tmp_path / "points.npy", points)
-        words = [sys.executable, "-c", RELEASE, tmp_path / "points.npy", str(rounds), str(workers)]
+
+@pytest.fixture
+def apart(tmp_path):
+    """Evaluates a set in a process of its own, with the version in `folder` or else this one."""
+
+    def run(points, rounds=1, workers=-1, folder=""):
+        path = tmp_path / "points.pickle"
+        path.write_bytes(pickle.dumps(points))
+        words = [sys.executable, "-c", APART, path, str(rounds), str(workers)]
         printed = subprocess.check_output(words, env=os.environ | {"PYTHONPATH": folder})
-        return tuple(map(float, printed.split()))
+        return Run(*map(float, printed.split()))
 
     return run
+
+
+@pytest.fixture
+def release(request, apart):
+    """`apart` for the other version."""
+    folder = request.config.getoption("release") or pytest.skip("needs --release")
+    return functools.partial(apart, folder=folder)
