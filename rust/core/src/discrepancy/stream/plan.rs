@@ -152,13 +152,16 @@ impl<'a> Planner<'a> {
         // Chance adds least to boxes that are all but empty, or all but the cube.
         let variance = volume.min(1.0 - self.volume(&region.lo, region.axes())).min(0.5);
         let slack = (self.threshold - drift - size * variance.sqrt()).max(0.0);
-        // Survivors with much slack belong to a union that is far from random, and may have none.
+        // Survivors with much slack belong to a union that is far from random, and may have none. Those of a deep
+        // union have none anyway: they lie along a line's points, or around a box that only just wins.
         let mass = set.n as f64 * region.axes().map(|j| region.width(j) as f64 / size).product::<f64>();
-        let slack = if self.is_first { slack } else { slack.min(s as f64 * size + 2e-4 * mass) };
+        let from_the_grid = if set.is_shallow() { s as f64 * size } else { 0.0 };
+        let slack = if self.is_first { slack } else { slack.min(from_the_grid + 2e-4 * mass) };
         let safe = slack * if drift > size { 0.35 } else { 0.45 };
         // Where there is no slack, a smaller region has less to tell its cells apart by.
         let mean_side = region.axes().map(|j| region.width(j) as f64 / size).sum::<f64>() / s as f64;
-        let part = if self.is_first { 0.42 } else { 0.08 * mean_side.powf(0.35) };
+        let later_part = if set.is_shallow() { 0.08 } else { 0.2 };
+        let part = if self.is_first { 0.42 } else { later_part * mean_side.powf(0.35) };
         let error = safe.max(part * (self.threshold.min(size) + 0.1 * drift));
         let slope = (0.7 * drift * (s - 1) as f64 - size).max(0.0) + 0.15 * error * (s - 2).pow(2) as f64;
         Allowance { top: set.n as f64 * volume, error, safe, slope }
@@ -199,7 +202,7 @@ impl<'a> Planner<'a> {
         }
         if !self.set.is_shallow() {
             let wanted = (3.0 * allowance.steps(region)) as usize;
-            shape.steps = wanted.min(64).next_power_of_two().min(self.set.size / BLOCK);
+            shape.steps = wanted.min(self.set.size / BLOCK).next_power_of_two();
         }
         shape
     }
