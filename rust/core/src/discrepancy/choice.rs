@@ -7,7 +7,6 @@ use super::line::Line;
 use super::plane::Plane;
 use super::queue::{Desk, Queue};
 use super::ranks::{Axis, MAX_COORDINATES, Ranked};
-use super::side::Side;
 use super::stream;
 use super::sweep::{self, Sweep};
 use crate::Result;
@@ -72,14 +71,9 @@ fn cheapest(ranked: &Ranked) -> Method {
         }
         (3, _) | (4, ..=64 | 384..) | (5, ..=20 | 16384..) => Method::Sweep,
         // Listing and meshes take about as long for any set, while a rough one is soon bounded.
-        (4, _) if ranked.axes.iter().all(is_even) => Method::Sweep,
+        (4, _) if ranked.axes.iter().all(Axis::is_even) => Method::Sweep,
         _ => Method::Branch,
     }
-}
-
-/// Whether the coordinates of an axis lie within a few steps of equal ones.
-fn is_even(axis: &Axis) -> bool {
-    axis.ends(Side::Closed).iter().zip(0..).all(|(end, rank)| (end * axis.size() as f64 - f64::from(rank)).abs() < 5.0)
 }
 
 impl Engine {

@@ -70,6 +70,12 @@ impl Axis {
         }
     }
 
+    /// Whether the coordinates lie within a few steps of equally spaced ones.
+    pub fn is_even(&self) -> bool {
+        let steps = self.size() as f64;
+        self.levels.iter().zip(0..).all(|(level, rank)| (level * steps - f64::from(rank)).abs() < 5.0)
+    }
+
     /// The live points by rising rank.
     pub fn order(&self, team: &Team) -> Result<Order> {
         let ranks = self.ranks();

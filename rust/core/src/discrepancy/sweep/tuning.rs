@@ -4,14 +4,16 @@
 use super::mesh::{MAX_CELLS, Mesh};
 use super::node::{Node, PerAxis};
 use crate::base::team::Team;
-use crate::discrepancy::ranks::Ranked;
+use crate::discrepancy::ranks::{Axis, Ranked};
 use crate::discrepancy::side::Side;
 
 // ---- Scouts. A mesh that is laid under a poor incumbent leaves many more survivors.
 
 /// Whether to send scouts ahead. A tiny set is listed anyway, and a large one's first mesh does as well.
+/// A rough set, or one on a coarse grid, is settled in less time than they would take.
 pub fn scouting_pays(ranked: &Ranked) -> bool {
-    ranked.dimension() >= 4 && (150..8192).contains(&ranked.live)
+    let is_fine = |axis: &Axis| 2 * axis.size() > ranked.live && axis.is_even();
+    ranked.dimension() >= 4 && (150..8192).contains(&ranked.live) && ranked.axes.iter().all(is_fine)
 }
 
 /// The seconds that each scout gets: a small part of what the search will take.
