@@ -1,24 +1,35 @@
 //! Refusing a request before it allocates: a failed allocation would abort the process.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::SystemTime;
+
 use super::cgroup;
 use crate::{Error, Result};
 
 /// Below this, asking the system for its free memory costs more than the work.
 const ALWAYS_FREE: f64 = (64 << 20) as f64;
 
+/// No more than this is taken without a look at any limit, like the interpreter's own objects.
+const SMALL: f64 = (64 << 10) as f64;
+
 /// Under a limit on the address space, this much is kept for stacks and small allocations, and this part
 /// of a request for the gaps between its blocks.
 const KEPT: f64 = (4 << 20) as f64;
 const GAPS: f64 = 0.125;
 
-/// Whether `bytes` more fit in the free memory, the control group's limit and the address space.
-pub fn fits(bytes: f64) -> bool {
-    if address_room().is_some_and(|room| bytes * (1.0 + GAPS) + KEPT > room) {
-        return false;
-    }
-    if bytes <= ALWAYS_FREE {
-        return true;
-    }
+/// A request for no more than this part of what was free within the same second is not looked into again.
+const RECENT_SHARE: f64 = 0.02;
+
+/// The last answer of [`free`], and its second. They are no lock, which a forked child could find held.
+static LAST_FREE: AtomicU64 = AtomicU64::new(0);
+static LAST_SECOND: AtomicU64 = AtomicU64::new(0);
+
+fn second() -> u64 {
+    SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_secs())
+}
+
+/// The bytes that the system and the control group have free. Asking takes about a millisecond.
+fn free() -> u64 {
     let mut system = sysinfo::System::new();
     system.refresh_memory();
     let container = cgroup::room(&|path| std::fs::read_to_string(path).ok()).unwrap_or(u64::MAX);
@@ -26,7 +37,27 @@ pub fn fits(bytes: f64) -> bool {
         0 => container,
         known => known.min(container),
     };
-    if bytes > free as f64 {
+    LAST_FREE.store(free, Relaxed);
+    LAST_SECOND.store(second(), Relaxed);
+    free
+}
+
+fn recently_free() -> u64 {
+    if LAST_SECOND.load(Relaxed) == second() { LAST_FREE.load(Relaxed) } else { 0 }
+}
+
+/// Whether `bytes` more fit in the free memory, the control group's limit and the address space.
+pub fn fits(bytes: f64) -> bool {
+    if bytes <= SMALL {
+        return true;
+    }
+    if address_room().is_some_and(|room| bytes * (1.0 + GAPS) + KEPT > room) {
+        return false;
+    }
+    if bytes <= ALWAYS_FREE || bytes <= RECENT_SHARE * recently_free() as f64 {
+        return true;
+    }
+    if bytes > free() as f64 {
         return false;
     }
     // Reserving touches no page, yet fails under any other limit that the system has.

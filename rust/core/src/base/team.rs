@@ -4,8 +4,7 @@
 //! forked child would wait for in vain.
 
 use std::ops::Range;
-use std::sync::Barrier;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
@@ -163,9 +162,13 @@ impl Team<'_> {
     /// for each other, and may call `map`: none starts inside another, as all start together.
     pub fn each(&self, job: impl Fn(usize) + Sync) {
         let Some(pool) = self.pool else { return job(0) };
-        let start = Barrier::new(pool.current_num_threads());
+        let started = AtomicUsize::new(0);
         pool.broadcast(|thread| {
-            start.wait();
+            // The wait is short, and waking a thread that sleeps can take longer than a small search.
+            started.fetch_add(1, Relaxed);
+            while started.load(Relaxed) < thread.num_threads() {
+                std::thread::yield_now();
+            }
             job(thread.index());
         });
     }
