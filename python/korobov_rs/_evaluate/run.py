@@ -8,7 +8,7 @@ import warnings
 from typing import TYPE_CHECKING
 
 from .points import shape
-from .result import interval_text, is_at_most
+from .result import interval_text
 from .snapshot import Snapshot
 from .task import Goal
 
@@ -53,7 +53,9 @@ class Run:
         threshold = self.options.threshold
         if threshold is None:
             return False
-        return is_at_most(self.snapshot.result(self.n), threshold) is not None
+        # The ends are rounded outwards, and it is they that must show the answer.
+        known = self.snapshot.result(self.n)
+        return known.exact or known.lower > threshold or known.upper <= threshold
 
     def goal(self, anytime: bool, pause: float, seconds: float) -> Goal:
         known, threshold = self.snapshot, self.options.threshold
