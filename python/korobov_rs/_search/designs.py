@@ -73,7 +73,7 @@ def search_subset(points: PointsLike, n: int, options: SearchOptions) -> Design:
         raise ValueError(f"n is {checks.shown(n)}, but there are only {count} candidates")
     n, s = admit(n, s)
     _core.require_memory(12.0 * count * s, "a copy of the candidates", "use fewer of them")
-    candidates = np.array(given, order="C")
+    candidates = np.ascontiguousarray(given)
     require_in_cube(candidates)
     random = candidates[np.random.default_rng(0).choice(count, n, replace=False)]
     indices = search.find(random, lambda budget, watch: _core.select(candidates, n, budget, watch))

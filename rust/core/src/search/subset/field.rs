@@ -1,6 +1,8 @@
 //! What each candidate would add to the [energy](crate::search::engine::l2) of a subset.
 
+use crate::Result;
 use crate::base::simd::{Cpu, with_lanes};
+use crate::base::team::{STRIDE, Team};
 use crate::search::engine::l2::kernels;
 
 /// Candidates handled at a time, so that their products stay in the cache.
@@ -16,17 +18,27 @@ pub struct Kernels {
 }
 
 impl Kernels {
-    pub fn new(columns: &[Vec<f32>]) -> Self {
-        let (mut own, mut means) = (vec![0.5; columns[0].len()], vec![1.0; columns[0].len()]);
-        let column = |column: &Vec<f32>| {
-            let each = column.iter().zip(own.iter_mut().zip(&mut means)).map(|(x, (own, mean))| {
-                let (u, g) = kernels(x.min(1.0), columns.len());
-                (*own, *mean) = (*own * u, *mean * g);
-                u
-            });
-            each.collect()
-        };
-        Self { columns: columns.iter().map(column).collect(), own, means }
+    pub fn new(columns: &[Vec<f32>], team: &Team) -> Result<Self> {
+        let count = columns[0].len();
+        let mut own = vec![0.5; count];
+        let mut means = vec![1.0; count];
+        let mut all = Vec::new();
+        for column in columns {
+            let mut values = vec![0.0; count];
+            let products = own.chunks_mut(STRIDE).zip(means.chunks_mut(STRIDE));
+            let blocks = column.chunks(STRIDE).zip(values.chunks_mut(STRIDE)).zip(products);
+            team.try_for_each(blocks, |((column, values), (own, means))| {
+                for (i, x) in column.iter().enumerate() {
+                    let (u, g) = kernels(x.min(1.0), columns.len());
+                    values[i] = u;
+                    own[i] *= u;
+                    means[i] *= g;
+                }
+                Ok(())
+            })?;
+            all.push(values);
+        }
+        Ok(Self { columns: all, own, means })
     }
 }
 

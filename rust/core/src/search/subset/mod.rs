@@ -7,17 +7,17 @@ mod field;
 
 use std::f32::consts::LOG2_E;
 
-use super::budget::{Budget, Run, Stage, Watch};
+use super::budget::{Budget, Progress, Run, Stage, Watch};
 use super::engine::chains::Chains;
 use super::engine::cloud::{Cloud, TOP};
 use super::engine::pool::Pool;
 use super::engine::rough::{between, draw, exp2};
 use super::tuning;
-use crate::Result;
 use crate::base::memory;
 use crate::base::simd::{Lanes, MAX_LANES, with_lanes};
 use crate::base::source::{Source, Table};
-use crate::base::team::Resources;
+use crate::base::team::{Resources, STRIDE, Team};
+use crate::{Error, Result};
 use field::{Field, Kernels};
 
 /// The candidates that one move compares.
@@ -38,11 +38,20 @@ pub fn select(candidates: &Table, n: usize, budget: Budget, resources: Resources
         "the search",
         "use fewer candidates or workers",
     )?;
-    let narrowed = |x: &f64| if *x < 1.0 { (*x as f32).min(TOP) + 0.0 } else { OUTSIDE };
-    let columns: Vec<Vec<f32>> =
-        (0..s).map(|j| candidates.values[j..].iter().step_by(s).map(narrowed).collect()).collect();
+    // The limit of time covers the preparation too.
+    let resources = resources.within(budget.seconds);
+    let mut report = || watch(Progress { estimate: f64::INFINITY, spent: 0.0 });
+    let prepared = resources.run(count * s <= STRIDE, &mut report, |team| {
+        let columns = narrowed(candidates, team)?;
+        let kernels = Kernels::new(&columns, team)?;
+        Ok((columns, kernels))
+    });
+    let (columns, kernels) = match prepared {
+        Err(Error::Stopped) => return Ok(at_random(count, n, budget.seed)),
+        prepared => prepared?,
+    };
 
-    let kernels = Kernels::new(&columns);
+    let budget = Budget { seconds: resources.remaining().max(1e-6), ..budget };
     let mut chosen = budget.spend(false, resources, watch, |run| {
         let mut subset = Subset::new(&columns, &kernels, n, run);
         subset.smooth(run);
@@ -50,6 +59,28 @@ pub fn select(candidates: &Table, n: usize, budget: Budget, resources: Resources
     })?;
     chosen.sort_unstable();
     Ok(chosen)
+}
+
+/// A column for each axis, in 32 bits.
+fn narrowed(candidates: &Table, team: &Team) -> Result<Vec<Vec<f32>>> {
+    /// The coordinates in a cache line.
+    const GROUP: usize = 8;
+    let (count, s) = candidates.shape();
+    let mut columns: Vec<Vec<f32>> = (0..s).map(|_| vec![0.0; count]).collect();
+    team.try_for_each(columns.chunks_mut(GROUP).enumerate(), |(group, columns)| {
+        team.count_to(count, |i| {
+            for (column, &x) in columns.iter_mut().zip(&candidates.values[i * s + group * GROUP..]) {
+                column[i] = if x < 1.0 { (x as f32).min(TOP) + 0.0 } else { OUTSIDE };
+            }
+        })
+    })?;
+    Ok(columns)
+}
+
+fn at_random(count: usize, n: usize, seed: u64) -> Vec<usize> {
+    let mut chosen = fastrand::Rng::with_seed(seed).choose_multiple(0..count, n);
+    chosen.sort_unstable();
+    chosen
 }
 
 struct Subset<'a> {
