@@ -1,11 +1,13 @@
 """An argument of the wrong type is refused by name, in every public function."""
 
+import collections
 import inspect
 import itertools
 from pathlib import Path
 
 import korobov_rs as kr
 import numpy as np
+import pandas as pd
 import pytest
 from korobov_rs.qmc import KorobovEngine
 from matplotlib.figure import Figure
@@ -86,3 +88,33 @@ def test_an_iterable_argument_is_started_once():
     results = kr.star_discrepancies(Stream([[0.5]], [[0.25]]))
     assert [result.value for result in results] == [0.5, 0.75]
     assert {row["m"] for row in kr.study(Stream(2, 3), 2, draws=1, rng=1).rows} == {2, 3}
+
+
+@pytest.mark.parametrize("bad", [1.5, np.nan, None, pd.NA, "failed"])
+@pytest.mark.parametrize(
+    "call",
+    [
+        kr.star_discrepancy,
+        lambda frame: kr.star_discrepancies([frame]),
+        lambda frame: kr.local_discrepancy(frame, [1, 1]),
+        lambda frame: kr.select(frame, 1),
+        lambda frame: kr.design(3, 2, fixed=frame),
+    ],
+)
+def test_an_error_in_a_data_frame_names_its_row_and_column(call, bad):
+    frame = pd.DataFrame({"time": [0.25, 0.5], "dose": [0.5, bad]}, index=[7, 31])
+    with pytest.raises((TypeError, ValueError), match="in row 31, column 'dose'"):
+        call(frame)
+
+
+@pytest.mark.parametrize("gather", [lambda rows: rows, list, tuple, collections.deque])
+def test_rows_never_lose_their_mask(gather):
+    masked = np.ma.masked_equal(POINTS, 0.75)
+    for call in (
+        kr.star_discrepancy,
+        lambda rows: kr.star_discrepancies([rows]),
+        lambda rows: kr.design(4, 2, fixed=rows),
+    ):
+        with pytest.raises(ValueError, match="masked"):
+            call(gather(masked))
+    assert kr.star_discrepancy(gather(np.ma.array(POINTS))) == kr.star_discrepancy(POINTS)

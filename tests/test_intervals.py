@@ -1,4 +1,5 @@
 import math
+import os
 import warnings
 from fractions import Fraction
 
@@ -6,6 +7,7 @@ import korobov_rs as kr
 import numpy as np
 import oracles
 import pytest
+import tqdm
 from korobov_rs import _core
 from korobov_rs._base import progress
 from korobov_rs._evaluate import run
@@ -108,7 +110,40 @@ def test_the_bar_counts_time_from_the_start_of_the_run(capsys):
     with progress.Bar(True) as bar:
         bar._began -= 3600
         bar.show(0.5, "text")
-    assert "| 1:00:0" in capsys.readouterr().err.split("\r")[1]
+    assert capsys.readouterr().err.split("\r")[1].startswith("1:00:0")
+
+
+def test_a_bar_that_tqdm_is_told_to_hide_stays_hidden():
+    code = """
+import contextlib, io
+from korobov_rs._base.progress import Bar
+with contextlib.redirect_stderr(io.StringIO()) as shown, Bar(True) as bar:
+    bar.show(0.5, "text")
+print(repr(shown.getvalue()))
+"""
+    assert oracles.python(code, env=os.environ | {"TQDM_DISABLE": "1"}) == "''\n"
+
+
+def test_a_bar_is_full_when_it_closes_or_a_notebook_would_keep_it(monkeypatch):
+    left = []
+
+    class Watched(tqdm.tqdm):
+        def close(self):
+            left.append(self.total - self.n)
+            super().close()
+
+    monkeypatch.setattr("tqdm.auto.tqdm", Watched)
+    with progress.Bar(True) as bar:
+        bar.show(0.5, "text")
+    assert left[0] == 0
+
+
+@pytest.mark.parametrize("points", [oracles.sobol(2**15, 32), kr.theorem2(18, 2, rng=1)], ids=type)
+def test_a_set_that_cannot_be_ranked_in_time_still_has_a_box(points, monkeypatch):
+    monkeypatch.setattr("korobov_rs._evaluate.driver._GRACE_TO_PREPARE", 0.0)
+    result = kr.star_discrepancy(points, time_limit=0)
+    local = kr.local_discrepancy(points, result.corner, closed=result.closed)
+    assert (result.lower > 0, result.upper, abs(local)) == (True, 1, float(result.fraction))
 
 
 def test_a_hopeless_run_points_to_time_limit(monkeypatch):

@@ -7,6 +7,8 @@ import numbers
 import operator
 import os
 import reprlib
+import sys
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -129,8 +131,11 @@ def workers(value: Any) -> int:
 
 
 def generator(rng: Any) -> np.random.Generator:
+    """A seed always starts a PCG64, whatever NumPy's default becomes."""
     try:
-        return np.random.default_rng(rng)
+        if isinstance(rng, np.random.Generator | np.random.BitGenerator | np.random.RandomState):
+            return np.random.default_rng(rng)
+        return np.random.Generator(np.random.PCG64(rng))
     except (TypeError, ValueError) as error:
         kind = TypeError if isinstance(error, TypeError) else ValueError
         raise kind(
@@ -138,15 +143,44 @@ def generator(rng: Any) -> np.random.Generator:
         ) from None
 
 
+def _has_masked(values: Any, levels: int) -> bool:
+    """Whether an array of so many dimensions, or any of its rows, has a masked entry."""
+    # NumPy imports its masked arrays on first use.
+    if "numpy.ma" not in sys.modules:
+        return False
+    if isinstance(values, np.ndarray):
+        return bool(np.ma.is_masked(values))
+    if levels < 2 or not isinstance(values, Sequence):
+        return False
+    is_plain = levels == 2 and set(map(type, values)) <= {list, tuple, np.ndarray}
+    return not is_plain and any(_has_masked(row, levels - 1) for row in values)
+
+
 def array(name: str, values: Any) -> NDArray[Any]:
     if type(values) is np.ndarray:
         return values
-    if isinstance(values, np.ndarray) and np.ma.is_masked(values):
-        raise ValueError(f"{name} has masked entries; fill them or drop their rows")
     try:
-        return np.asarray(values)
+        given = np.asarray(values)
     except ValueError:
         raise ValueError(f"{name} is ragged: its rows must have the same length") from None
+    if _has_masked(values, given.ndim):
+        raise ValueError(f"{name} has masked entries; fill them or drop their rows")
+    return given
+
+
+def is_frame(values: Any) -> bool:
+    """Whether it is a DataFrame, of pandas or of its like."""
+    return hasattr(type(values), "columns") and len(getattr(values, "shape", ())) == 2
+
+
+def _place(values: Any, flat: int) -> str:
+    """Where an entry of a DataFrame is, by its labels. Nothing for any other array."""
+    if not is_frame(values):
+        return ""
+    i, j = divmod(flat, values.shape[1])
+    labels = getattr(values, "index", range(i + 1))[i], values.columns[j]
+    row, column = (shown(x.item() if isinstance(x, np.generic) else x) for x in labels)
+    return f" in row {row}, column {column}"
 
 
 def numerators(name: str, values: Any, bits: int) -> NDArray[np.uint64]:
@@ -169,12 +203,16 @@ def floats(name: str, values: Any) -> NDArray[np.float64]:
     if given.dtype == np.float64 and given.flags.aligned:
         return given
     if given.dtype.kind == "O" or isinstance(values, str):
-        for item in given.astype(object, copy=False).flat:
+        for flat, item in enumerate(given.astype(object, copy=False).flat):
             if not isinstance(item, numbers.Number) or isinstance(item, complex):
                 hint = "; read_points reads a file" * isinstance(values, str | os.PathLike)
-                raise TypeError(f"{name} must hold real numbers, got {shown(item)}{hint}")
+                raise TypeError(
+                    f"{name} must hold real numbers, got {shown(item)}{_place(values, flat)}{hint}"
+                )
     elif given.dtype.kind not in "biuf":
-        raise TypeError(f"{name} must hold real numbers, got dtype {given.dtype}")
+        raise TypeError(
+            f"{name} must hold real numbers, got dtype {given.dtype}{_place(values, 0)}"
+        )
     _core.require_memory(8.0 * given.size, f"{name} as float64", "use fewer points")
     try:
         return given.astype(np.float64)
@@ -187,9 +225,11 @@ def unit_floats(name: str, values: Any, *, one: bool) -> NDArray[np.float64]:
     given = floats(name, values)
     outside = ~((given >= 0) & ((given <= 1) if one else (given < 1)))
     if outside.any():
-        bad = float(given[outside].flat[0])
+        flat = int(outside.argmax())
+        bad = float(given.flat[flat])
         interval = "[0, 1]" if one else "[0, 1)"
-        raise ValueError(f"{name} must lie in {interval}, got {'NaN' if bad != bad else bad}")
+        got = "NaN" if math.isnan(bad) else bad
+        raise ValueError(f"{name} must lie in {interval}, got {got}{_place(values, flat)}")
     return given
 
 

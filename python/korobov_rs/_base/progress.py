@@ -35,18 +35,17 @@ class Bar:
     def show(self, done: float, text: str) -> None:
         if not self.is_due():
             return
+        # The clock of tqdm would start only when the bar appears.
+        minutes, seconds = divmod(int(time.monotonic() - self._began), 60)
+        text = f"{minutes // 60}:{minutes % 60:02}:{seconds:02} {text}"
         if self._bar is None:
             with warnings.catch_warnings():
                 # Without ipywidgets tqdm complains, and then draws a text bar, which will do.
                 warnings.simplefilter("ignore")
                 from tqdm.auto import tqdm
 
-            layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
-            # The delay keeps tqdm from drawing before its clock is set back to the run's start.
-            waited = time.monotonic() - self._began
-            self._bar = tqdm(total=1.0, bar_format=layout, leave=False, miniters=0, delay=1e-9)
-            self._bar.start_t -= waited + 1e-6
-            self._bar.last_print_t -= 1
+            layout = "{desc} {percentage:3.0f}%|{bar}|"
+            self._bar = tqdm(desc=text, total=1.0, bar_format=layout, leave=False, miniters=0)
         self._bar.set_description_str(text, refresh=False)
         self._bar.update(max(0.0, min(done, 0.994) - self._bar.n))
 
@@ -55,4 +54,6 @@ class Bar:
 
     def __exit__(self, *_: object) -> None:
         if self._bar is not None:
+            # A notebook keeps a bar that closes below its total, in red.
+            self._bar.n = self._bar.total
             self._bar.close()

@@ -11,7 +11,7 @@ from .. import _core
 from .._base.progress import Bar
 from .._base.signals import holding_back
 from .checkpoint import Checkpoint
-from .points import admit
+from .points import admit, some_box
 from .remote import Remote
 from .result import beside, rounded_up, worse
 from .run import Run
@@ -69,6 +69,8 @@ def _search(run: Run, grid: int | None) -> None:
     seconds = run.remaining() + _GRACE_TO_PREPARE
     problem = _core.Problem.prepare(run.points, grid, method, options.workers, seconds)
     if problem is None:
+        if saved is None:
+            run.snapshot = replace(run.snapshot, box=some_box(run.points))
         return
     if problem.engine == "plane":
         tolerance, level = run.snapshot.tolerance if resumes else 0.0, Fraction(0)

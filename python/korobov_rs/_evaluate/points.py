@@ -28,7 +28,11 @@ def checked(points: PointsLike) -> Points:
     """Checks type and shape. The core checks the coordinates as it reads them."""
     if isinstance(points, KorobovUnion):
         return points
-    array = checks.floats("points", points)
+    if type(points) is not np.ndarray and checks.is_frame(points):
+        # The core would give the place of a bad value, but not its labels.
+        array = checks.unit_floats("points", points, one=True)
+    else:
+        array = checks.floats("points", points)
     if array.size == 0:
         raise ValueError(f"points is empty: its shape is {array.shape}")
     if array.ndim != 2:
@@ -76,6 +80,16 @@ def admit(points: Points) -> None:
 
 def counted(points: Points, corner: list[float], closed: bool) -> _core.Box:
     return _core.Box(closed, _core.count_inside(points, corner, closed), corner)
+
+
+def some_box(points: Points) -> _core.Box:
+    """A box whose discrepancy is not 0, for when there is no time to look for a bad one."""
+    n, s = shape(points)
+    if isinstance(points, KorobovUnion):
+        return _core.Box(True, n, [1 - 0.5**points.depth] * s)
+    # A side that needs all 53 digits gives a volume that no count over n can equal.
+    side = (int(0.5 ** (1 / s) * 2**53) | 1) / 2**53
+    return counted(points, [side] * s, False)
 
 
 def require_in_cube(points: Points) -> None:
