@@ -58,6 +58,18 @@ def test_a_search_of_years_stops_at_its_answer(remote):
     assert yes.upper <= 0.99
 
 
+@pytest.mark.parametrize("way", ["checkpoint", "executor"])
+def test_the_float_just_below_the_truth_is_never_left_undecided(way, tmp_path):
+    points = np.random.default_rng(0).random((400, 9))
+    truth = kr.star_discrepancy(points).fraction
+    below = float(truth) if float(truth) < truth else math.nextafter(truth, 0)
+    with ThreadPoolExecutor(2) as pool:
+        saving = {"checkpoint": tmp_path / "run.json", "checkpoint_interval": 0.02}
+        options = saving if way == "checkpoint" else {"executor": pool}
+        result = kr.star_discrepancy(points, threshold=below, **options)
+    assert (result.exact, result.fraction, result > below) == (True, truth, True)
+
+
 def test_a_checkpoint_serves_any_later_question(tmp_path):
     points, path = oracles.sobol(128, 9), tmp_path / "run.json"
     truth = kr.star_discrepancy(points).fraction

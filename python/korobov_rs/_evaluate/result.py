@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._core import Box
+from .order import Ordered
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -47,8 +48,12 @@ def interval_text(lower: float, upper: float, digits: int) -> str:
     return f"[{ends[0]:g}, {ends[1]:g}]"
 
 
-class Discrepancy:
-    """A discrepancy, or a proved interval around it, with the worst box found."""
+class Discrepancy(Ordered):
+    """A discrepancy, or a proved interval around it, with the worst box found.
+
+    It compares with numbers and other results by its exact value. An interval that does not decide
+    a comparison raises ValueError.
+    """
 
     __slots__ = ("_closed", "_corner", "_count", "_exact", "_lower", "_n", "_upper")
 
@@ -107,6 +112,10 @@ class Discrepancy:
     def fraction(self) -> Fraction:
         """`value` before rounding: |count / n - volume|."""
         return abs(excess(box_of(self), self._n))
+
+    def _ends(self) -> tuple[Fraction, Fraction]:
+        fraction = self.fraction
+        return fraction, fraction if self._exact else Fraction(self._upper)
 
     def __float__(self) -> float:
         if not self._exact:

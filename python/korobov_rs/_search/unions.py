@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import _core
 from .._base import checks, document
+from .._evaluate.order import Ordered
 from .._evaluate.result import Discrepancy, as_dict
 from .._unions.union import FORMAT, KorobovUnion, theorem2, to_fields
 from ..theory import _exact_floor
@@ -16,14 +17,19 @@ from .course import Search
 from .options import SearchOptions
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from .._base.atomic import Path
 
 MAX_COORDINATES = 1 << 22
 
 
 @dataclass(frozen=True)
-class Optimum:
-    """The best union found, with its exact star discrepancy or a proved interval."""
+class Optimum(Ordered):
+    """The best union found, with its exact star discrepancy or a proved interval.
+
+    It is ordered by that discrepancy.
+    """
 
     union: KorobovUnion
     discrepancy: Discrepancy
@@ -51,6 +57,9 @@ class Optimum:
         """
         fields = to_fields(self.union) | {"discrepancy": as_dict(self.discrepancy)}
         document.write(path, FORMAT, fields)
+
+    def _ends(self) -> tuple[Fraction, Fraction]:
+        return self.discrepancy._ends()
 
     def __repr__(self) -> str:
         return (
