@@ -23,6 +23,13 @@ def test_the_plane_meets_the_known_optima(epsilon, n):
     assert oracles.star(found.points) == found.discrepancy.fraction <= epsilon
 
 
+@pytest.mark.parametrize("inverse", [130_000, 131_071])
+def test_a_line_near_the_size_limit(inverse):
+    found = kr.fewest_points(1, 1 / inverse, iterations=1)
+    assert len(found) == inverse // 2 + 1
+    assert found.discrepancy <= 1 / inverse
+
+
 def test_a_count_of_iterations_gives_one_design():
     first, second = (kr.fewest_points(5, 0.25, iterations=40, rng=3, workers=w) for w in (1, 2))
     assert first == second

@@ -37,6 +37,9 @@ _FIRST_SEARCH, _FIRST_PROOF, _GROWTH, _PATIENCE = 0.005, 0.02, 2.5, 5.0
 # A design this far below epsilon is about as quick to prove as any: more points only cost more.
 _ROOM = 0.85
 
+# With no time limit, the sizes grow or shrink by this factor until the answer lies between two.
+_LEAP = 1.25
+
 # The part of the time kept for an exact value, or for a bound to report if there is no design.
 _CLOSING = {True: 0.03, False: 0.1}
 
@@ -84,17 +87,32 @@ class _Hunt:
         points = _core.design(n, np.empty((0, self.s)), budget, watch).reshape(n, self.s)
         return self.evaluated(points, min(proof, self.usable()), decide=True)
 
+    def aim(self, found: Design, failed: int) -> float:
+        """The size to try after one whose question was settled."""
+        n = len(found)
+        if self.s == 1:
+            # Only rounding can have failed the optimum.
+            return n + 1
+        if self.options.seconds < math.inf:
+            return float(n * (found.discrepancy.lower / self.epsilon) ** (1 / _RATE))
+        # Which box settles a question depends on the race between threads. The answer does not.
+        if self.best is None:
+            return n * _LEAP
+        return max(len(self.best) / _LEAP, (failed + len(self.best)) / 2)
+
     def run(self, least: int, most: int) -> None:
         """Narrows the sizes between one that failed and one that was proved, then tries harder."""
-        limit, epsilon, failed = self.options.seconds, float(self.epsilon), least - 1
+        limit, failed = self.options.seconds, least - 1
         search, proof = _FIRST_SEARCH * limit, _FIRST_PROOF * limit
-        aim = least if self.s == 1 else _first_size(self.s, epsilon)
+        aim = least if self.s == 1 else _first_size(self.s, float(self.epsilon))
         while self.tries == 0 or self.usable() >= 2 * _FIRST_SEARCH * limit:
             top = most if self.best is None else len(self.best) - 1
-            if failed >= 0.99 * top:
+            if failed >= (top if self.best is None else 0.99 * top):
                 if top < least or self.s == 1 or limit == math.inf:
                     return
-                search, proof, failed = search * _GROWTH, proof * _GROWTH, least - 1
+                search *= _GROWTH
+                proof *= _GROWTH
+                failed = least - 1
             # The guess may be poor, so it must take a good part from the sizes that are left.
             margin = (top - failed) // 4 if self.best is not None and failed >= least else 0
             n = min(max(round(aim), failed + 1 + margin), top - margin)
@@ -102,19 +120,23 @@ class _Hunt:
             found = self.attempt(n, max(min(search, self.usable() / 3), 1e-3), proof)
             # Beside a long proof, a longer search costs little.
             search = max(search, 0.3 * (time.monotonic() - began))
-            part = found.discrepancy.lower / epsilon
-            aim = n * part ** (1 / _RATE)
             if found.discrepancy.upper <= self.epsilon:
                 self.best = found
+                aim = self.aim(found, failed)
                 continue
             if self.nearest is None or found.discrepancy.lower < self.nearest.discrepancy.lower:
                 self.nearest = found
+            part = found.discrepancy.lower / float(self.epsilon)
             if is_at_most(found.discrepancy, self.epsilon) is not None:
                 failed = n
+                aim = self.aim(found, failed)
             elif self.best is not None:
-                failed, aim, proof = n, (n + top) / 2, proof * _GROWTH
+                failed = n
+                aim = (n + top) / 2
+                proof *= _GROWTH
             elif limit < math.inf or (part > _ROOM + 0.05 and n < top):
-                aim, proof = n * max(part / _ROOM, 0.9) ** (1 / _RATE), proof * _PATIENCE
+                aim = n * max(part / _ROOM, 0.9) ** (1 / _RATE)
+                proof *= _PATIENCE
             else:
                 return
 
