@@ -2,6 +2,7 @@ import json
 import os
 from typing import NamedTuple
 
+import korobov_rs as kr
 import pytest
 from hypothesis import settings
 from korobov_rs.cli import main
@@ -34,3 +35,16 @@ def korobov(capfd, tmp_path, monkeypatch):
         return Outcome(status, *capfd.readouterr())
 
     return run
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Reads text or bytes as a file of points."""
+
+    def from_content(content, **options):
+        (tmp_path / "points").write_bytes(
+            content if isinstance(content, bytes) else content.encode()
+        )
+        return kr.read_points(tmp_path / "points", **options).tolist()
+
+    return from_content

@@ -37,7 +37,8 @@ def test_a_scaled_design_is_extended_bit_for_bit(korobov):
     np.savetxt("runs.csv", RUNS, "%.17g", delimiter=",", header="x,y", comments="")
     for name in ("more.csv", "more.json"):
         report = korobov(f"design -n 50 --fixed runs.csv {BOUNDS} {QUICK} -o {name} --json").json
-    rows = np.loadtxt("more.csv", delimiter=",")
+    assert Path("more.csv").read_text().startswith("x,y\n")
+    rows = np.loadtxt("more.csv", delimiter=",", skiprows=1)
     assert rows[:40].tobytes() == RUNS.tobytes()
     assert ((rows[40:] > [-1, 0.1]) & (rows[40:] < [3, 0.7])).all()
     assert report["points"] == rows.tolist()
@@ -47,13 +48,35 @@ def test_a_scaled_design_is_extended_bit_for_bit(korobov):
     assert again["points"][:50] == rows.tolist()
 
 
+def test_saved_runs_keep_their_real_values_under_other_bounds(korobov):
+    saved = Path(__file__).parent / "inputs" / "saved_in_units.json"
+    Path("saved.json").write_bytes(saved.read_bytes())
+    bounds = "--lower 0 --upper 40 --json"
+    assert korobov(f"design -n 3 --fixed saved.json {bounds}").json["points"][:2] == [
+        [12.5],
+        [17.5],
+    ]
+    assert korobov(f"select saved.json -n 2 {bounds}").json["points"] == [[12.5], [17.5]]
+    assert kr.read_points("saved.json", bounds=(0, 40)).tolist() == [[12.5 / 40], [17.5 / 40]]
+    assert kr.read_points("saved.json").tolist() == [[0.25], [0.75]]
+    assert "17.5 is outside [0, 15]" in korobov("design -n 3 --fixed saved.json --upper 15").err
+
+
+@pytest.mark.parametrize("lower", ["-1,-1", "-1e0", "-.1e1,-1"])
+def test_negative_bounds_need_no_equals_sign(korobov, lower):
+    Path("runs.csv").write_text("-0.5,-0.5\n0.5,0.5\n")
+    assert korobov(f"discrepancy runs.csv --lower {lower} --upper 1 --json").json["value"] == 7 / 16
+
+
 def test_select_reports_its_rows_and_writes_them_as_they_were(korobov):
     lines = [f"run{i};{x!r};{y!r}" for i, (x, y) in enumerate(RUNS.tolist())]
     Path("runs.csv").write_text("\n".join(["name;x;y", *lines]))
     found = kr.select(unit(RUNS), 9, iterations=3, rng=1)
     line = f"select runs.csv -n 9 --columns x,y {BOUNDS} {QUICK}"
     assert " ".join(map(str, found.indices + 1)) in korobov(f"{line} -o chosen.csv").out
-    assert np.loadtxt("chosen.csv", delimiter=",").tobytes() == RUNS[found.indices].tobytes()
+    header, *rows = Path("chosen.csv").read_text().splitlines()
+    assert header == "x,y"
+    assert np.loadtxt(rows, delimiter=",").tobytes() == RUNS[found.indices].tobytes()
     report = korobov(f"{line} -o chosen.json --json --plot p.png").json
     saved = json.loads(Path("chosen.json").read_text())
     assert report["indices"] == saved["indices"] == found.indices.tolist()
@@ -119,6 +142,13 @@ def test_ctrl_c_ends_a_search_with_the_best_so_far(line, korobov):
         ("design -n 5 -s 2 --columns 1", "--columns applies to --fixed only"),
         ("design -n 5 -s 2 --lower 1,2,3 --upper 9", "bounds for 3 columns"),
         ("design -n 5 -s 2 --lower 2", "each lower bound below"),
+        ("design -n 5 -s 2 --lower -1,2", "column 2 of the points runs from 2 to 1"),
+        ("design -n 5 -s 2 --bounds-from-data", "--bounds-from-data applies to --fixed only"),
+        ("select c.npy -n 2 --bounds-from-data --upper 2", "not both"),
+        ("select c.npy -n 2 --bounds-from-data", "column 1 runs from 0.5 to 0.5"),
+        ("select c.npy -n 2 --rows", "--rows needs a table"),
+        ("select c.npy -n 2 --rows -o d.json", "--rows writes CSV"),
+        ("select c.npy -n 2 --sheet 1", "workbooks only"),
         ("design -n 5 -s 3 --fixed c.npy", "shape (k, 3)"),
         ("design -n 5 -s 2 -o missing/d.csv", "No such file"),
         ("design -n 99999999 -s 2", "at most 65536 points"),

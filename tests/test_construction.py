@@ -143,3 +143,17 @@ SMALL = kr.theorem2(2, 2, rng=0)
 def test_bad_input(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+@pytest.mark.parametrize("engine", ["PCG64", "PCG64DXSM", "MT19937", "Philox", "SFC64"])
+def test_a_draw_takes_the_leading_digits_of_raw_words(engine):
+    class Changed(np.random.Generator):
+        def integers(self, *_, **__):
+            raise AssertionError("NumPy may change this stream")
+
+    start = getattr(np.random, engine)
+    union = kr.theorem1(3, 2, depth=53, rng=Changed(start(5)))
+    # The first releases drew these.
+    words = np.random.Generator(start(5)).integers(2**53, size=24, dtype=np.uint64)
+    assert union.generators.tolist() == (words[:8] >> np.uint64(50)).tolist()
+    assert union.shifts.ravel().tolist() == words[8:].tolist()

@@ -17,6 +17,7 @@ PYTHON_LAYERS = [
     "_search",
     "_evaluate",
     "_unions gf2 lddata theory walsh",
+    "_tables",
     "_base _core _moved",
 ]
 RUST_LAYERS = ["lib", "brute_force", "search", "discrepancy", "unions", "base"]

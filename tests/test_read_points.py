@@ -3,7 +3,6 @@ import io
 import json
 import zipfile
 
-import korobov_rs as kr
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,17 +14,6 @@ SPACED = CLEAN.replace(",", " ")
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 FRAME = pd.DataFrame(POINTS)
 NAMED = pd.DataFrame(POINTS, columns=["x one", "y, two"])
-
-
-@pytest.fixture
-def read(tmp_path):
-    def from_content(content, **options):
-        (tmp_path / "points").write_bytes(
-            content if isinstance(content, bytes) else content.encode()
-        )
-        return kr.read_points(tmp_path / "points", **options).tolist()
-
-    return from_content
 
 
 def npy(array):
@@ -125,6 +113,7 @@ def test_plain_forms_are_read_in_silence(read, capsys, content):
         (NAMED.to_csv(index_label="id"), "column 1 as an index"),
         ('"","V1","V2"\n"1",0.125,0.5\n"2",0.375,0.25\n"3",0.875,0.0625\n', "column 1 as an index"),
         ('"V1" "V2"\n"4" 0.125 0.5\n"9" 0.375 0.25\n"3" 0.875 0.0625\n', "column 1 as an index"),
+        ("x,y,z\n" + CLEAN.replace("\n", ",\n"), "column 3, 'z', as empty"),
         (",0.125,0.5\n,0.375,0.25\n,0.875,0.0625\n", "column 1 as empty"),
     ],
 )
@@ -186,7 +175,11 @@ def test_close_calls_and_options(read, content, options, points):
         (CLEAN + "#N/A,0.5\n", {}, "line 4, column 1: .*#N/A"),
         ("0.5,abc\n" + CLEAN, {}, "line 1, column 2: .*abc"),
         ("0.5x,0.5\n" + CLEAN, {}, "line 1, column 1"),
-        ("x,y,z\n" + CLEAN.replace("\n", ",\n"), {}, "line 2, column 3: the value is missing"),
+        (
+            "x,y,z\n0.5,0.5,0.5\n" + CLEAN.replace("\n", ",\n"),
+            {},
+            "line 3, column 3: the value is missing",
+        ),
         ("x,y,z\n" + CLEAN.replace("\n", ",ok\n"), {}, "column 3 is not a column of numbers; pick"),
         ("NA,NA\n" + CLEAN, {}, "line 1, column 1"),
         (CLEAN + "total,1.375\n", {}, "line 4, column 1"),
@@ -229,7 +222,7 @@ def test_close_calls_and_options(read, content, options, points):
         (SPACED + " \u22ee\n" + SPACED, {}, "shortened"),
         (gzip.compress(CLEAN.encode())[:-9], {}, "gzip file is truncated"),
         (npz(a=POINTS, b=POINTS), {}, r"arrays \['a', 'b'\]"),
-        (zipped("xl/workbook.xml"), {}, "Excel.*CSV"),
+        (zipped("xl/workbook.xml"), {}, "Excel workbook is damaged.*CSV"),
         (zipped("points.csv"), {}, "unpack"),
         (b"MATLAB 5.0 MAT-file, Platform: GLNXA64\0\1IM", {}, "MATLAB.*writematrix"),
         (b"PAR1\x15\0PAR1", {}, "Parquet.*to_csv"),

@@ -49,7 +49,7 @@ def test_a_version_1_file_opens(tmp_path):
         (lambda text: text.replace('"version": 1', '"version": 2'), "newer"),
         (lambda text: text.replace("sha256", "sha257"), "unknown"),
         (lambda text: f"[{text}]", "not a JSON object"),
-        (lambda text: "[]", "not a korobov-union file"),
+        (lambda text: "[]", "not a korobov-union or korobov-design file"),
         (lambda text: '{"m":' + "[" * 100_000, "nested too deeply"),
     ],
 )

@@ -12,13 +12,14 @@ if TYPE_CHECKING:
     from ._evaluate.discrepancy import grid_discrepancy, local_discrepancy, star_discrepancy
     from ._evaluate.result import Discrepancy
     from ._files.reader import read_points, read_sets
+    from ._files.saved import load
     from ._search.designs import design, select
     from ._search.fewest import fewest_points
     from ._search.result import Design
     from ._search.unions import Optimum, optimize
     from ._study import Study, study
     from ._unions.lattice import korobov
-    from ._unions.union import KorobovUnion, load, theorem1, theorem2
+    from ._unions.union import KorobovUnion, theorem1, theorem2
     from .theory import grid_floor, theorem_bound
 else:
     # Each name is imported on first use, which keeps `import korobov_rs` quick.
@@ -26,6 +27,7 @@ else:
         "._evaluate.discrepancy": ("grid_discrepancy", "local_discrepancy", "star_discrepancy"),
         "._evaluate.batch": ("star_discrepancies",),
         "._files.reader": ("read_points", "read_sets"),
+        "._files.saved": ("load",),
         "._unions.lattice": ("korobov",),
         "._search.unions": ("Optimum", "optimize"),
         "._evaluate.result": ("Discrepancy",),
@@ -33,7 +35,7 @@ else:
         "._search.fewest": ("fewest_points",),
         "._search.result": ("Design",),
         "._study": ("Study", "study"),
-        "._unions.union": ("KorobovUnion", "load", "theorem1", "theorem2"),
+        "._unions.union": ("KorobovUnion", "theorem1", "theorem2"),
         ".theory": ("grid_floor", "theorem_bound"),
     }
 

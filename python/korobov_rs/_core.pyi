@@ -23,7 +23,11 @@ _Points: TypeAlias = NDArray[np.float64] | _Union
 _Goal: TypeAlias = object
 _Family: TypeAlias = object
 _Budget: TypeAlias = object
-_Dialect: TypeAlias = object
+_Cursor: TypeAlias = object
+_Choice: TypeAlias = object
+
+# The fields of the package's `Row`.
+_Row: TypeAlias = tuple[int, str, list[str], int, int | None]
 
 @final
 class Box:
@@ -67,9 +71,12 @@ class Parameters:
     shifts: Final[list[int]]
 
 @final
-class Rows:
+class Parsed:
     values: Final[NDArray[np.float64]]
     lines: Final[NDArray[np.uint32]]
+    short: Final[NDArray[np.uint32]]
+    commented: Final[NDArray[np.uint32]]
+    skipped: Final[NDArray[np.uint32]]
 
 @final
 class Ring:
@@ -122,9 +129,9 @@ def design(
 def select(
     candidates: NDArray[np.float64], n: int, budget: _Budget, watch: Callable[[float, float], bool]
 ) -> list[int]: ...
-def split_fields(line: str, delimiter: str | None) -> list[str]: ...
-def parse_number(field: str, decimal_comma: bool) -> float | None: ...
-def parse_table(
-    body: str, first_line: int, dialect: _Dialect, width: int, columns: Sequence[int]
-) -> Rows: ...
+def sample_rows(cursor: _Cursor) -> list[_Row]: ...
+def rows_at(cursor: _Cursor, lines: Sequence[int]) -> list[_Row]: ...
+def parse_numbers(cells: Sequence[str], decimal_comma: bool) -> list[float | None]: ...
+def parse_table(cursor: _Cursor, choice: _Choice, decimal_comma: bool) -> Parsed: ...
+def json_nesting(json: str) -> int: ...
 def format_csv(rows: NDArray[np.float64]) -> bytes: ...

@@ -71,29 +71,8 @@ class Study:
         """
         import csv
 
-        rows = {(row["m"], row["kind"]): row for row in self.rows}
-        names = [
-            "s",
-            "m",
-            "n",
-            "kind",
-            "draws",
-            "exact",
-            *_QUANTILES,
-            "floor",
-            "delta",
-            "bound",
-            "sharp",
-            "under_bound",
-            "under_sharp",
-        ]
         text = io.StringIO()
-        writer = csv.DictWriter(text, names, extrasaction="ignore", lineterminator="\n")
-        writer.writeheader()
-        for entry in self.coverage:
-            writer.writerow(
-                {"s": self.s, "draws": self.draws} | rows[entry["m"], entry["kind"]] | entry
-            )
+        csv.writer(text, lineterminator="\n").writerows(table_of(self))
         return text.getvalue()
 
     def __repr__(self) -> str:
@@ -293,3 +272,15 @@ def study(
             }
             coverage.append({"m": one, "kind": kind, "delta": delta} | bounds | shares)
     return Study(s, draws, rows, coverage)
+
+
+def table_of(found: Study) -> list[list[Any]]:
+    """A header, and a row for each m, kind and delta."""
+    names = ["s", "m", "n", "kind", "draws", "exact", *_QUANTILES, "floor"]
+    names += ["delta", "bound", "sharp", "under_bound", "under_sharp"]
+    rows = {(row["m"], row["kind"]): row for row in found.rows}
+    table: list[list[Any]] = [names]
+    for entry in found.coverage:
+        fields = {"s": found.s, "draws": found.draws} | rows[entry["m"], entry["kind"]] | entry
+        table.append([fields.get(name) for name in names])
+    return table

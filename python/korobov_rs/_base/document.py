@@ -7,6 +7,7 @@ import json
 import re
 from typing import TYPE_CHECKING, Any, Literal
 
+from .. import _core
 from . import atomic, checks, source
 
 if TYPE_CHECKING:
@@ -16,10 +17,14 @@ if TYPE_CHECKING:
 
 # The newest version of a format, where that is not 1. A file has the oldest that can hold it.
 _NEWEST = {"korobov-checkpoint": 2}
+# Our own files nest lists and objects four deep.
+MAX_NESTING = 32
 EDITED = "the checksum does not match, so the file was edited or damaged"
 _ENVELOPE = ("format", "version", "sha256")
 # The other forms have lost their first line, or have gained some.
-_JSON = re.compile(r'\s*\{|.{0,3}\s*"format"\s*:|.*\n[\s{]*"format"\s*:\s*"korobov-', re.DOTALL)
+_JSON = re.compile(
+    r'\s*\{|.{0,3}\s*"format"\s*:|.*\n(?:[^\S\n]|\{)*"format"\s*:\s*"korobov-', re.DOTALL
+)
 
 
 def _checksum(fields: dict[str, Any]) -> str:
@@ -58,15 +63,20 @@ def parse(
 ) -> dict[str, Any]:
     """`advice` goes with the error for a file of another kind."""
     kind = " or ".join(kinds)
+    is_read = is_json(text) or not text.strip()
+    if is_read and _core.json_nesting(text) > MAX_NESTING:
+        raise ValueError(f"not a {kind} file: it is nested too deeply, past {MAX_NESTING} levels")
+    if is_read:
+        # A value of two characters takes a pointer and an object, and again for the checksum.
+        values = text.count(",") + text.count("[") + text.count("{")
+        _core.require_memory(100.0 * values + 3.0 * len(text), "the JSON", "use a smaller set")
     try:
-        fields = json.loads(text) if is_json(text) or not text.strip() else None
+        fields = json.loads(text) if is_read else None
     except json.JSONDecodeError as error:
         raise ValueError(
             f"not a complete {kind} file: it is truncated or damaged at line {error.lineno} "
             f"({error.msg})"
         ) from None
-    except RecursionError:
-        raise ValueError(f"not a {kind} file: it is nested too deeply") from None
     if not isinstance(fields, dict):
         raise ValueError(f"not a {kind} file: it is not a JSON object{advice}")
     if (found := fields.get("format")) not in kinds:

@@ -2,7 +2,12 @@
 
 import importlib
 
-_PACKAGES = {"scipy": "scipy.stats", "plot": "matplotlib", "dask": "distributed"}
+_PACKAGES = {
+    "scipy": "scipy.stats",
+    "plot": "matplotlib",
+    "dask": "distributed",
+    "xlsx": "openpyxl",
+}
 
 
 def require(extra: str, purpose: str) -> None:

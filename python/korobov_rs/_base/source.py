@@ -7,12 +7,13 @@ import contextlib
 import io
 import os
 import sys
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, NamedTuple
 
 from .. import _core
 from . import atomic, checks
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable
     from gzip import GzipFile
     from zipfile import ZipFile
 
@@ -23,19 +24,22 @@ NPY = b"\x93NUMPY"
 
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+# Windows-1252, in which each of its five unused bytes stands for itself. So any legacy code page is
+# written back as it was read.
+_LEGACY = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 _GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
 _FOREIGN = {
     (b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file"): (
         "a MATLAB file; save the matrix with writematrix(X, 'points.csv')"
     ),
     (NPY,): "a NumPy array, which read_points and `korobov discrepancy` read",
-    (b"\xd0\xcf\x11\xe0",): "an Excel workbook (.xls); save the sheet as CSV",
+    (b"\xd0\xcf\x11\xe0",): "an old or encrypted Excel workbook; save it as plain .xlsx or CSV",
     (b"PAR1",): "a Parquet file; convert it with pandas.read_parquet(path).to_csv('points.csv')",
     (b"\x89HDF",): "an HDF5 file; save the array as text or .npy",
     (_GZIP, _ZIP): "an archive inside an archive; unpack it first",
@@ -43,12 +47,36 @@ _FOREIGN = {
 }
 
 
+class Style(NamedTuple):
+    """How a file writes its text."""
+
+    # None is a legacy code page.
+    encoding: str | None = "utf-8"
+    mark: bytes = b""
+    line_end: str = "\n"
+
+    def encode(self, lines: Iterable[str]) -> bytes:
+        text = "".join(line + self.line_end for line in lines)
+        if self.encoding is None:
+            return codecs.charmap_encode(text, "strict", codecs.charmap_build(_LEGACY))[0]
+        return self.mark + text.encode(self.encoding)
+
+
+def admit(size: int) -> None:
+    if size > MAX_BYTES:
+        raise checks.TooLargeError("the content is larger than the limit of 2 GiB")
+
+
+def is_workbook(data: bytes) -> bool:
+    """A zip archive has the names of its parts in plain text."""
+    return data.startswith(_ZIP) and b"xl/workbook." in data
+
+
 def _drain(file: IO[bytes] | GzipFile, known: int = 0) -> bytes:
     parts: list[bytes] = []
     size = 0
     while True:
-        if max(known, size) > MAX_BYTES:
-            raise checks.TooLargeError("the content is larger than the limit of 2 GiB")
+        admit(max(known, size))
         _core.require_memory(2.0 * max(known, size) - size, "reading the file", "use fewer points")
         if not (part := file.read(1 << 26)):
             return b"".join(parts)
@@ -58,8 +86,6 @@ def _drain(file: IO[bytes] | GzipFile, known: int = 0) -> bytes:
 
 def _only_array(archive: ZipFile) -> bytes:
     names = archive.namelist()
-    if any(name.startswith("xl/") for name in names):
-        raise ValueError("the file is an Excel workbook (.xlsx); save the sheet as CSV")
     if "content.xml" in names:
         raise ValueError("the file is an OpenDocument workbook; save the sheet as CSV")
     if not all(name.endswith(".npy") for name in names):
@@ -74,7 +100,7 @@ def _only_array(archive: ZipFile) -> bytes:
 
 
 def _unpacked(data: bytes) -> bytes:
-    if not data.startswith((_GZIP, _ZIP)):
+    if not data.startswith((_GZIP, _ZIP)) or is_workbook(data):
         return data
     # Every first call would pay for these at the top.
     import gzip
@@ -90,7 +116,7 @@ def _unpacked(data: bytes) -> bytes:
         if isinstance(error, TimeoutError):
             raise
         kind = "gzip file" if data.startswith(_GZIP) else "zip archive (.npz or .xlsx)"
-        raise ValueError(f"the {kind} is truncated or damaged: {error}") from None
+        raise ValueError(f"the {kind} is truncated or damaged: {error!s:.100}") from None
 
 
 def read_bytes(path: Path) -> bytes:
@@ -100,29 +126,52 @@ def read_bytes(path: Path) -> bytes:
         return _unpacked(_drain(file, os.path.getsize(name) if name != "-" else 0))
 
 
-def decode(data: bytes) -> str:
-    """Text with "\\n" line ends. Numbers are ASCII in every code page, so none has to be known."""
+def _refuse_other_kinds(data: bytes) -> None:
+    if is_workbook(data):
+        raise ValueError("the file is a workbook, which read_points and `korobov discrepancy` read")
     for magic, kind in _FOREIGN.items():
         # The header of a table may start with PAR1 too.
         if data.startswith(magic) and (
             magic != (b"PAR1",) or data.endswith(magic) or b"\0" in data
         ):
             raise ValueError(f"the file is {kind}")
+
+
+def _declared(data: bytes) -> Style | None:
+    """The encoding that the first bytes show, if they show one."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return Style(encoding, mark)
+    head = data[:4096]
+    if b"\0" not in head:
+        return None
+    if 4 * head.count(0) < len(head):
+        raise ValueError("the file is neither text nor .npy")
+    return Style("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be")
+
+
+def decode_with_style(data: bytes) -> tuple[str, Style]:
+    """Text with "\\n" line ends. Numbers are ASCII in every code page, so none has to be known."""
+    _refuse_other_kinds(data)
     _core.require_memory(6.0 * len(data), "reading the text", "use fewer points, or .npy")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:4096]:
-        encoding = "utf-16-le" if data[1:4096:2].count(0) > data[:4096:2].count(0) else "utf-16-be"
-        if 4 * data[:4096].count(0) < len(data[:4096]):
-            raise ValueError("the file is neither text nor .npy")
+    declared = _declared(data)
+    style = declared or Style()
     try:
-        text = data.decode(encoding or "utf-8")
+        text = str(memoryview(data)[len(style.mark) :], style.encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding is not None:
+        if declared is not None:
             raise ValueError(
-                f"the file is not valid {encoding} text at byte {error.start}"
+                f"the file is not valid {style.encoding} text at byte "
+                f"{len(style.mark) + error.start}"
             ) from None
-        text = data.decode("cp1252", errors="replace")
+        text = codecs.charmap_decode(data, "strict", _LEGACY)[0]
+        style = Style(None)
     if "\r" in text:
+        style = style._replace(line_end="\r\n")
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # DOS programs end a file with Ctrl-Z.
-    return text.removesuffix("\x1a").lstrip("\ufeff")
+    return text.removesuffix("\x1a").lstrip("\ufeff"), style
+
+
+def decode(data: bytes) -> str:
+    return decode_with_style(data)[0]

@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 
 from .. import _core
-from .._base.dialect import Dialect
-from .._base.table import Table
+from .._tables.cells import Cursor
+from .._tables.columns import Choice
+from .._tables.table import Table
 
 # Comments, a name, a call such as "np.array(", and brackets that open a row of numbers. A title in
 # brackets and R's labels, such as "[1,]", are left to the reader of tables.
@@ -41,7 +42,9 @@ def _table(rows: list[str]) -> Table:
         raise ValueError("the array is empty")
     text = "\n".join(map(_fields, rows))
     try:
-        parsed = _core.parse_table(text, 1, Dialect(None, False), width, list(range(width)))
+        parsed = _core.parse_table(Cursor(text, width=width), Choice(list(range(width))), False)
+    except MemoryError:
+        raise
     except ValueError as error:
         message = str(error).replace("line", "row", 1).removesuffix(" with a decimal point")
         raise ValueError(message) from None

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import lddata
-from .._base import checks, table
+from .._base import checks
+from .._tables.names import pick_unnamed
+from .._tables.table import Table
 from .._unions import ldtext
 
 if TYPE_CHECKING:
@@ -21,17 +23,17 @@ _WHOLE = 1 << 20
 _ADVICE = "take fewer points (-k) or dimensions (--columns)"
 
 
-def _net(text: str, k: int | None, columns: Columns) -> table.Table:
+def _net(text: str, k: int | None, columns: Columns) -> Table:
     net = lddata._parse(text, None)
     if k is None and 1 << net.k > _WHOLE:
         raise ValueError(f"the net has 2^{net.k} points; choose the first 2^k of them (-k)")
-    places = table.pick_unnamed(columns, net.s)
+    places = pick_unnamed(columns, net.s)
     points = replace(net, s=len(places), matrices=net.matrices[places]).points(k)
     notes = [f"kept the first 53 of {net.digits} digits"] * (net.digits > checks.MAX_DEPTH)
-    return table.Table(points, None, [j + 1 for j in places], notes)
+    return Table(points, None, places, notes)
 
 
-def _lattice(text: str, k: int | None, columns: Columns) -> table.Table:
+def _lattice(text: str, k: int | None, columns: Columns) -> Table:
     """A rank-1 lattice: s, n, and the generating vector."""
     rows = ldtext.rows_of(text)
     if len(rows) < 3:
@@ -45,16 +47,16 @@ def _lattice(text: str, k: int | None, columns: Columns) -> table.Table:
         n = 1 << checks.integer(f"k, for a lattice of {n} points,", k, 0, min(most, 32))
     elif n > _WHOLE and (n % 2 == 0 or n >> 32):
         raise ValueError(f"the lattice has {n} points; choose the first 2^k of them (-k)")
-    places = table.pick_unnamed(columns, s)
+    places = pick_unnamed(columns, s)
     points = checks.allocate((n, len(places)), np.float64, _ADVICE)
     steps = np.array([vector[j] % n for j in places], np.uint64)
     for first in range(0, n, step := 1 + (1 << 18) // len(places)):
         indices = np.arange(first, min(n, first + step), dtype=np.uint64)
         points[first : first + step] = np.outer(indices, steps) % np.uint64(n) / n
-    return table.Table(points, None, [j + 1 for j in places])
+    return Table(points, None, places)
 
 
-def read(text: str, k: int | None, columns: Columns) -> table.Table | None:
+def read(text: str, k: int | None, columns: Columns) -> Table | None:
     """The points, unless the text is of no such format."""
     if (kind := ldtext.kind_of(text)) is None:
         return None

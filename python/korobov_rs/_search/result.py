@@ -7,10 +7,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._base import atomic, checks, document, rows
+from .._base import atomic, checks, document
+from .._evaluate.order import Ordered
 from .._evaluate.result import Discrepancy, as_dict
+from .._tables import write as tables
 
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from fractions import Fraction
+
     from numpy.typing import DTypeLike, NDArray
 
     from .._base.atomic import Path
@@ -19,11 +24,13 @@ FORMAT = "korobov-design"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Design:
+class Design(Ordered):
     """The points that a search found, with their discrepancy or a proved interval.
 
     `points` has shape (n, s), and is read-only so that `discrepancy` stays true of it. `indices` is
     the rising places of a subset among its candidates, and None for a design.
+
+    It indexes, slices and iterates as its points do, and is ordered by its discrepancy.
     """
 
     points: NDArray[np.float64]
@@ -37,13 +44,20 @@ class Design:
                 array.flags.writeable = False
                 object.__setattr__(self, name, array)
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        """That of the points."""
+        n, s = self.points.shape
+        return n, s
+
     def save(self, path: Path) -> None:
         """Write the design, in the form that the ending of the name asks for.
 
         Parameters
         ----------
         path
-            ".json" gets a result for `korobov verify`, ".npy" the points, and any other CSV.
+            ".json" gets a result for `korobov verify`, ".npy" or ".xlsx" the points, and any other
+            CSV.
 
         Examples
         --------
@@ -60,6 +74,15 @@ class Design:
 
     def __len__(self) -> int:
         return len(self.points)
+
+    def __getitem__(self, key: Any) -> Any:
+        return self.points[key]
+
+    def __iter__(self) -> Iterator[NDArray[np.float64]]:
+        return iter(self.points)
+
+    def _ends(self) -> tuple[Fraction, Fraction]:
+        return self.discrepancy._ends()
 
     def __eq__(self, other: object) -> bool:
         return to_fields(self) == to_fields(other) if isinstance(other, Design) else NotImplemented
@@ -94,13 +117,13 @@ def to_fields(found: Design, scaled: Scaled | None = None) -> dict[str, Any]:
     return fields
 
 
-def write(path: Path, found: Design, scaled: Scaled | None) -> None:
-    if (kind := rows.kind_of(atomic.checked("path", path))) == "json":
+def write(path: Path, found: Design, scaled: Scaled | None, names: list[str] | None = None) -> None:
+    if (kind := tables.kind_of(atomic.checked("path", path))) == "json":
         document.write(path, FORMAT, to_fields(found, scaled))
         return
     points = found.points if scaled is None else scaled.points
     with atomic.writing(path) as file:
-        rows.write(file, kind, points.shape, [points])
+        tables.points(file, kind, points.shape, [points], names)
 
 
 def from_fields(saved: dict[str, Any]) -> tuple[NDArray[np.float64], Scaled | None]:

@@ -251,23 +251,18 @@ def from_fields(saved: dict[str, Any]) -> KorobovUnion:
     return union
 
 
-def load(path: Path) -> KorobovUnion:
-    """The union in a file written by `save`, or by the command line with `-o`.
-
-    Parameters
-    ----------
-    path
-        The file, or "-" for standard input.
-
-    Examples
-    --------
-    >>> import korobov_rs as kr
-    >>> kr.theorem2(3, 2, rng=1).save("union.json")
-    >>> kr.load("union.json") == kr.theorem2(3, 2, rng=1)
-    True
-    """
-    with document.reading(path):
-        return from_fields(document.read(path, (FORMAT,), advice="; read_points reads points"))
+def _uniform_words(bits: np.random.Generator, count: int) -> NDArray[np.uint64]:
+    """Random 64-bit words. NumPy keeps a seed's raw stream, but may change that of `integers`."""
+    engine = bits.bit_generator
+    if isinstance(engine, np.random.MT19937):
+        high, low = engine.random_raw(2 * count).reshape(count, 2).T
+        return np.asarray(high << np.uint64(32) | low)
+    if isinstance(
+        engine, np.random.PCG64 | np.random.PCG64DXSM | np.random.Philox | np.random.SFC64
+    ):
+        return engine.random_raw(count)
+    # Another package's engine may have fewer bits in a raw word.
+    return bits.integers(1 << 64, size=count, dtype=np.uint64)
 
 
 def _draw(
@@ -284,11 +279,10 @@ def _draw(
     bits = checks.generator(rng)
 
     def draw(count: int, digits: int) -> NDArray[np.uint64]:
-        # Every draw has all 53 digits, so a seed gives the same leading digits at any depth.
+        # Every draw takes a whole word, so a seed gives the same leading digits at any depth.
         values = np.empty(count, np.uint64)
         for part in np.split(values, range(1 << 20, count, 1 << 20)):
-            full = bits.integers(1 << checks.MAX_DEPTH, size=len(part), dtype=np.uint64)
-            part[:] = full >> np.uint64(checks.MAX_DEPTH - digits)
+            part[:] = _uniform_words(bits, len(part)) >> np.uint64(64 - digits)
         return values
 
     generators = draw(size, m) if theorem == 1 else np.arange(size)

@@ -10,7 +10,7 @@ from concurrent.futures import BrokenExecutor
 
 from .._evaluate.points import TransposedWarning
 from . import commands, searches
-from .parser import build
+from .parser import build, joined
 
 __all__ = ["main"]
 
@@ -26,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             for kind in (RuntimeWarning, TransposedWarning):
                 warnings.simplefilter("always", kind)
             warnings.showwarning = lambda message, *_, **__: _say("warning: ", message)
-            arguments = build().parse_args(argv)
+            arguments = build().parse_args(joined(sys.argv[1:] if argv is None else argv))
             home = searches if arguments.command in ("design", "select", "optimize") else commands
             status: int = getattr(home, arguments.command)(arguments) or 0
         sys.stdout.flush()

@@ -14,12 +14,14 @@ from typing import Any
 import korobov_rs as kr
 
 from .. import _core
-from .._base import atomic, checks, document, extras, rows
+from .._base import atomic, checks, document, extras
 from .._evaluate.options import Options, seconds_for, threads_for
 from .._evaluate.points import Points, TransposedWarning
 from .._files import reader
 from .._files.verify import recheck
-from .._unions.union import FORMAT, chunks, to_fields
+from .._study import table_of
+from .._tables import workbook, write
+from .._unions.union import FORMAT, chunks, from_fields, to_fields
 from . import shared
 from .report import Report, draw_result, draw_study, require_outputs, show_all
 
@@ -87,13 +89,15 @@ def generate(arguments: Namespace) -> None:
     elif arguments.source is not None and all(
         getattr(arguments, name) is None for name in ("m", "s", "depth", "modulus", "seed")
     ):
-        fresh, union = False, kr.load(arguments.source)
+        fresh = False
+        with document.reading(arguments.source):
+            union = from_fields(document.read(arguments.source, (FORMAT,)))
     else:
         raise ValueError("give either -m and -s, or --from with no other parameters of the union")
-    output, kind = arguments.output, arguments.format or rows.kind_of(arguments.output)
+    output, kind = arguments.output, arguments.format or write.kind_of(arguments.output)
     start, stop = checks.rows(arguments.start, arguments.stop, union.n)
     if kind == "json" and (start, stop) != (0, union.n):
-        raise ValueError("json saves the whole union; --start and --stop need csv or npy")
+        raise ValueError("json saves the whole union; --start and --stop need another format")
     if output != "-" and kind != "json" and not atomic.is_stream(output):
         atomic.require_writable(output)
         # No coordinate is shorter than "0.0,".
@@ -112,7 +116,7 @@ def generate(arguments: Namespace) -> None:
         if kind == "json":
             file.write(document.render(FORMAT, to_fields(union)).encode())
         else:
-            rows.write(file, kind, (stop - start, union.s), chunks(union, start, stop))
+            write.points(file, kind, (stop - start, union.s), chunks(union, start, stop))
     if fresh:
         print(f"note: the seed is {arguments.seed}", file=sys.stderr)
 
@@ -125,8 +129,11 @@ def _evaluate_each(arguments: Namespace, sets: list[Points]) -> list[kr.Discrepa
 
 def discrepancy(arguments: Namespace) -> None:
     require_outputs(arguments.plot)
-    found = reader.read(arguments.file, shared.request(arguments), at_blanks=arguments.sets)
-    sets, is_list = [one.points for one in found], arguments.sets or len(found) > 1
+    request = shared.request(arguments)
+    sets = [
+        found.points for found in reader.read(arguments.file, request, at_blanks=arguments.sets)
+    ]
+    is_list = arguments.sets or len(sets) > 1
     if len(sets) > 1 and (arguments.plot, arguments.checkpoint) != (None, None):
         raise ValueError(f"--plot and --checkpoint take one set, and the file holds {len(sets)}")
     # The reader has said it.
@@ -143,8 +150,17 @@ def discrepancy(arguments: Namespace) -> None:
     draw_result(arguments.plot, sets[0], results[0])
 
 
+def _save_study(path: str, found: kr.Study) -> None:
+    kind = write.kind_of(path)
+    if kind == "xlsx":
+        with atomic.writing(path) as file:
+            workbook.write(file, table_of(found))
+    else:
+        atomic.write_text(path, found.to_json() if kind == "json" else found.to_csv())
+
+
 def study(arguments: Namespace) -> None:
-    require_outputs(arguments.plot, arguments.output)
+    require_outputs(arguments.plot, arguments.output, is_table=True)
     if arguments.json and arguments.csv:
         raise ValueError("give --json or --csv, not both")
     fresh = arguments.seed is None
@@ -161,10 +177,7 @@ def study(arguments: Namespace) -> None:
         print(f"note: the seed is {arguments.seed}", file=sys.stderr)
     try:
         if arguments.output is not None:
-            atomic.write_text(
-                arguments.output,
-                found.to_json() if arguments.output.lower().endswith(".json") else found.to_csv(),
-            )
+            _save_study(arguments.output, found)
     finally:
         sys.stdout.write(
             found.to_json() if arguments.json else found.to_csv() if arguments.csv else f"{found}\n"

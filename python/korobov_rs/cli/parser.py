@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import functools
 import re
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NoReturn
 
@@ -13,12 +14,27 @@ from .._base import checks
 from .._evaluate.discrepancy import CHECKPOINT_INTERVAL
 from .._evaluate.options import METHODS
 
-_FILES = "text, .npy, .npz, a saved result, or a lattice or net; - is standard input"
+_FILES = "text, .xlsx, .npy, .npz, a saved result, or a lattice or net; - is standard input"
+
+# The options whose value may be a list of numbers, or a number in any form.
+_NUMERIC = ("--lower", "--upper", "--delta", "--epsilon", "--threshold", "--tol", "--time-limit")
+_NEGATIVE = re.compile(r"-(?:[0-9.]|inf|nan)", re.IGNORECASE)
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def joined(words: Sequence[str]) -> list[str]:
+    """Ties a value such as -1,-1 to its option, or argparse would take it for another option."""
+    tied: list[str] = []
+    for word in words:
+        if tied and tied[-1] in _NUMERIC and _NEGATIVE.match(word):
+            tied[-1] += f"={word}"
+        else:
+            tied.append(word)
+    return tied
 
 
 def _degrees(text: str) -> range:
@@ -119,12 +135,15 @@ def _evaluation(parser: argparse.ArgumentParser) -> None:
 def _reading(parser: argparse.ArgumentParser, scaling: str) -> None:
     add = parser.add_argument
     add("--columns", type=_columns, help="names, or places counted from 1, such as 2-4,7")
-    add(
-        "--lower",
-        type=_numbers,
-        help=f"{scaling}: one, or one a column (--lower=-1,0)",
-    )
+    add("--sheet", help="a workbook's sheet, by name or from 1 (default: the first with a number)")
+    add("--lower", type=_numbers, help=f"{scaling}: one, or one a column, such as -1,0")
     add("--upper", type=_numbers, help="defaults: 0 and 1")
+    add(
+        "--bounds-from-data",
+        action="store_true",
+        default=None,
+        help="take the range of each column as its bounds",
+    )
     add(
         "--delimiter",
         type=lambda text: {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text),
@@ -161,7 +180,7 @@ def _designing(parser: argparse.ArgumentParser) -> None:
         "--output",
         metavar="FILE",
         type=lambda name: None if name == "-" else name,
-        help="a .json result for verify, .npy, or else CSV (default: CSV on standard output)",
+        help="a .json result for verify, .npy, .xlsx, or else CSV (default: standard output)",
     )
 
 
@@ -207,7 +226,7 @@ def build() -> argparse.ArgumentParser:
     add("-o", "--output", metavar="FILE", default="-", help="default: standard output")
     add(
         "--format",
-        choices=("csv", "npy", "json"),
+        choices=("csv", "npy", "xlsx", "json"),
         help="json saves the parameters (default: by the file's ending, else csv)",
     )
 
@@ -231,6 +250,9 @@ def build() -> argparse.ArgumentParser:
     select = command("select", "search for the best n of the points in a file")
     select.add_argument("file", help=_FILES)
     select.add_argument("-n", type=int, required=True, help="how many to choose")
+    select.add_argument(
+        "--rows", action="store_true", help="write the chosen rows of a table whole, as typed"
+    )
     _reading(select, "the bounds of the points, which are written as they were read")
     _designing(select)
 
@@ -264,7 +286,7 @@ def build() -> argparse.ArgumentParser:
         "-o",
         "--output",
         metavar="FILE",
-        help="also save the report: JSON if it ends in .json, else CSV",
+        help="also save the report: as .json or .xlsx, or else CSV",
     )
     add("--plot", metavar="FILE", help="draw the distributions and bounds")
 

@@ -96,7 +96,9 @@ def _ending(path: str) -> str:
     return os.path.splitext(path)[1][1:].lower()
 
 
-def require_outputs(picture: str | None, output: str | None = None) -> None:
+def require_outputs(
+    picture: str | None, output: str | None = None, *, is_table: bool = False
+) -> None:
     """Checks the files to be written before the work is done."""
     if picture is not None:
         if _ending(picture) not in _PICTURES:
@@ -104,6 +106,10 @@ def require_outputs(picture: str | None, output: str | None = None) -> None:
                 f"--plot needs a file ending in {', '.join(_PICTURES)}, got {picture!r}"
             )
         extras.require("plot", "--plot")
+    if output is not None and _ending(output) == "xlsx":
+        if not is_table:
+            raise ValueError("this result is saved as JSON; `korobov generate` writes its points")
+        extras.require("xlsx", "writing a workbook")
     for path in (picture, output):
         if path is not None:
             atomic.require_writable(path)

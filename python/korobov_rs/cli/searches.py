@@ -2,27 +2,46 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import warnings
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 
-from .. import _core
+from .._base import atomic
 from .._base.signals import holding_back
+from .._base.source import Style
 from .._evaluate.points import TransposedWarning, shape
-from .._files import units
+from .._search import result
 from .._search.designs import admit, search_design, search_subset
 from .._search.fewest import search_fewest
 from .._search.options import SearchOptions
-from .._search.result import Design, Scaled, write
+from .._search.result import Design, Scaled
 from .._search.unions import Family, search
+from .._tables import units, write
+from .._tables.write import WholeRows
 from . import shared
 from .report import Report, draw_result, require_outputs
 
 if TYPE_CHECKING:
     from argparse import Namespace
     from collections.abc import Callable, Sequence
+
+    from numpy.typing import NDArray
+
+    from .._files.reader import Found
+
+_READING = (
+    "columns",
+    "sheet",
+    "bounds_from_data",
+    "delimiter",
+    "decimal",
+    "header",
+    "k",
+    "transpose",
+)
 
 T = TypeVar("T")
 
@@ -52,73 +71,135 @@ def optimize(arguments: Namespace) -> None:
     shared.deliver(arguments, found, report)
 
 
-def _deliver(arguments: Namespace, found: Design, scaled: Scaled | None, report: Report) -> None:
+class _Output(NamedTuple):
+    """A design, and how to write it."""
+
+    found: Design
+    scaled: Scaled | None
+    names: list[str] | None
+    # What to write in place of the points, for --rows.
+    rows: WholeRows | None = None
+
+    @property
+    def points(self) -> NDArray[np.float64]:
+        return self.found.points if self.scaled is None else self.scaled.points
+
+    def save(self, path: str) -> None:
+        if self.rows is None:
+            result.write(path, self.found, self.scaled, self.names)
+            return
+        with atomic.writing(path) as file:
+            self.rows.write(file, write.kind_of(path))
+
+    def show(self) -> None:
+        """Prints it as CSV, in UTF-8."""
+        sys.stdout.flush()
+        if self.rows is None:
+            write.points(sys.stdout.buffer, "csv", self.points.shape, [self.points], self.names)
+        else:
+            self.rows.write(sys.stdout.buffer, "csv", Style())
+
+
+def _deliver(arguments: Namespace, output: _Output, report: Report) -> None:
     """Points that go to no file follow the report, which then is their comments."""
-    points = found.points if scaled is None else scaled.points
-    report.add_result(found.discrepancy, getattr(arguments, "epsilon", None))
-    report.fields["points"] = points.tolist()
+    report.add_result(output.found.discrepancy, getattr(arguments, "epsilon", None))
+    report.fields["points"] = output.points.tolist()
+    if output.names is not None:
+        report.fields["columns"] = output.names
     saved = False
     try:
         if arguments.output is not None:
-            write(arguments.output, found, scaled)
+            output.save(arguments.output)
             saved = True
     finally:
         if saved or arguments.json:
             report.show(arguments.json)
         else:
             report.show(False, "# ")
-            print(_core.format_csv(np.ascontiguousarray(points)).decode(), end="")
-    draw_result(arguments.plot, found.points, found.discrepancy)
+            output.show()
+    draw_result(arguments.plot, output.found.points, output.found.discrepancy)
+
+
+def _read(arguments: Namespace, path: str) -> Found:
+    """The points in a file, unless it is a workbook that the output would replace."""
+    found = shared.read(arguments, path)
+    typed = None if found.table is None else found.table.typed
+    is_workbook = typed is not None and typed.sheet.stored is not None and path != "-"
+    output = arguments.output
+    if is_workbook and output and os.path.exists(output) and os.path.samefile(path, output):
+        raise ValueError(
+            f"writing to {output!r} would drop its other sheets, cells and formats; choose another "
+            "name"
+        )
+    return found
+
+
+def _fixed(arguments: Namespace) -> Found | None:
+    if arguments.s is not None:
+        # A few fixed points are usual, and a wrong dimension is an error later.
+        warnings.simplefilter("ignore", TransposedWarning)
+    if arguments.fixed is not None:
+        return _read(arguments, arguments.fixed)
+    for name in _READING:
+        if getattr(arguments, name) is not None:
+            flag = "-k" if name == "k" else f"--{name.replace('_', '-')}"
+            raise ValueError(f"{flag} applies to --fixed only")
+    if arguments.s is None:
+        raise ValueError("give the dimension with -s, or points to extend with --fixed")
+    return None
+
+
+def _scaled(found: Design, limits: NDArray[np.float64] | None) -> Scaled | None:
+    if limits is None:
+        return None
+    return Scaled(limits[0], limits[1], units.scaled(found.points, limits))
 
 
 def design(arguments: Namespace) -> None:
-    require_outputs(arguments.plot, arguments.output)
+    require_outputs(arguments.plot, arguments.output, is_table=True)
     if arguments.epsilon is not None and (arguments.fixed is not None or arguments.s is None):
         raise ValueError("--epsilon needs the dimension, given with -s, and takes no --fixed")
-    if arguments.s is not None:
-        # A few fixed points are usual, and a wrong dimension is an error below.
-        warnings.simplefilter("ignore", TransposedWarning)
-    fixed = None if arguments.fixed is None else shared.read(arguments, arguments.fixed)
-    if fixed is None:
-        for name in ("columns", "delimiter", "decimal", "header", "k", "transpose"):
-            if getattr(arguments, name) is not None:
-                raise ValueError(f"{'-' if name == 'k' else '--'}{name} applies to --fixed only")
-        if arguments.s is None:
-            raise ValueError("give the dimension with -s, or points to extend with --fixed")
+    fixed = _fixed(arguments)
     given, width = (0, arguments.s) if fixed is None else shape(fixed.points)
     n, s = admit(
         1 if arguments.n is None else arguments.n, width if arguments.s is None else arguments.s
     )
-    limits = units.limits_for(shared.bounds(arguments), s)
+    limits = units.limits_for(shared.bounds(arguments), s) if fixed is None else fixed.limits
     points = None if fixed is None else fixed.points
     if arguments.epsilon is None:
         found = _run(arguments, lambda options: search_design(n, s, points, options))
     else:
         found = _run(arguments, lambda options: search_fewest(s, arguments.epsilon, options))
 
-    scaled = None
-    if limits is not None:
-        scaled = Scaled(limits[0], limits[1], units.scaled(found.points, limits))
-        if fixed is not None and fixed.values is not None:
-            scaled.points[:given] = fixed.values
+    scaled = _scaled(found, limits)
+    table = None if fixed is None else fixed.table
+    if scaled is not None and table is not None:
+        scaled.points[:given] = table.values
     report = Report()
     kept = f"{given} fixed, " * bool(given)
     report.add("design", f"{kept}seed {arguments.seed}", fixed=given, seed=arguments.seed)
-    _deliver(arguments, found, scaled, report)
+    _deliver(arguments, _Output(found, scaled, None if table is None else table.names), report)
 
 
 def select(arguments: Namespace) -> None:
-    require_outputs(arguments.plot, arguments.output)
-    given = shared.read(arguments, arguments.file)
+    require_outputs(arguments.plot, arguments.output, is_table=True)
+    if arguments.rows and write.kind_of(arguments.output or "") in ("json", "npy"):
+        raise ValueError("--rows writes CSV or .xlsx")
+    given = _read(arguments, arguments.file)
+    table = given.table
+    if arguments.rows and (table is None or table.typed is None or table.turned):
+        raise ValueError("--rows needs a table or a workbook with a point in each row")
     found = _run(arguments, lambda options: search_subset(given.points, arguments.n, options))
     assert found.indices is not None
-    (count, s), scaled = shape(given.points), None
-    if (limits := units.limits_for(shared.bounds(arguments), s)) is not None:
-        values = given.values
-        rows = units.scaled(found.points, limits) if values is None else values[found.indices]
-        scaled = Scaled(limits[0], limits[1], rows)
+
+    scaled = _scaled(found, given.limits)
+    if scaled is not None and table is not None:
+        scaled.points[:] = table.values[found.indices]
+    count = shape(given.points)[0]
     report = Report()
     report.add("subset", f"of {count} candidates, seed {arguments.seed}", seed=arguments.seed)
     chosen = " ".join(map(str, found.indices + 1))
     report.add("rows, from 1", chosen, candidates=count, indices=found.indices.tolist())
-    _deliver(arguments, found, scaled, report)
+    names = None if table is None else table.names
+    rows = WholeRows.of(table, found.indices) if arguments.rows and table is not None else None
+    _deliver(arguments, _Output(found, scaled, names, rows), report)

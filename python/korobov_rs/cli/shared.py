@@ -5,17 +5,16 @@ from __future__ import annotations
 import secrets
 from typing import TYPE_CHECKING, Any
 
-from .._base.dialect import Hints
 from .._files import reader
+from .._tables.hints import Hints
 from ..theory import grid_floor
 from .report import Report, draw_result
 
 if TYPE_CHECKING:
     from argparse import Namespace
 
-    from numpy.typing import ArrayLike
-
     from .._search.unions import Optimum
+    from .._tables.units import Bounds
 
 
 def options(arguments: Namespace, *names: str) -> dict[str, Any]:
@@ -29,15 +28,18 @@ def seed(arguments: Namespace) -> int:
     return int(arguments.seed)
 
 
-def bounds(arguments: Namespace) -> tuple[ArrayLike, ArrayLike] | None:
+def bounds(arguments: Namespace) -> Bounds | None:
     if arguments.lower is None and arguments.upper is None:
-        return None
+        return "data" if arguments.bounds_from_data else None
+    if arguments.bounds_from_data:
+        raise ValueError("give --bounds-from-data, or --lower and --upper, but not both")
     return arguments.lower or 0.0, arguments.upper or 1.0
 
 
 def request(arguments: Namespace) -> reader.Request:
     hints = Hints(arguments.columns, arguments.delimiter, arguments.decimal, arguments.header)
-    return reader.Request(hints, bounds(arguments), arguments.k, bool(arguments.transpose))
+    transpose = bool(arguments.transpose)
+    return reader.Request(hints, bounds(arguments), arguments.k, transpose, sheet=arguments.sheet)
 
 
 def read(arguments: Namespace, path: str) -> reader.Found:

@@ -28,7 +28,7 @@ mod _core {
     #[pymodule_export]
     use crate::states::{Cell, CountedBox, State};
     #[pymodule_export]
-    use crate::text::{Rows, format_csv, parse_number, parse_table, split_fields};
+    use crate::text::{Parsed, format_csv, json_nesting, parse_numbers, parse_table, rows_at, sample_rows};
 
     #[pymodule_export]
     const MAX_DIMENSION: usize = korobov_core::discrepancy::MAX_DIMENSION;

@@ -1,58 +1,137 @@
-//! Tables of numbers as text.
+//! Tables as text.
 
-use korobov_core::base::text::{self, Dialect};
+use korobov_core::base::memory;
+use korobov_core::base::text::rows::{self, Cutting, Rows};
+use korobov_core::base::text::values::Columns;
+use korobov_core::base::text::{self, number};
 use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+use pyo3::types::{PyBytes, PyString};
 
 use crate::calls::{detached, resources};
+use crate::errors::raise;
 
-#[pyfunction]
-pub fn split_fields(line: &str, delimiter: Option<char>) -> Vec<&str> {
-    let mut fields = Vec::new();
-    Dialect { delimiter, decimal_comma: false }.split(line, &mut fields);
-    fields
-}
+/// A sample ends after so many rows, or after the one that starts past so many bytes of them.
+const SAMPLE_ROWS: usize = 1000;
+const SAMPLE_BYTES: usize = 1 << 22;
 
-#[pyfunction]
-pub fn parse_number(field: &str, decimal_comma: bool) -> Option<f64> {
-    Dialect { delimiter: None, decimal_comma }.number(field)
-}
+/// What a cell takes as a string and as a number, in the few lists that Python makes of them.
+const CELL_BYTES: usize = 256;
 
-/// The attributes of the package's `Dialect`.
+/// The attributes of the package's `Cursor`.
 #[derive(FromPyObject)]
-pub struct Marks {
+pub struct Cursor<'py> {
+    text: Bound<'py, PyString>,
+    first_line: u32,
+    line: u32,
     delimiter: Option<char>,
-    decimal_comma: bool,
+    width: Option<usize>,
 }
 
-/// A table's values, row after row, and the line that each row is on.
+impl Cursor<'_> {
+    fn rows(&self) -> PyResult<Rows<'_>> {
+        let cutting = Cutting { delimiter: self.delimiter, width: self.width.unwrap_or(usize::MAX) };
+        let mut rows = Rows::new(self.text.to_str()?, self.first_line, cutting);
+        rows.seek(self.line);
+        Ok(rows)
+    }
+}
+
+/// The fields of the package's `Row`.
+#[derive(IntoPyObject)]
+pub struct Row(u32, String, Vec<String>, usize, Option<usize>);
+
+impl Row {
+    fn new(row: &rows::Row) -> PyResult<Self> {
+        let bytes = CELL_BYTES * row.cells.len() + 8 * row.text.len();
+        memory::require(bytes as f64, "a line of the table", "put a point on each line, or use .npy").map_err(raise)?;
+        let cells = row.cells.iter().map(|cell| rows::content(cell).into_owned()).collect();
+        Ok(Self(row.line, row.text.into(), cells, row.written, row.hash))
+    }
+}
+
+/// The first rows that are not blank. Comments come as rows with no cells, and are counted apart.
+#[pyfunction]
+pub fn sample_rows(cursor: Cursor) -> PyResult<Vec<Row>> {
+    let mut rows = cursor.rows()?;
+    let mut row = rows::Row::default();
+    let mut sample = Vec::new();
+    let (mut comments, mut bytes) = (0, 0);
+    while sample.len() - comments < SAMPLE_ROWS && rows.read(&mut row).map_err(raise)? {
+        if !row.cells.is_empty() {
+            sample.push(Row::new(&row)?);
+            if bytes > SAMPLE_BYTES {
+                break;
+            }
+            bytes += row.text.len();
+        } else if row.comment.is_some() && comments < SAMPLE_ROWS {
+            sample.push(Row::new(&row)?);
+            comments += 1;
+        }
+    }
+    Ok(sample)
+}
+
+/// The rows that start on some `lines`, which rise.
+#[pyfunction]
+pub fn rows_at(cursor: Cursor, lines: Vec<u32>) -> PyResult<Vec<Row>> {
+    let mut rows = cursor.rows()?;
+    let read = |line: u32| {
+        let mut row = rows::Row::default();
+        rows.seek(line);
+        rows.read(&mut row).map_err(raise)?;
+        Row::new(&row)
+    };
+    lines.into_iter().map(read).collect()
+}
+
+/// The number in each cell of a row, if it has one.
+#[pyfunction]
+pub fn parse_numbers(cells: Vec<String>, decimal_comma: bool) -> Vec<Option<f64>> {
+    let Some((last, others)) = cells.split_last() else { return Vec::new() };
+    let others = others.iter().map(|cell| number::parse(cell, decimal_comma));
+    others.chain([number::parse_last(last, decimal_comma)]).collect()
+}
+
+/// The attributes of the package's `Choice`.
+#[derive(FromPyObject)]
+pub struct Choice {
+    chosen: Vec<usize>,
+    empty: Vec<usize>,
+    may_stop_early: bool,
+}
+
+/// See the core's `Parsed`.
 #[pyclass(frozen, get_all, module = "korobov_rs._core")]
-pub struct Rows {
+pub struct Parsed {
     values: Py<PyArray1<f64>>,
     lines: Py<PyArray1<u32>>,
+    short: Py<PyArray1<u32>>,
+    commented: Py<PyArray1<u32>>,
+    skipped: Py<PyArray1<u32>>,
 }
 
 #[pyfunction]
-pub fn parse_table(
-    py: Python,
-    body: &str,
-    first_line: u32,
-    dialect: Marks,
-    width: usize,
-    columns: Vec<usize>,
-) -> PyResult<Rows> {
-    let (dialect, resources) =
-        (Dialect { delimiter: dialect.delimiter, decimal_comma: dialect.decimal_comma }, resources(0)?);
-    let parsed = detached(py, |watcher| {
-        resources.run(body.len() <= 1 << 20, &mut || watcher.signals(), |team| {
-            text::parse(body, first_line, dialect, width, &columns, team)
-        })
-    })?;
-    Ok(Rows {
+pub fn parse_table(py: Python, cursor: Cursor, choice: Choice, decimal_comma: bool) -> PyResult<Parsed> {
+    let rows = cursor.rows()?;
+    let Choice { chosen, empty, may_stop_early } = &choice;
+    let columns = Columns { chosen, empty, decimal_comma, may_stop_early: *may_stop_early };
+    let resources = resources(0)?;
+    let is_small = rows.text.len() <= 1 << 20;
+    let parsed =
+        detached(py, |watcher| resources.run(is_small, &mut || watcher.signals(), |team| columns.parse(rows, team)))?;
+    Ok(Parsed {
         values: PyArray1::from_vec(py, parsed.values).unbind(),
         lines: PyArray1::from_vec(py, parsed.lines).unbind(),
+        short: PyArray1::from_vec(py, parsed.short).unbind(),
+        commented: PyArray1::from_vec(py, parsed.commented).unbind(),
+        skipped: PyArray1::from_vec(py, parsed.skipped).unbind(),
     })
+}
+
+#[pyfunction]
+pub fn json_nesting(py: Python, json: &str) -> usize {
+    py.detach(|| text::nesting(json))
 }
 
 #[pyfunction]

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._base.dialect import sample
+from .cells import Cursor
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from .._base.table import Table
+    from .table import Table
 
 _HASH = re.compile(r"^[^\S\n]*#[^\S\n]*$", re.MULTILINE)
 _BLANK = re.compile(r"^[ \t,;]*$", re.MULTILINE)
@@ -28,14 +28,17 @@ def _marks(text: str, separator: re.Pattern[str]) -> Iterator[tuple[int, int]]:
         yield number, offset
 
 
-def split(text: str, whole: Table, at_blanks: bool) -> list[Table]:
+def split(whole: Table, at_blanks: bool) -> list[Table]:
     """The sets in a table that was read as one. They share its layout."""
-    lines = whole.lines
+    lines, typed = whole.lines, whole.typed
     assert lines is not None
+    assert typed is not None
     if lines[-1] - lines[0] < len(lines):
         return [whole]
     for separator in (_HASH, _BLANK):
-        cuts = np.searchsorted(lines, [number for number, _ in _marks(text, separator)])
+        marks = [number for number, _ in _marks(typed.sheet.text, separator)]
+        # Any other lies within a quoted cell.
+        cuts = np.searchsorted(lines, np.intersect1d(marks, typed.skipped))
         ends = np.unique([0, *cuts, len(lines)])
         if len(ends) > 2 and (separator is _HASH or at_blanks):
             return [
@@ -55,6 +58,6 @@ def pieces(text: str, at_blanks: bool) -> list[tuple[int, str]]:
     for separator in (_HASH, _BLANK)[: 1 + at_blanks]:
         marks = [(1, 0), *_marks(text, separator), (0, len(text))]
         found = [(number, text[start:stop]) for (number, start), (_, stop) in pairwise(marks)]
-        if len(found := [piece for piece in found if sample(piece[1])]) > 1:
+        if len(found := [piece for piece in found if Cursor(piece[1]).filled_lines()]) > 1:
             return found
     return []

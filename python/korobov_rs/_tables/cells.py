@@ -1,0 +1,184 @@
+"""From text to rows of cells, for a given delimiter."""
+
+from __future__ import annotations
+
+import functools
+from collections import Counter
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from .. import _core
+from .names import Names
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from .hints import Hints
+
+
+class Row(NamedTuple):
+    # The number of its first line.
+    line: int
+    # All of it, as it was typed.
+    text: str
+    # Without quotes and padding, and without the empty ones at the end. A comment has none.
+    cells: list[str]
+    # How many there are with those empty ones.
+    written: int
+    # The first cell with a "#" that could start a remark.
+    hash: int | None
+
+    def cell(self, place: int) -> str:
+        return self.cells[place] if place < len(self.cells) else ""
+
+    @property
+    def widths(self) -> range:
+        """Those of the tables that it could be a whole row of."""
+        return range(len(self.cells), self.written + 1)
+
+
+class Cursor(NamedTuple):
+    """A line of a text, and how to cut the rows from there on. The core reads these."""
+
+    text: str
+    # The number of the text's own first line.
+    first_line: int = 1
+    line: int = 1
+    # None is any white space.
+    delimiter: str | None = None
+    # From the last column on, "#" starts a remark. Until that is known, it is text.
+    width: int | None = None
+
+    def sample(self) -> list[Row]:
+        """The first thousand rows, and the comments among them."""
+        return [Row(*fields) for fields in _core.sample_rows(self)]
+
+    def rows_at(self, lines: Sequence[int]) -> list[Row]:
+        return [Row(*fields) for fields in _core.rows_at(self._replace(line=0), lines)]
+
+    def filled_lines(self) -> list[Row]:
+        """The first lines that have something to read under any delimiter, uncut."""
+        lines = self._replace(delimiter="\n").sample()
+        return [line for line in lines if line.cells and line.text.strip(' \t,;|"')]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The first rows of a table."""
+
+    cursor: Cursor
+    width: int
+    rows: list[Row]
+    comments: list[Row]
+    decimal_comma: bool = False
+
+    def numbers(self, row: Row) -> list[float | None]:
+        return _core.parse_numbers(row.cells, self.decimal_comma)
+
+    def shape(self, row: Row) -> tuple[bool, ...]:
+        """Which cells of a row are numbers."""
+        return tuple(number is not None for number in self.numbers(row))
+
+    def has_numbers(self, row: Row, places: Sequence[int]) -> bool:
+        """Whether the row has a number at each of the places."""
+        numbers = self.numbers(row)
+        return all(0 <= place < len(numbers) and numbers[place] is not None for place in places)
+
+    @functools.cached_property
+    def usual_shape(self) -> tuple[bool, ...]:
+        """The commonest shape with a number, and of those the latest. Empty if there is none."""
+        shapes = Counter(self.shape(row) for row in reversed(_past_the_titles(self.rows)))
+        return next((shape for shape, _ in shapes.most_common() if any(shape)), ())
+
+
+def _any_number(cells: list[str]) -> bool:
+    """Under either decimal mark, and with any remark."""
+    bare = [cell.partition("#")[0].rstrip() for cell in cells[:1000]]
+    return any(x is not None for comma in (False, True) for x in _core.parse_numbers(bare, comma))
+
+
+def _past_the_titles(rows: list[Row]) -> list[Row]:
+    """The rows from the header on, if it is wider than all above it. Titles may outnumber runs."""
+    start = widest = 0
+    for index, row in enumerate(rows[:-1]):
+        if len(row.cells) > widest:
+            widest = len(row.cells)
+            if not _any_number(row.cells) and _any_number(rows[-1].cells):
+                start = index
+    return rows[start:]
+
+
+class _Vote(NamedTuple):
+    """The widths that one row speaks for."""
+
+    whole: range
+    # If its "#" starts a remark, and whether that is likely: "0.5 # note", but not "mesh #2".
+    cut: range = range(0)
+    is_remark: bool = False
+
+    def allows(self, width: int) -> bool:
+        return width in self.whole or width in self.cut
+
+    def favours(self, width: int) -> bool:
+        return width in (self.cut if self.is_remark else self.whole)
+
+
+def _vote(row: Row, delimiter: str | None) -> _Vote:
+    if row.hash is None:
+        return _Vote(row.widths)
+    before, _, after = row.cell(row.hash).partition("#")
+    kept = [*row.cells[: row.hash], before.strip()]
+    filled = max((place + 1 for place, cell in enumerate(kept) if cell), default=1)
+    is_remark = not before or after[:1].isspace() or _any_number([before])
+    written = filled if delimiter is None else len(kept)
+    return _Vote(row.widths, range(filled, written + 1), is_remark)
+
+
+def _width(rows: list[Row], delimiter: str | None, hints: Hints) -> int:
+    """The number of columns that the most rows agree on."""
+    rows = _past_the_titles(rows)
+    votes = Counter(_vote(row, delimiter) for row in rows)
+    least = {span.start for vote in votes for span in (vote.whole, vote.cut) if span}
+    if len(least) <= 1:
+        return max(least, default=1)
+    runs = [row for row in rows if _any_number(row.cells)]
+    possible = {_vote(row, delimiter) for row in runs}
+    last = _vote((runs or rows)[-1], delimiter)
+    names = Names(rows[0].cells)
+    chosen = hints.places + [place for name in hints.names for place in names.matches(name)[:1]]
+
+    def merit(width: int) -> tuple[int, ...]:
+        is_possible = any(vote.allows(width) for vote in possible)
+        return (
+            is_possible,
+            is_possible and width > max(chosen, default=0),
+            sum(count for vote, count in votes.items() if vote.allows(width)),
+            last.allows(width),
+            sum(count for vote, count in votes.items() if vote.favours(width)),
+            -width,
+        )
+
+    agreed = max(least, key=merit)
+    return agreed if delimiter is None else max(agreed, _width_of_a_header(rows[0], runs, hints))
+
+
+def _width_of_a_header(first: Row, runs: list[Row], hints: Hints) -> int:
+    """Most runs may stop early for want of results. 0 if `first` is not surely their header."""
+    width = len(first.cells)
+    if first.hash is not None or _any_number(first.cells):
+        return 0
+    is_named = bool(hints.names) and Names(first.cells).found(hints.names) == len(hints.names)
+    is_filled = any(row.hash is None and len(row.cells) == width for row in runs)
+    return width if is_named or is_filled else 0
+
+
+def split(cursor: Cursor, hints: Hints) -> Grid:
+    """The first rows from the cursor on."""
+    sample = cursor.sample()
+    width = _width([row for row in sample if row.cells], cursor.delimiter, hints)
+    cursor = cursor._replace(width=width)
+    if any(row.hash is not None for row in sample):
+        sample = cursor.sample()
+    rows = [row for row in sample if row.cells]
+    comments = [row for row in sample if not row.cells]
+    return Grid(cursor, width, rows, comments)

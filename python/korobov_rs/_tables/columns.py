@@ -1,0 +1,116 @@
+"""Which columns are coordinates, if the user has not chosen: all but empty ones and indices."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from . import header, names
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from numpy.typing import NDArray
+
+    from .cells import Grid, Row
+    from .hints import Hints
+
+ADVICE = "pick the columns (--columns)"
+
+# Fewer whole numbers are too often a permutation by chance.
+_LEAST_SHUFFLED = 4
+
+
+class Choice(NamedTuple):
+    """What the core reads from each row."""
+
+    chosen: list[int]
+    # These are skipped as empty, and so must be.
+    empty: Sequence[int] = ()
+    # Whether a row may leave out the delimiters after its last chosen cell.
+    may_stop_early: bool = False
+
+
+def by_cells(grid: Grid, runs: list[Row], titles: list[str]) -> Choice:
+    """The columns that are neither empty nor labels. `titles` has the name of each."""
+    filled = {place for row in runs for place, cell in enumerate(row.cells) if cell}
+    empty = [place for place in range(grid.width) if place not in filled]
+    chosen = [place for place in range(grid.width) if place in filled]
+    if len(chosen) > 1:
+        first = chosen[0]
+        # pandas leaves the name of its index empty.
+        is_unnamed = all(titles[place] for place in chosen[1:]) and titles[first] in (
+            "",
+            "Unnamed: 0",
+        )
+        is_mixed_id = names.is_index(titles[first]) and not all(
+            row.cell(first)[:1].isdigit() or grid.has_numbers(row, [first]) for row in runs
+        )
+        if is_unnamed or is_mixed_id or header.is_label(grid, runs, first):
+            del chosen[0]
+    if not chosen:
+        raise header.no_runs(runs)
+    for place in chosen:
+        is_text = grid.usual_shape[place : place + 1] == (False,)
+        if is_text and runs[0].cell(place) and not grid.has_numbers(runs[0], [place]):
+            raise ValueError(
+                f"line {runs[0].line}, column {place + 1} is not a column of numbers; {ADVICE}"
+            )
+    return Choice(chosen, empty)
+
+
+def _is_whole(values: NDArray[np.float64]) -> bool:
+    # Most columns show at once that they are not.
+    return all(np.isfinite(part).all() and (part % 1 == 0).all() for part in (values[:1], values))
+
+
+def _is_key(column: NDArray[np.float64]) -> bool:
+    """Whether it has whole numbers that differ."""
+    return _is_whole(column) and len(np.unique(column)) == len(column)
+
+
+def _is_permutation(column: NDArray[np.float64]) -> bool:
+    """Whether it has consecutive whole numbers, in any order."""
+    return _is_key(column) and np.ptp(column) == len(column) - 1
+
+
+def _first_is_an_index(values: NDArray[np.float64], title: str, hints: Hints) -> bool | None:
+    """Whether the other columns show that the first numbers the runs. None if it is unclear."""
+    first, others = values[:, 0], values[:, 1:]
+    if not (_is_permutation(first) and first.min() in (0, 1) and first.max() > 1):
+        return False
+    if hints.bounds == others.shape[1] > 1:
+        return True
+    permutations = [_is_permutation(column) for column in others.T]
+    if all(permutations) and (hints.bounds is not None or others.max() > 1):
+        return False
+    if hints.bounds is None:
+        return True
+    counts_up = bool((np.diff(first) == 1).all())
+    if not counts_up and len(first) < _LEAST_SHUFFLED:
+        return False
+    is_another_kind = not _is_whole(others) or abs(others).max() > 2 * len(first)
+    return True if is_another_kind and not title and not any(permutations) else None
+
+
+def indices(
+    values: NDArray[np.float64], places: list[int], titles: list[str], hints: Hints
+) -> list[int]:
+    """Those of the places, which `values` was read from, that number the runs."""
+    # A bound for each column says that each is a coordinate.
+    if len(places) in (1, hints.bounds):
+        return []
+    # A title such as "Sobol set, run 3" may be as wide as the table.
+    may_be_named = places[:1] if any(title.isdigit() for title in titles) else places
+    named = [
+        place
+        for place, column in zip(may_be_named, values.T, strict=False)
+        if titles[place] and names.is_index(titles[place]) and _is_key(column)
+    ]
+    if 0 < len(named) < len(places):
+        return named
+    is_index = _first_is_an_index(values, titles[places[0]], hints)
+    if is_index is None:
+        raise ValueError(f"column {places[0] + 1} counts the rows, so it may be an index; {ADVICE}")
+    return places[:1] if is_index else []
