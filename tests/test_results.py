@@ -1,0 +1,76 @@
+"""Results as values: their order, and a design as an array."""
+
+import json
+import math
+import operator
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+
+import korobov_rs as kr
+import numpy as np
+import pytest
+from test_saved import rewrite
+
+ORDERS = [operator.lt, operator.le, operator.gt, operator.ge]
+FIVE_TWELFTHS = kr.star_discrepancy([[0.25, 0.5], [0.5, 0.125], [0.875, 0.75]])
+INTERVAL = kr.Discrepancy((False, 0, [0.25]), 1, 0.25, 0.5, False)
+
+
+@pytest.mark.parametrize("holds", ORDERS)
+def test_an_exact_result_compares_as_its_fraction(holds):
+    truth = Fraction(5, 12)
+    for number in (0, 1, 5 / 12, truth, Decimal("0.41"), np.float64(0.5), math.inf, math.nan):
+        assert holds(FIVE_TWELFTHS, number) == holds(truth, number)
+        assert holds(number, FIVE_TWELFTHS) == holds(number, truth)
+    assert holds(FIVE_TWELFTHS, np.float32(0.5)) == holds(truth, 0.5)
+    with pytest.raises(TypeError):
+        holds(FIVE_TWELFTHS, "0.5")
+
+
+@pytest.mark.parametrize("holds", ORDERS)
+def test_an_interval_answers_only_what_it_decides(holds):
+    for number in (0.125, 0.25, 0.375, 0.5, 0.75):
+        answers = {holds(truth, number) for truth in (0.25, 0.3, 0.375, 0.5)}
+        if len(answers) == 1:
+            assert {holds(INTERVAL, number)} == answers
+            continue
+        with pytest.raises(ValueError, match=r"between 0.25 and 0.5 .*\.lower or \.upper"):
+            holds(INTERVAL, number)
+    with pytest.raises(ValueError, match="either side"):
+        holds(FIVE_TWELFTHS, INTERVAL)
+    assert max(INTERVAL, kr.star_discrepancy([[0.25]])).value == 0.75
+
+
+def test_a_design_indexes_slices_and_iterates_as_its_points():
+    found = kr.design(6, 3, iterations=1, rng=0)
+    assert found.shape == (6, 3)
+    for key in (2, -1, np.s_[1:4], np.s_[:, 0], (2, 1), [0, 5], found.points[:, 0] < 0.5):
+        assert np.array_equal(found[key], found.points[key])
+    assert [row.tolist() for row in found] == found.points.tolist()
+    with pytest.raises(ValueError, match="read-only"):
+        found[0][0] = 0.5
+
+
+def test_loading_a_design_counts_its_box_again(korobov):
+    found = kr.design(6, 2, iterations=1, rng=0)
+    found.save("design.json")
+    assert "korobov-union" in korobov("generate --from design.json").err
+    rewrite("design.json", lambda fields: fields["discrepancy"].update(value=0.01))
+    with pytest.raises(ValueError, match=r"design\.json: .* value is saved as 0\.01"):
+        kr.load("design.json")
+    rewrite("design.json", lambda fields: fields.pop("discrepancy"))
+    bare = kr.load("design.json").discrepancy
+    assert 0 < bare.lower <= found.discrepancy.value < bare.upper == 1
+
+
+def test_a_design_that_was_rounded_beside_its_epsilon_loads_and_verifies(korobov):
+    sizes = [n for n in range(3, 40) if (d := kr.design(n, 1).discrepancy).value > d.fraction]
+    truth = kr.design(sizes[0], 1).discrepancy.fraction
+    beside = kr.star_discrepancy(kr.design(sizes[0], 1), threshold=truth)
+    found = kr.Design(kr.design(sizes[0], 1).points, beside)
+    found.save("design.json")
+    claim = json.loads(Path("design.json").read_text())["discrepancy"]
+    assert claim["exact"]
+    assert claim["lower"] < claim["upper"]
+    assert (kr.load("design.json"), korobov("verify design.json").status) == (found, 0)

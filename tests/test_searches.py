@@ -1,0 +1,105 @@
+"""The promises that every search makes. A new search gets a line in SEARCHES."""
+
+import math
+import pickle
+import signal
+import subprocess
+import sys
+
+import korobov_rs as kr
+import numpy as np
+import oracles
+import pytest
+
+# Each is an expression in `options`, so that another process can run it too.
+SEARCHES = {
+    "design": "kr.design(30, 4, **options)",
+    "plane design": "kr.design(30, 2, **options)",
+    "extended design": "kr.design(20, 3, fixed=[[0.5, 0.5, 0.5]], **options)",
+    "select": "kr.select(np.random.default_rng(0).random((300, 4)), 20, **options)",
+    "fewest_points": "kr.fewest_points(6, 0.15, **options)",
+    "optimize": "kr.optimize(3, 4, **options)",
+}
+
+
+@pytest.fixture(params=SEARCHES)
+def call(request):
+    return SEARCHES[request.param]
+
+
+@pytest.fixture
+def search(call):
+    return lambda **options: eval(call, {"kr": kr, "np": np, "options": options})
+
+
+def points_of(found):
+    return np.asarray(getattr(found, "union", found))
+
+
+def test_a_seed_and_iterations_give_one_result(search):
+    first, *others = (search(iterations=1, rng=2, workers=w) for w in (1, 2, 2, 3, 4))
+    assert all(other == first for other in others)
+    assert hash(others[0]) == hash(first)
+    assert search(iterations=1, rng=np.random.default_rng(2)) == first
+    assert not np.array_equal(points_of(search(iterations=1, rng=3)), points_of(first))
+
+
+@pytest.mark.parametrize("limit", [1e-9, 0.02])
+def test_a_tiny_time_limit_gives_a_true_result_or_asks_for_more(search, call, limit):
+    try:
+        found = search(time_limit=limit, rng=0)
+    except ValueError as error:
+        message = str(error)
+    else:
+        points = points_of(found)
+        oracles.assert_holds(points, found.discrepancy, kr.star_discrepancy(points).fraction)
+        assert found.discrepancy.lower > 0
+        return
+    assert "time_limit" in message
+    assert call.startswith(("kr.fewest_points", "kr.optimize"))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="uses signals")
+def test_ctrl_c_ends_it(call):
+    code = f"""
+import korobov_rs as kr, numpy as np
+options = dict(time_limit=1e9, progress=True)
+{call}
+"""
+    with subprocess.Popen(
+        [sys.executable, "-c", code],
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        process.stderr.read(1)
+        process.send_signal(signal.SIGINT)
+        assert process.communicate(timeout=600)[1].rstrip().endswith(b"KeyboardInterrupt")
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        *(("time_limit", value) for value in (0, -1, math.nan, math.inf, "1")),
+        *(("iterations", value) for value in (0, 1.5, 10**13, True)),
+        *(("rng", value) for value in (-1, 0.5, "seed")),
+        *(("workers", value) for value in (0, -2, 1.0)),
+    ],
+)
+def test_a_bad_option_is_refused_by_name(search, name, value):
+    with pytest.raises((TypeError, ValueError), match=name):
+        search(**{name: value})
+
+
+def test_a_result_is_saved_loaded_verified_and_pickled(search, korobov):
+    found = search(iterations=1, rng=0)
+    found.save("found.json")
+    assert kr.load("found.json") == getattr(found, "union", found)
+    assert np.array_equal(kr.read_points("found.json"), points_of(found))
+    assert korobov("verify found.json").status == 0
+    assert pickle.loads(pickle.dumps(found)) == found
+
+
+def test_results_are_ordered_by_their_discrepancy(search):
+    results = [search(iterations=1, rng=seed) for seed in range(3)]
+    assert min(results).discrepancy.fraction == min(one.discrepancy.fraction for one in results)
+    assert 0 < results[0] <= results[0].discrepancy < 1
