@@ -1,10 +1,12 @@
 //! The searches for good designs, subsets and unions.
 
+use korobov_core::Error;
 use korobov_core::base::source::Table;
 use korobov_core::base::team::Resources;
-use korobov_core::search::{self, Progress, unions};
+use korobov_core::search::{self, Criterion, Progress, unions};
 use korobov_core::unions::gf2::Ring;
 use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::calls::{detached, resources};
@@ -65,31 +67,75 @@ fn run<T: Send>(
     })
 }
 
-/// The points, row after row, that complete `fixed` to n.
+fn criterion(name: &str) -> PyResult<Criterion> {
+    Ok(match name {
+        "star" => Criterion::Star,
+        "balanced" => Criterion::Balanced,
+        "centered" => Criterion::Centered,
+        "maximin" => Criterion::Maximin,
+        "data" => Criterion::Data,
+        _ => return Err(PyValueError::new_err(format!("unknown criterion {name:?}"))),
+    })
+}
+
+/// The points, row after row, that complete `fixed` to n, and whether the fixed ones were found crowded.
 #[pyfunction]
 pub fn design<'py>(
     py: Python<'py>,
     n: usize,
     fixed: PyReadonlyArray2<f64>,
+    name: &str,
     options: Options,
     watch: Py<PyAny>,
-) -> PyResult<Bound<'py, PyArray1<f64>>> {
-    let fixed = table(&fixed)?;
-    let points = run(py, options, watch, |budget, resources, watch| {
-        search::design::design(n, &fixed, budget, resources, watch)
+) -> PyResult<(Bound<'py, PyArray1<f64>>, bool)> {
+    let (fixed, criterion) = (table(&fixed)?, criterion(name)?);
+    let found = run(py, options, watch, |budget, resources, watch| {
+        search::design::Request { n, fixed, criterion, budget, resources }.complete(watch)
     })?;
-    Ok(PyArray1::from_vec(py, points))
+    Ok((PyArray1::from_vec(py, found.points), found.is_crowded))
+}
+
+/// The value of a criterion that is a sum or a minimum over pairs, unless that takes more than `seconds`.
+#[pyfunction]
+pub fn score(
+    py: Python,
+    points: PyReadonlyArray2<f64>,
+    name: &str,
+    chosen: usize,
+    workers: usize,
+    seconds: f64,
+) -> PyResult<Option<f64>> {
+    let (points, criterion) = (table(&points)?, criterion(name)?);
+    let resources = resources(workers)?.within(seconds);
+    let is_small = points.values.len().pow(2) / points.dimension <= 1 << 22;
+    detached(py, |watcher| {
+        match resources.run(is_small, &mut || watcher.signals(), |team| search::score(&points, criterion, chosen, team))
+        {
+            Err(Error::Stopped) => Ok(None),
+            score => score.map(Some),
+        }
+    })
+}
+
+/// The attributes of the package's `Shortlist`. See the core's `subset::Request`.
+#[derive(FromPyObject)]
+pub struct Shortlist<'py> {
+    candidates: PyReadonlyArray2<'py, f64>,
+    kept: usize,
+    data: PyReadonlyArray2<'py, f64>,
 }
 
 /// The places of the n chosen candidates.
 #[pyfunction]
 pub fn select(
     py: Python,
-    candidates: PyReadonlyArray2<f64>,
+    given: Shortlist,
     n: usize,
+    name: &str,
     options: Options,
     watch: Py<PyAny>,
 ) -> PyResult<Vec<usize>> {
-    let candidates = table(&candidates)?;
-    run(py, options, watch, |budget, resources, watch| search::subset::select(&candidates, n, budget, resources, watch))
+    let (candidates, data) = (table(&given.candidates)?, table(&given.data)?);
+    let request = search::subset::Request { candidates, n, kept: given.kept, criterion: criterion(name)?, data };
+    run(py, options, watch, |budget, resources, watch| request.select(budget, resources, watch))
 }

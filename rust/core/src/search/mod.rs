@@ -1,12 +1,17 @@
-//! Searching for sets with a low star discrepancy: designs, subsets and unions, on one [`engine`].
+//! Searching for good sets: designs, [`latin`] hypercubes, subsets and unions, on one [`engine`].
 //!
 //! Scores here are estimates in f32. The caller certifies the set that comes out.
 
 mod budget;
+mod criterion;
 pub mod design;
 mod engine;
+mod latin;
+mod score;
 pub mod subset;
 mod tuning;
 pub mod unions;
 
 pub use budget::{Budget, Progress};
+pub use criterion::Criterion;
+pub use score::score;

@@ -71,19 +71,21 @@ pub const TOURNAMENT: usize = 8;
 pub struct Schedule {
     pub sharpness: (f32, f32),
     pub step: (f32, f32),
+    /// For a Latin hypercube: the part of the way to its midpoint that a coordinate goes after each step.
+    pub pull: Option<(f32, f32)>,
 }
 
 /// The first annealing melts its start. A sharper end is truer to the discrepancy, but chains stick.
 pub fn first_schedule(boldness: f32) -> Schedule {
-    Schedule { sharpness: (2.0, 8.0), step: (boldness, 0.02) }
+    Schedule { sharpness: (2.0, 8.0), step: (boldness, 0.02), pull: None }
 }
 
 /// A later one must change the order of some points, and keep that of most. `chance` is in [0, 1).
 pub fn later_schedule(boldness: f32, chance: f32) -> Schedule {
-    Schedule { sharpness: (5.0, 10.0), step: (boldness * 0.35 * (1.0 + chance), 0.04) }
+    Schedule { sharpness: (5.0, 10.0), step: (boldness * 0.35 * (1.0 + chance), 0.04), pull: None }
 }
 
-pub const POLISHING: Schedule = Schedule { sharpness: (40.0, 400.0), step: (0.02, 0.001) };
+pub const POLISHING: Schedule = Schedule { sharpness: (40.0, 400.0), step: (0.02, 0.001), pull: None };
 
 /// The usual distance between neighbours, and less where a volume is a product of many faces.
 pub fn stride(grain: f32, n: usize, dimension: usize) -> f32 {
@@ -169,6 +171,165 @@ pub fn most_moments(dimension: usize) -> usize {
 /// The sweeps for which the penalty's gradient is kept.
 pub const PENALTY_SWEEPS: usize = 4;
 
+// ---- Swaps in a Latin hypercube: `benches/bench_criteria.py`.
+
+/// Whether to keep the values of all pairs. Making that table must be a small part of a search.
+pub fn has_table(n: usize, dimension: usize) -> bool {
+    n <= 4096 && n * n * dimension <= 1 << 28
+}
+
+/// The swaps between two looks at the clock, if each takes so many steps.
+pub fn swaps_in_a_batch(steps: usize) -> usize {
+    ((1 << 17) / (steps + 64)).max(1)
+}
+
+/// Such a swap, in iterations.
+pub fn swap_cost(steps: usize, n: usize, dimension: usize) -> f64 {
+    steps as f64 / (1024 * n * dimension) as f64
+}
+
+/// The next reach of swaps, after this share of them were taken.
+pub fn steered(reach: f32, taken: f32) -> f32 {
+    reach * if taken > 0.1 { 1.05 } else { 0.95 }
+}
+
+/// A quench has this many swaps for each coordinate, and at most this part of the budget.
+pub const QUENCHING_SWAPS: f32 = 100.0;
+pub const QUENCHING_SHARE: f32 = 0.1;
+
+/// The swaps of one annealing. Small sets gain more from several.
+pub fn annealing_swaps(n: usize, dimension: usize) -> f32 {
+    3000.0 * (n * n * dimension) as f32
+}
+
+/// The first heat, from the energy after a quench. With few `swaps` for each coordinate, a high one would
+/// melt the start and leave no time to do better.
+pub fn first_heat(energy: f32, swaps: f32, n: usize, dimension: usize) -> f32 {
+    let coordinates = (n * dimension) as f32;
+    let leisure = (swaps / coordinates / 3000.0).min(1.0);
+    0.3 * energy / coordinates * leisure.sqrt()
+}
+
+/// The last heat over the first, and the part of an annealing after which there is none.
+pub const COOLING: f32 = 0.033;
+pub const FREEZING: f32 = 0.97;
+
+/// Whether to start from a digital net, or a part of one. A set that has many swaps forgets its start.
+pub fn starts_from_a_net(n: usize, dimension: usize) -> bool {
+    (n.is_power_of_two() && n >= 128) || !has_table(n, dimension)
+}
+
+/// The weight of each axis in a net's error. Higher guards the projections on many axes, at the cost of pairs.
+pub fn smooth_net_weight(dimension: usize) -> f64 {
+    (3.0 / dimension as f64).min(0.75)
+}
+
+/// The rounds over all axes of a net, and their most part of the budget.
+pub fn net_rounds(n: usize) -> f32 {
+    n as f32 / 16.0
+}
+
+pub fn net_share(n: usize, dimension: usize) -> f32 {
+    match (slides(n, dimension), has_table(n, dimension)) {
+        (true, _) => 0.05,
+        (false, true) => 0.5,
+        (false, false) => 0.8,
+    }
+}
+
+/// The tries for an axis in one round. The first rounds are short, so that a short search has all axes.
+pub fn axis_tries(m: usize, round: usize) -> usize {
+    m << (2 * round).min(5)
+}
+
+/// Whether to even out a large net. In few dimensions its trends are less than what the swaps would add.
+pub fn evens_out(dimension: usize) -> bool {
+    dimension > 4
+}
+
+/// In evening out a net: the weight of the quadratic polynomial, and the rounds over all axes.
+pub const CURVATURE_OVER_TREND: f64 = 2.0;
+pub const EVENING_ROUNDS: usize = 3;
+
+/// For the least distance: the first and last reach beyond the best squared distance, as a part of it, and the
+/// first and last heat, over what a swap of neighbours costs a pair at that distance.
+pub const MAXIMIN_REACH: (f32, f32) = (0.1, 0.01);
+pub const MAXIMIN_HEAT: (f32, f32) = (4.0, 0.4);
+
+/// The lattices to try for the least distance, and their most part of the budget.
+pub fn maximin_lattices(n: usize, dimension: usize, given: usize) -> f32 {
+    if given > 0 || dimension > 5 { 0.0 } else { (20 * n * n) as f32 }
+}
+
+pub const MAXIMIN_LATTICE_SHARE: f32 = 0.2;
+
+// ---- Balanced sets: `benches/bench_uses.py`.
+
+/// Whether a set also slides down its bad boxes. Each step of that takes all pairs.
+pub fn slides(n: usize, dimension: usize) -> bool {
+    n <= 1024 && n * dimension <= 8192 && dimension < n
+}
+
+/// The part of the budget for swaps, before a set slides.
+pub const SWAPPING_SHARE: f32 = 0.1;
+
+/// What the energy and the push between points count beside the worst box. More of the first lowers the errors of
+/// integration, more of the second raises the least distance, and both raise the star discrepancy.
+pub fn energy_strength(n: usize, dimension: usize) -> (f32, f32) {
+    let size = (n as f32 / 64.0).sqrt() * libm::powf(5.0 / dimension.max(5) as f32, 1.5);
+    (size * if dimension <= 3 { 20.0 } else { 28.0 }, 0.05)
+}
+
+/// Points push each other within this part of the usual squared distance to a nearest neighbour.
+pub const PUSHING_REACH: f32 = 0.8;
+
+pub const LATIN: Schedule = Schedule { sharpness: (2.0, 8.0), step: (1.5, 0.1), pull: Some((0.01, 0.2)) };
+
+/// The sweeps of one annealing.
+pub fn latin_sweeps(n: usize, dimension: usize) -> f32 {
+    30.0 * annealing_sweeps(n, dimension)
+}
+
+/// Annealings end with this part of the budget, so that the last is judged in so many rounds.
+pub const LAST_LATIN: f32 = 0.97;
+pub const JUDGING_ROUNDS: usize = 24;
+
+// ---- Fixed points: `benches/bench_criteria.py`.
+
+/// The part of the budget for extending, and the parts of that after which the fixed points are weighed again.
+pub const EXTENDING_SHARE: f32 = 0.9;
+pub const EXTENDING_SHARES: [f32; 5] = [0.05, 0.1, 0.2, 0.4, 1.0];
+
+/// The rounds over the fixed points in one weighing. Each takes all pairs.
+pub fn weighing_rounds(n: usize, dimension: usize) -> usize {
+    ((1 << 24) / (n * n * dimension)).clamp(1, 30)
+}
+
+/// Every fixed point keeps some weight, or a new one might settle on it.
+pub fn least_weight(n: usize, given: usize) -> f64 {
+    0.05 * ((n - given) as f64 / given as f64).min(1.0)
+}
+
+/// A pair is parted if it has less than this part of the usual squared distance to a nearest neighbour.
+pub const CLOSE_PAIR: f32 = 0.5;
+
+/// Fixed points with less mean weight are crowded.
+pub const CROWDED: f32 = 0.5;
+
+/// Whether a stretch of `strata` that are all taken, by so many `points`, should offer some to `new` ones.
+pub fn is_crowded_stretch(strata: usize, points: usize, n: usize, new: usize) -> bool {
+    strata * new > 2 * n && 2 * points > 3 * strata
+}
+
+/// For the star discrepancy: the part of the budget for finding a crowd, and what the energy and the push then count.
+pub const PROBING_SHARE: f32 = 0.05;
+pub const ENERGY_BESIDE_A_CROWD: (f32, f32) = (0.1, 0.03);
+
+/// Whether a design is small enough to be ordered one point at a time.
+pub fn orders_greedily(n: usize, dimension: usize) -> bool {
+    n * n * (dimension + 2) <= 1 << 27
+}
+
 // ---- The plane: `benches/bench_design.py`.
 
 /// A placement takes time and memory of order n^2, so larger sets descend like any other.
@@ -246,6 +407,20 @@ pub fn judging_batches(n: usize) -> usize {
 pub fn second_looks(round: usize) -> usize {
     4 + round.isqrt()
 }
+
+/// For data: the most of the budget for the mean distances, the most moves a point, and the first heat.
+pub const MEASURING_SHARE: f32 = 0.4;
+pub const DATA_MOVES: f32 = 500.0;
+pub const DATA_HEAT: f32 = 0.4;
+
+/// What the distances along the axes count beside the Euclidean one. More costs energy distance.
+pub const ALONG_THE_AXES: f32 = 0.5;
+
+/// For the least distance: how much more of its square is asked for at first, the moves a point before less is
+/// asked for, and their heat, in conflicts.
+pub const FIRST_MARGIN: f32 = 0.1;
+pub const RESOLVING_MOVES: f32 = 30.0;
+pub const RESOLVING_HEAT: f32 = 0.12;
 
 // ---- Unions: `benches/bench_optimize.py`.
 

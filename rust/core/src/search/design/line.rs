@@ -10,7 +10,8 @@ pub fn complete(fixed: &[f64], n: usize) -> Vec<f64> {
     places.sort_by(f64::total_cmp);
     // Each point in turn takes the first free interval within `reach`.
     let taken = |reach: f64| {
-        let (mut taken, mut next) = (vec![false; n], 0);
+        let mut taken = vec![false; n];
+        let mut next = 0;
         for place in &places {
             next = next.max((place - reach).ceil() as usize);
             *taken.get_mut(next).filter(|_| next as f64 <= place + reach)? = true;
@@ -18,7 +19,8 @@ pub fn complete(fixed: &[f64], n: usize) -> Vec<f64> {
         }
         Some(taken)
     };
-    let (mut short, mut enough) = (0.0, n as f64);
+    let mut short = 0.0;
+    let mut enough = n as f64;
     for _ in 0..64 {
         let reach = f64::midpoint(short, enough);
         *(if taken(reach).is_some() { &mut enough } else { &mut short }) = reach;

@@ -52,7 +52,8 @@ impl Placement {
     /// Takes a new order: the i-th point from the left is the `order[i]`-th from below.
     pub fn arrange(&mut self, order: &[usize], run: &mut Run) {
         for (i, &j) in order.iter().enumerate() {
-            (self.partners[0][i], self.partners[1][j]) = (j, i);
+            self.partners[0][i] = j;
+            self.partners[1][j] = i;
         }
         for (counts, partners) in self.counts.iter_mut().zip(&self.partners) {
             for (rank, &partner) in partners.iter().enumerate() {
@@ -107,7 +108,9 @@ impl Placement {
 
     /// Returns whether the boxes that end between the two have gained points.
     fn exchange(&mut self, Place { axis, rank }: Place) -> bool {
-        let (first, second, width) = (self.partners[axis][rank], self.partners[axis][rank + 1], self.n + 1);
+        let first = self.partners[axis][rank];
+        let second = self.partners[axis][rank + 1];
+        let width = self.n + 1;
         self.partners[axis].swap(rank, rank + 1);
         self.partners[1 - axis].swap(first, second);
         let change = if second < first { 1.0 } else { -1.0 };
@@ -139,7 +142,8 @@ impl Placement {
     /// Moves one end as far as its own boxes push it. Floats order as their bits do, where it matters.
     #[inline(always)]
     fn yield_to_boxes(&mut self, Place { axis, rank }: Place) {
-        let (width, [xs, ys]) = (self.n + 1, &mut self.ends);
+        let width = self.n + 1;
+        let [xs, ys] = &mut self.ends;
         if axis == 0 {
             let limits =
                 self.counts[0][rank * width..].iter().zip(&*ys).map(|(count, y)| (count + self.levels[rank]) / y);
@@ -154,15 +158,20 @@ impl Placement {
     /// Lets every end that has moved push the others. Returns false if that moves `origin`.
     #[inline(always)]
     fn settle(&mut self, origin: Place, run: &mut Run) -> bool {
-        let (n, width, start) = (self.n, self.n + 1, self.ends[origin.axis][origin.rank]);
-        let ([xs, ys], [pushed_xs, pushed_ys]) = (&mut self.ends, &mut self.pushed);
+        let n = self.n;
+        let width = self.n + 1;
+        let start = self.ends[origin.axis][origin.rank];
+        let [xs, ys] = &mut self.ends;
+        let [pushed_xs, pushed_ys] = &mut self.pushed;
         for round in 0..MOST_ROUNDS {
             let mut pushes = 0;
             for i in (0..=n).rev() {
                 if xs[i] * SLACK < pushed_xs[i] {
-                    (pushed_xs[i], pushes) = (xs[i], pushes + 1);
+                    pushed_xs[i] = xs[i];
+                    pushes = pushes + 1;
                     xs[i.saturating_sub(1)] = xs[i.saturating_sub(1)].min(xs[i]);
-                    let (level, scale) = (self.levels[i], 1.0 / xs[i]);
+                    let level = self.levels[i];
+                    let scale = 1.0 / xs[i];
                     match self.counts[0].get((i + 1) * width + 1..(i + 2) * width) {
                         Some(counts) => {
                             ys.iter_mut().zip(counts).for_each(|(y, count)| *y = larger(*y, (count - level) * scale))
@@ -173,9 +182,11 @@ impl Placement {
             }
             for j in 0..=n {
                 if ys[j] > pushed_ys[j] * SLACK {
-                    (pushed_ys[j], pushes) = (ys[j], pushes + 1);
+                    pushed_ys[j] = ys[j];
+                    pushes = pushes + 1;
                     ys[n.min(j + 1)] = ys[n.min(j + 1)].max(ys[j]);
-                    let (scale, boxes) = (1.0 / ys[j], self.counts[1][j * width..].iter().zip(&self.levels));
+                    let scale = 1.0 / ys[j];
+                    let boxes = self.counts[1][j * width..].iter().zip(&self.levels);
                     xs.iter_mut().zip(boxes).for_each(|(x, (count, level))| *x = smaller(*x, (count + level) * scale));
                 }
             }
@@ -224,7 +235,9 @@ mod tests {
     fn a_change_is_taken_just_if_a_fresh_placement_meets_the_level() {
         let budget = Budget { iterations: Some(1), seconds: f64::INFINITY, seed: 1 };
         let taken = budget.spend(true, Resources::new(1), &mut |_| true, |run| {
-            let (n, level, mut taken) = (13, 1.4321, 0);
+            let n = 13;
+            let level = 1.4321;
+            let mut taken = 0;
             let [mut placement, mut fresh] = [(); 2].map(|()| Placement::new(n));
             placement.arrange(&(0..n).map(|i| (8 * i + 4) % n).collect::<Vec<_>>(), run);
             assert!(placement.place(2.0, run));

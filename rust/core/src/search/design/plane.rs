@@ -94,7 +94,9 @@ impl Search<'_, '_> {
     /// The lowest level that `order` can meet, if that is below `bar`.
     fn rate(&mut self, order: Vec<usize>, bar: f32) -> Option<Rated> {
         self.placement.arrange(&order, self.run);
-        let (mut failed, mut level, mut step) = (0.0, bar * (1.0 - PRECISION), bar / 256.0);
+        let mut failed = 0.0;
+        let mut level = bar * (1.0 - PRECISION);
+        let mut step = bar / 256.0;
         if !self.placement.place(level, self.run) {
             return None;
         }
@@ -102,7 +104,9 @@ impl Search<'_, '_> {
         while level - failed > PRECISION * level && !self.run.team.stopped() {
             let lower = (level - step).max(level.midpoint(failed));
             if self.placement.place(lower, self.run) {
-                (level, step, points) = (lower, 4.0 * step, self.placement.points().collect());
+                level = lower;
+                step = 4.0 * step;
+                points = self.placement.points().collect();
             } else {
                 failed = lower;
             }
@@ -114,7 +118,8 @@ impl Search<'_, '_> {
             if self.placement.place(level * (1.0 + PRECISION), self.run) {
                 let mirrored: Vec<_> = self.placement.points().collect();
                 for ([x, y], &j) in points.iter_mut().zip(&order) {
-                    (*x, *y) = ((*x * mirrored[j][1]).sqrt(), (*y * mirrored[j][0]).sqrt());
+                    *x = (*x * mirrored[j][1]).sqrt();
+                    *y = (*y * mirrored[j][0]).sqrt();
                 }
             }
             self.record = (level, points);
@@ -135,7 +140,8 @@ impl Search<'_, '_> {
             } else {
                 leaders[rng.usize(..leaders.len())].1.nudged(self.n, rng)
             };
-            let (order, bar) = (window.order(self.n), leaders[leaders.len() - 1].0.level);
+            let order = window.order(self.n);
+            let bar = leaders[leaders.len() - 1].0.level;
             if leaders.iter().any(|leader| leader.0.order == order) {
                 continue;
             }
@@ -149,7 +155,8 @@ impl Search<'_, '_> {
 
     /// Improves the leaders in turn, dropping the worst as the budget runs out.
     fn walk(&mut self, mut leaders: Vec<Rated>) {
-        let (count, from) = (leaders.len(), self.run.spent());
+        let count = leaders.len();
+        let from = self.run.spent();
         for turn in 0.. {
             let spent = self.run.spent();
             if spent >= 1.0 || self.n == 1 || count == 0 {
@@ -176,8 +183,11 @@ impl Search<'_, '_> {
     /// The level falls one rank at a time, so that a swap which frees one rank counts even while another
     /// rank still holds the level up.
     fn cool(&mut self, start: &Rated, heat: f32) -> Option<Rated> {
-        let (n, placement, run) = (self.n, &mut self.placement, &mut *self.run);
-        let (mut level, mut fall) = (start.level + heat, heat * tuning::FALL);
+        let n = self.n;
+        let placement = &mut self.placement;
+        let run = &mut *self.run;
+        let mut level = start.level + heat;
+        let mut fall = heat * tuning::FALL;
         placement.arrange(&start.order, run);
         if !placement.place(level, run) {
             return None;

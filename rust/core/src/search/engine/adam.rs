@@ -30,8 +30,10 @@ impl Adam {
     /// so that coordinates with next to none stay put. The cloud must be sorted afterwards.
     pub fn step(&mut self, cpu: Cpu, cloud: &mut Cloud, gradient: &[f32], length: f32, calm: f32) {
         self.steps += 1.0;
-        let (forgetting, calm) = (tuning::FORGETTING.max(1.0 / self.steps), calm + 1e-20);
-        let (live, margin) = (cloud.live, tuning::margin(cloud.n, cloud.dimension));
+        let forgetting = tuning::FORGETTING.max(1.0 / self.steps);
+        let calm = calm + 1e-20;
+        let live = cloud.live;
+        let margin = tuning::margin(cloud.n, cloud.dimension);
         let moved = |mean: &mut f32, square: &mut f32, gradient: f32| {
             // Without the tiny terms, the averages of an idle coordinate would become subnormal, and slow.
             *mean += tuning::MOMENTUM * (gradient + 1e-18 - *mean);
@@ -39,8 +41,10 @@ impl Adam {
             -length * *mean / (*square + calm).sqrt()
         };
         for start in (0..cloud.dimension).map(|j| j * cloud.stride) {
-            let (column, gradient) = (&mut cloud.values[start..][..live], &gradient[start..][..live]);
-            let (means, squares) = (&mut self.means[start..][..live], &mut self.squares[start..][..live]);
+            let column = &mut cloud.values[start..][..live];
+            let gradient = &gradient[start..][..live];
+            let means = &mut self.means[start..][..live];
+            let squares = &mut self.squares[start..][..live];
             match self.freedom {
                 Freedom::Points { fixed } => with_lanes!(cpu, |_v| {
                     for i in fixed..live {
@@ -51,8 +55,8 @@ impl Adam {
                 }),
                 Freedom::Lattices { size, unit } => {
                     for (i, (column, gradient)) in column.chunks_mut(size).zip(gradient.chunks(size)).enumerate() {
-                        let (cell, wanted) =
-                            (1.0 / size as f32, moved(&mut means[i], &mut squares[i], gradient.iter().sum()));
+                        let cell = 1.0 / size as f32;
+                        let wanted = moved(&mut means[i], &mut squares[i], gradient.iter().sum());
                         let offset = column[0] % cell;
                         let change = ((wanted / unit).round() * unit).clamp(-offset, cell - unit - offset);
                         column.iter_mut().for_each(|x| *x += change);

@@ -24,15 +24,19 @@ pub const WIDTH: usize = 2 * MAX_LANES;
 
 pub type Row = [f32; WIDTH];
 
-/// The sign of the count in each chain's score.
-pub const SIGNS: Row = {
-    let mut signs = [1.0; WIDTH];
+const fn by_side(closed: f32, open: f32) -> Row {
+    let mut row = [closed; WIDTH];
     let mut lane = MAX_LANES;
     while lane < WIDTH {
-        (signs[lane], lane) = (-1.0, lane + 1);
+        row[lane] = open;
+        lane += 1;
     }
-    signs
-};
+    row
+}
+
+/// The sign of the count in each chain's score.
+pub const SIGNS: Row = by_side(1.0, -1.0);
+const IS_OPEN: Row = by_side(0.0, 1.0);
 
 /// Quantiles of the exponential distribution.
 static EXPONENTIAL: LazyLock<[f32; 256]> = LazyLock::new(|| from_fn(|i| -libm::logf((i as f32 + 0.5) / 256.0)));
@@ -67,12 +71,92 @@ pub struct Chains {
     weights: Buffer,
 }
 
+/// What follows from the sharpness.
+#[derive(Clone, Copy)]
+struct Slant {
+    /// The sharpness, for powers of 2.
+    rate: f32,
+    /// The part of the density that a point adds.
+    jump: f32,
+    /// The mean length of a tail, in expected points. It is 0 if faces snap.
+    reach: f32,
+}
+
+impl Slant {
+    #[inline(always)]
+    fn new(sharpness: f32, snap: bool) -> Self {
+        let reach = if snap { 0.0 } else { 1.0 / sharpness };
+        Self { rate: sharpness * LOG2_E, jump: 1.0 - libm::expf(-sharpness), reach }
+    }
+}
+
 /// The density along one axis, less the points' part. A weight is 2^(rate * (score - level)).
 struct Line {
-    rate: f32,
+    slant: Slant,
     levels: Row,
-    /// How fast the expected count grows along the axis, after the lane's tilt.
+    /// The expected count of a box that spans the axis.
+    lengths: Row,
+    /// The lane's power of the volume, taken as linear near the face.
+    tilts: Row,
+    /// How fast the expected count grows along the axis, after that tilt.
     slopes: Row,
+}
+
+impl Line {
+    #[inline(always)]
+    fn new(slant: Slant, faces: &Row, scores: &Row, expected: &Row, powers: &Row) -> Self {
+        let lengths: Row = from_fn(|lane| (expected[lane] / faces[lane].max(1e-6)).max(1e-9));
+        let tilts: Row = from_fn(|lane| (slant.reach * powers[lane] / faces[lane].max(0.5)).min(0.4 * lengths[lane]));
+        let levels = from_fn(|lane| scores[lane] + tilts[lane] * faces[lane]);
+        let slopes = from_fn(|lane| lengths[lane] - SIGNS[lane] * tilts[lane]);
+        Self { slant, levels, lengths, tilts, slopes }
+    }
+}
+
+/// The weights of the tails along one axis.
+///
+/// Besides those of the points, a closed box has one from 0. An open box has one from 1, and as much again at 1
+/// itself: otherwise points would pile up at the wall, where bad boxes have no measure.
+struct Masses {
+    points: Row,
+    walls: Row,
+    wholes: Row,
+}
+
+impl Masses {
+    #[inline(always)]
+    fn new(line: &Line, points: Row, counts: &Row) -> Self {
+        let Slant { rate, jump, .. } = line.slant;
+        let walls: Row =
+            from_fn(|lane| exp2(rate * (IS_OPEN[lane] * (line.slopes[lane] - counts[lane]) - line.levels[lane])));
+        let wholes = from_fn(|lane| points[lane] + walls[lane] / jump * (1.0 + IS_OPEN[lane]));
+        Self { points, walls, wholes }
+    }
+
+    /// A uniform part of each whole.
+    #[inline(always)]
+    fn picks(&self, chances: &[u32; WIDTH]) -> Row {
+        from_fn(|lane| ((chances[lane] >> 9) as i32 as f32 + 0.5) / EXPONENT * self.wholes[lane])
+    }
+}
+
+/// The tail that each chain drew: where it starts, its weight, and how far along it the face lies.
+struct Tails {
+    anchors: Row,
+    weights: Row,
+    lengths: Row,
+}
+
+impl Pull<'_> {
+    /// What turns each chain's weights into its part of the gradient.
+    #[inline(always)]
+    fn factors(&self, line: &Line, masses: &Masses, scores: &Row) -> Row {
+        from_fn(|lane| {
+            let side = lane / MAX_LANES;
+            let excess = line.slant.rate * (scores[lane] - self.typical[side]) + log2(masses.wholes[lane]);
+            -SIGNS[lane] * self.shares[side] * line.slopes[lane] / masses.wholes[lane] * exp2(tuning::emphasis(excess))
+        })
+    }
 }
 
 impl Chains {
@@ -134,64 +218,61 @@ impl Chains {
         mut pull: Option<Pull>,
     ) {
         self.count_misses(v, cloud, batch);
-        let (rate, jump) = (sharpness * LOG2_E, 1.0 - libm::expf(-sharpness));
-        let (reach, exponential) = (if snap { 0.0 } else { 1.0 / sharpness }, &*EXPONENTIAL);
         let mut expected = [cloud.n as f32; WIDTH];
         for row in &batch.faces {
             expected = from_fn(|lane| (expected[lane] * row[lane]).max(1e-30));
         }
+        let slant = Slant::new(sharpness, snap);
         for j in 0..cloud.dimension {
-            let (faces, sorted) = (batch.faces[j], cloud.sorted(j));
-            let lengths: Row = from_fn(|lane| (expected[lane] / faces[lane].max(1e-6)).max(1e-9));
-            // The power of the volume, taken as linear near the face.
-            let tilts: Row =
-                from_fn(|lane| (reach * self.powers[lane] / faces[lane].max(0.5)).min(0.4 * lengths[lane]));
-            let line = Line {
-                rate,
-                levels: from_fn(|lane| batch.scores[lane] + tilts[lane] * faces[lane]),
-                slopes: from_fn(|lane| lengths[lane] - SIGNS[lane] * tilts[lane]),
-            };
+            let sorted = cloud.sorted(j);
+            let line = Line::new(slant, &batch.faces[j], &batch.scores, &expected, &self.powers);
             let (totals, counts) = self.weigh(v, cloud, batch, j, &line);
-
-            // A closed box has one more tail, from 0. An open box has one from 1, and as much again at 1
-            // itself: otherwise points would pile up at the wall, where bad boxes have no measure.
-            let is_open: Row = from_fn(|lane| (1.0 - SIGNS[lane]) / 2.0);
-            let walls: Row =
-                from_fn(|lane| exp2(rate * (is_open[lane] * (line.slopes[lane] - counts[lane]) - line.levels[lane])));
-            let wholes: Row = from_fn(|lane| totals[lane] + walls[lane] / jump * (1.0 + is_open[lane]));
-            let random: [u64; WIDTH / 2] = from_fn(|_| self.rng.u64(..));
-            let chances: [u32; WIDTH] = from_fn(|lane| (random[lane / 2] >> (lane % 2 * 32)) as u32);
-            let picks: Row = from_fn(|lane| ((chances[lane] >> 9) as i32 as f32 + 0.5) / EXPONENT * wholes[lane]);
+            let masses = Masses::new(&line, totals, &counts);
+            let chances = self.chances();
+            let picks = masses.picks(&chances);
             let ranks = match &mut pull {
                 None => self.choose::<L, false>(v, sorted, &picks, &picks, &mut []),
-                Some(Pull { gradient, shares, typical }) => {
-                    let factors: Row = from_fn(|lane| {
-                        let side = lane / MAX_LANES;
-                        let excess = rate * (batch.scores[lane] - typical[side]) + log2(wholes[lane]);
-                        -SIGNS[lane] * shares[side] * line.slopes[lane] / wholes[lane] * exp2(tuning::emphasis(excess))
-                    });
-                    self.choose::<L, true>(v, sorted, &picks, &factors, &mut gradient[j * cloud.stride..])
+                Some(pull) => {
+                    let factors = pull.factors(&line, &masses, &batch.scores);
+                    self.choose::<L, true>(v, sorted, &picks, &factors, &mut pull.gradient[j * cloud.stride..])
                 }
             };
-
-            let (weights, mut anchors, mut chosen, mut tails) =
-                (self.weights.get::<f32>(), is_open, walls, [0.0; WIDTH]);
+            let tails = self.tails(sorted, &ranks, &masses, &chances);
             for lane in 0..WIDTH {
-                if let Some(&(_, x)) = sorted.get(ranks[lane] as usize) {
-                    // An open box ends just before its point.
-                    anchors[lane] = f32::from_bits(x.to_bits().saturating_sub(u32::from(lane >= MAX_LANES)));
-                    chosen[lane] = weights[ranks[lane] as usize * WIDTH + lane];
-                }
-                tails[lane] = exponential[chances[lane] as u8 as usize];
-            }
-            for lane in 0..WIDTH {
-                let face = anchors[lane] + SIGNS[lane] * reach * tails[lane] / line.slopes[lane];
-                let stays = (face <= 0.0) | (picks[lane] > totals[lane] + walls[lane] / jump);
-                let face = (if stays { anchors[lane] } else { face }).min(1.0);
-                (batch.faces[j][lane], expected[lane]) = (face, lengths[lane] * face.max(1e-6));
-                batch.scores[lane] = line.levels[lane] + log2(chosen[lane]) / rate - tilts[lane] * anchors[lane];
+                let anchor = tails.anchors[lane];
+                let drawn = anchor + SIGNS[lane] * slant.reach * tails.lengths[lane] / line.slopes[lane];
+                let is_at_the_wall = picks[lane] > masses.points[lane] + masses.walls[lane] / slant.jump;
+                let face = (if (drawn <= 0.0) | is_at_the_wall { anchor } else { drawn }).min(1.0);
+                batch.faces[j][lane] = face;
+                batch.scores[lane] =
+                    line.levels[lane] + log2(tails.weights[lane]) / slant.rate - line.tilts[lane] * anchor;
+                expected[lane] = line.lengths[lane] * face.max(1e-6);
             }
         }
+    }
+
+    /// Random bits for each chain.
+    #[inline(always)]
+    fn chances(&mut self) -> [u32; WIDTH] {
+        let random: [u64; WIDTH / 2] = from_fn(|_| self.rng.u64(..));
+        from_fn(|lane| (random[lane / 2] >> (lane % 2 * 32)) as u32)
+    }
+
+    /// The tail of the point at each chain's rank, or past the last rank that of its wall.
+    #[inline(always)]
+    fn tails(&self, sorted: &[(u32, f32)], ranks: &[i32; WIDTH], masses: &Masses, chances: &[u32; WIDTH]) -> Tails {
+        let weights = self.weights.get::<f32>();
+        let exponential = &*EXPONENTIAL;
+        let mut tails = Tails { anchors: IS_OPEN, weights: masses.walls, lengths: [0.0; WIDTH] };
+        for lane in 0..WIDTH {
+            if let Some(&(_, x)) = sorted.get(ranks[lane] as usize) {
+                // An open box ends just before its point.
+                tails.anchors[lane] = f32::from_bits(x.to_bits().saturating_sub(u32::from(lane >= MAX_LANES)));
+                tails.weights[lane] = weights[ranks[lane] as usize * WIDTH + lane];
+            }
+            tails.lengths[lane] = exponential[chances[lane] as u8 as usize];
+        }
+        tails
     }
 
     /// Leaves out the last axis, as [`Self::weigh`] first counts the axis before its own.
@@ -214,21 +295,29 @@ impl Chains {
     /// Weighs the points that are inside on every axis but `j`. Returns their total weight and number.
     #[inline(always)]
     fn weigh<L: Lanes>(&mut self, v: L, cloud: &Cloud, batch: &Batch, j: usize, line: &Line) -> (Row, Row) {
-        let (live, previous) = (cloud.live, (j + cloud.dimension - 1) % cloud.dimension);
-        let (sorted, column) = (cloud.sorted(j), &cloud.column(previous)[..live]);
-        let (least, most) = (v.float((127.0 - RANGE) * EXPONENT), v.float((127.0 + RANGE) * EXPONENT));
+        let live = cloud.live;
+        let previous = (j + cloud.dimension - 1) % cloud.dimension;
+        let sorted = cloud.sorted(j);
+        let column = &cloud.column(previous)[..live];
+        let least = v.float((127.0 - RANGE) * EXPONENT);
+        let most = v.float((127.0 + RANGE) * EXPONENT);
         // A count starts at what makes the exponent come out. An open box does not hold its own point.
         let starts: Row =
-            from_fn(|lane| SIGNS[lane] * (127.0 / line.rate - line.levels[lane]) + (SIGNS[lane] - 1.0) / 2.0);
-        let (mut totals, mut counts) = ([0.0; WIDTH], [0.0; WIDTH]);
+            from_fn(|lane| SIGNS[lane] * (127.0 / line.slant.rate - line.levels[lane]) + (SIGNS[lane] - 1.0) / 2.0);
+        let mut totals = [0.0; WIDTH];
+        let mut counts = [0.0; WIDTH];
         for part in 0..WIDTH / L::N {
             let at = part * L::N;
             let misses = &mut self.misses.get_mut::<L::I>()[part * live..][..live];
-            let (before, own) = (v.fload(&batch.faces[previous], at), v.fload(&batch.faces[j], at));
-            let (scale, slope) = (v.float(SIGNS[at] * line.rate * EXPONENT), v.fload(&line.slopes, at));
-            let (mut count, mut total) = (v.fload(&starts, at), v.float(0.0));
+            let before = v.fload(&batch.faces[previous], at);
+            let own = v.fload(&batch.faces[j], at);
+            let scale = v.float(SIGNS[at] * line.slant.rate * EXPONENT);
+            let slope = v.fload(&line.slopes, at);
+            let mut count = v.fload(&starts, at);
+            let mut total = v.float(0.0);
             for (weights, &(point, x)) in self.weights.get_mut::<L::F>().chunks_exact_mut(WIDTH / L::N).zip(sorted) {
-                let (x, misses) = (v.float(x), &mut misses[point as usize]);
+                let x = v.float(x);
+                let misses = &mut misses[point as usize];
                 *misses = v.tally(v.untally(*misses, v.fgt(x, own)), v.fgt(v.float(column[point as usize]), before));
                 let inside = v.eq(*misses, v.int(0));
                 count = v.fadd(count, v.fkeep(inside, v.float(1.0)));
@@ -253,7 +342,8 @@ impl Chains {
         factors: &Row,
         gradient: &mut [f32],
     ) -> [i32; WIDTH] {
-        let (mut left, mut ranks) = (*picks, [0; WIDTH]);
+        let mut left = *picks;
+        let mut ranks = [0; WIDTH];
         for (weights, &(point, _)) in self.weights.get::<f32>().chunks_exact(WIDTH).zip(sorted) {
             for part in 0..WIDTH / L::N {
                 let at = part * L::N;
@@ -265,7 +355,8 @@ impl Chains {
             if PULL {
                 let mut sums = [0.0; MAX_LANES];
                 for part in 0..MAX_LANES / L::N {
-                    let (at, open) = (part * L::N, part * L::N + MAX_LANES);
+                    let at = part * L::N;
+                    let open = part * L::N + MAX_LANES;
                     let closed = v.fmul(v.fload(weights, at), v.fload(factors, at));
                     v.fstore(&mut sums, at, v.fadd(closed, v.fmul(v.fload(weights, open), v.fload(factors, open))));
                 }

@@ -24,7 +24,8 @@ pub struct Cloud {
 impl Cloud {
     pub fn new(n: usize, live: usize, dimension: usize, mut coordinate: impl FnMut(usize, usize) -> f32) -> Self {
         let stride = live.next_multiple_of(MAX_LANES);
-        let (mut values, mut sorted) = (vec![0.0; stride * dimension], Vec::with_capacity(live * dimension));
+        let mut values = vec![0.0; stride * dimension];
+        let mut sorted = Vec::with_capacity(live * dimension);
         for j in 0..dimension {
             for i in 0..live {
                 values[j * stride + i] = coordinate(i, j).min(TOP) + 0.0;
@@ -58,12 +59,24 @@ impl Cloud {
         &self.sorted[axis * self.live..][..self.live]
     }
 
+    /// Moves each coordinate this `part` of the way to the midpoint of the stratum with its rank.
+    pub fn draw_to_midpoints(&mut self, part: f32) {
+        let width = 1.0 / self.live as f32;
+        for (column, sorted) in self.values.chunks_exact_mut(self.stride).zip(self.sorted.chunks_exact_mut(self.live)) {
+            for (rank, (point, x)) in sorted.iter_mut().enumerate() {
+                *x += part * ((rank as f32 + 0.5) * width - *x);
+                column[*point as usize] = *x;
+            }
+        }
+    }
+
     /// Restores the orders. Sorting by insertion suits points that have moved a little.
     pub fn sort(&mut self) {
         for (j, column) in self.values.chunks_exact(self.stride.max(1)).enumerate() {
             let sorted = &mut self.sorted[j * self.live..][..self.live];
             for rank in 0..sorted.len() {
-                let (point, mut to) = (sorted[rank].0, rank);
+                let point = sorted[rank].0;
+                let mut to = rank;
                 let x = column[point as usize];
                 while to > 0 && sorted[to - 1].1 > x {
                     sorted[to] = sorted[to - 1];

@@ -4,10 +4,12 @@
 //! good order of the points. Polishing takes it over a pool, far more sharply, and settles the
 //! coordinates.
 
+use std::borrow::Cow;
+
 use super::adam::{Adam, Freedom};
 use super::chains::{Batch, Chains, Pull};
 use super::cloud::Cloud;
-use super::moments::Moments;
+use super::penalty::Penalty;
 use super::pool::Pool;
 use super::rough::between;
 use super::tied::Tied;
@@ -17,7 +19,7 @@ use crate::search::tuning::{self, Schedule};
 
 pub struct Descent {
     freedom: Freedom,
-    moments: Moments,
+    penalty: Box<dyn Penalty>,
     crew: Vec<Chains>,
     /// For closed and for open boxes: the chains' mean score.
     typical: [f32; 2],
@@ -47,8 +49,8 @@ impl Balance {
 }
 
 impl Descent {
-    pub fn new(run: &mut Run, dimension: usize, freedom: Freedom, moments: Moments) -> Self {
-        Self { freedom, moments, crew: Chains::crew(run, dimension), typical: [1.0; 2], balance: Balance::default() }
+    pub fn new(run: &mut Run, dimension: usize, freedom: Freedom, penalty: Box<dyn Penalty>) -> Self {
+        Self { freedom, penalty, crew: Chains::crew(run, dimension), typical: [1.0; 2], balance: Balance::default() }
     }
 
     /// The memory of a run in `parts`.
@@ -60,11 +62,14 @@ impl Descent {
     /// Anneals and polishes again and again, each time from the last result that was not much worse.
     /// Returns the best cloud, with its score. `boldness` multiplies the annealing's steps.
     pub fn hop(&mut self, cloud: Cloud, boldness: f32, run: &mut Run) -> (f32, Cloud) {
-        let (mut schedule, mut sweeps) =
-            (tuning::first_schedule(boldness), tuning::annealing_sweeps(cloud.n, cloud.dimension));
-        let (mut current, mut best) = ((f32::INFINITY, cloud.clone()), (f32::INFINITY, cloud));
+        let mut schedule = tuning::first_schedule(boldness);
+        let mut sweeps = tuning::annealing_sweeps(cloud.n, cloud.dimension);
+        let mut current = (f32::INFINITY, cloud.clone());
+        let mut best = (f32::INFINITY, cloud);
         loop {
-            let (mut cloud, began, share) = (current.1.clone(), run.spent(), tuning::POLISHING_SHARE);
+            let mut cloud = current.1.clone();
+            let began = run.spent();
+            let share = tuning::POLISHING_SHARE;
             let annealing = Stage::new(run, sweeps, tuning::LAST - share * (tuning::LAST - began));
             self.anneal(&mut cloud, run, schedule, annealing);
             let score = self.polish(&mut cloud, run, Stage::new(run, sweeps * share / (1.0 - share), tuning::LAST));
@@ -82,21 +87,56 @@ impl Descent {
             schedule = tuning::later_schedule(boldness, run.rng.f32());
             if tuning::LAST - spent < 2.0 * (spent - began) {
                 // The last hop takes all that is left, and starts from the best.
-                (sweeps, current) = (f32::INFINITY, best.clone());
+                sweeps = f32::INFINITY;
+                current = best.clone();
             }
         }
     }
 
+    /// [`Self::hop`] for a Latin hypercube: each annealing draws the points to midpoints, and ends on them.
+    pub fn hop_on_midpoints(&mut self, cloud: Cloud, run: &mut Run) -> (f32, Cloud) {
+        let sweeps = tuning::latin_sweeps(cloud.n, cloud.dimension);
+        let mut best = (self.judge(&cloud, run), cloud);
+        while run.spent() < tuning::LAST_LATIN {
+            let mut cloud = best.1.clone();
+            let stage = Stage::new(run, sweeps, tuning::LAST_LATIN);
+            self.anneal(&mut cloud, run, tuning::LATIN, stage);
+            cloud.draw_to_midpoints(1.0);
+            let score = self.judge(&cloud, run);
+            if score < best.0 {
+                best = (score, cloud);
+            }
+        }
+        best
+    }
+
+    /// The highest score that a fresh pool finds, plus the penalty.
+    fn judge(&mut self, cloud: &Cloud, run: &mut Run) -> f32 {
+        let mut pool = Pool::new(cloud.dimension, tuning::POLISHING_POOL);
+        for _ in 0..tuning::JUDGING_ROUNDS {
+            pool.explore(cloud, &mut self.crew, run, tuning::polishing_batches(cloud.dimension));
+        }
+        let penalty = self.penalty.penalty(cloud, &run.team, run.parts, &mut vec![0.0; cloud.values.len()]);
+        if run.team.stopped() {
+            return f32::MAX;
+        }
+        run.report(pool.top() / cloud.n as f32);
+        pool.top() + penalty
+    }
+
     fn anneal(&mut self, cloud: &mut Cloud, run: &mut Run, schedule: Schedule, stage: Stage) {
-        let (cpu, mut adam) = (run.team.resources.cpu, Adam::new(cloud, self.freedom));
+        let cpu = run.team.resources.cpu;
+        let mut adam = Adam::new(cloud, self.freedom);
         let mut gradients = vec![vec![0.0; cloud.values.len()]; self.crew.len()];
         let mut penalty = vec![0.0; cloud.values.len()];
-        let (chains, batches) = ((self.crew.len() * MAX_LANES) as f32, tuning::batches(cloud.dimension));
+        let chains = (self.crew.len() * MAX_LANES) as f32;
+        let batches = tuning::batches(cloud.dimension);
         for step in 0.. {
             let Some(part) = stage.part(run, step) else { return };
             let grain = tuning::grain(self.typical[0].max(self.typical[1]), cloud.dimension);
             let sharpness = between(schedule.sharpness, part) / grain;
-            let (shares, typical) = (self.balance.shares().map(|share| share / chains), self.typical);
+            let shares = self.balance.shares().map(|share| share / chains);
+            let typical = self.typical;
             let scores = run.team.map(self.crew.iter_mut().zip(&mut gradients), |(chains, gradient)| {
                 gradient.fill(0.0);
                 chains.advance(cloud, batches, sharpness, Some(Pull { gradient, shares, typical })).scores
@@ -112,7 +152,12 @@ impl Descent {
             }
 
             if step % tuning::PENALTY_SWEEPS == 0 {
-                self.moments.penalty(cloud, &run.team, run.parts, &mut penalty);
+                // A Latin hypercube pays the penalty of the midpoints that it will end on.
+                let mut paying = Cow::Borrowed(&*cloud);
+                if schedule.pull.is_some() {
+                    paying.to_mut().draw_to_midpoints(1.0);
+                }
+                self.penalty.penalty(&paying, &run.team, run.parts, &mut penalty);
             }
             let (sum, others) = gradients.split_at_mut(1);
             for other in others.iter().chain([&penalty]) {
@@ -121,6 +166,9 @@ impl Descent {
             let length = between(schedule.step, part) * tuning::stride(grain, cloud.n, cloud.dimension);
             adam.step(cpu, cloud, &sum[0], length, 0.0);
             cloud.sort();
+            if let Some(pull) = schedule.pull {
+                cloud.draw_to_midpoints(between(pull, part));
+            }
             run.done += tuning::SWEEP;
         }
     }
@@ -128,22 +176,27 @@ impl Descent {
     /// Returns the highest score found in the polished cloud plus its penalty, unless the run was
     /// stopped before it could tell.
     fn polish(&mut self, cloud: &mut Cloud, run: &mut Run, stage: Stage) -> Option<f32> {
-        let (cpu, mut adam) = (run.team.resources.cpu, Adam::new(cloud, self.freedom));
+        let cpu = run.team.resources.cpu;
+        let mut adam = Adam::new(cloud, self.freedom);
         let mut pool = Pool::new(cloud.dimension, tuning::POLISHING_POOL);
-        let (mut gradient, mut penalty) = (vec![0.0; cloud.values.len()], vec![0.0; cloud.values.len()]);
-        let (batches, schedule, mut score) = (tuning::polishing_batches(cloud.dimension), tuning::POLISHING, None);
+        let mut gradient = vec![0.0; cloud.values.len()];
+        let mut penalty = vec![0.0; cloud.values.len()];
+        let batches = tuning::polishing_batches(cloud.dimension);
+        let schedule = tuning::POLISHING;
+        let mut score = None;
         for round in 0.. {
             pool.explore(cloud, &mut self.crew, run, batches);
             if run.team.stopped() {
                 break;
             }
-            let value = self.moments.penalty(cloud, &run.team, run.parts, &mut penalty);
+            let value = self.penalty.penalty(cloud, &run.team, run.parts, &mut penalty);
             score = (round >= tuning::WARM_ROUNDS).then(|| pool.top() + value);
             let Some(part) = stage.part(run, tuning::SWEEPS_TO_EXPLORE * batches * round) else { break };
             if round < tuning::WARM_ROUNDS {
                 continue;
             }
-            let (grain, tied) = (tuning::grain(pool.top(), cloud.dimension), Tied::new(&pool, cloud));
+            let grain = tuning::grain(pool.top(), cloud.dimension);
+            let tied = Tied::new(&pool, cloud);
             let length = between(schedule.step, part) * tuning::stride(grain, cloud.n, cloud.dimension);
             for _ in 0..tuning::POLISHING_STEPS {
                 let size = tied.gradient(&pool, cloud, between(schedule.sharpness, part) / grain, &mut gradient);

@@ -11,10 +11,13 @@ use crate::search::tuning;
 pub fn kernels(x: f32, dimension: usize) -> (f32, f32) {
     // By squaring, since `powi` may round differently from one platform to the next.
     let halves = tuning::twice_the_power(dimension);
-    let (mut power, mut base, mut exponent) = (1.0, f64::from(x).sqrt(), halves);
+    let mut power = 1.0;
+    let mut base = f64::from(x).sqrt();
+    let mut exponent = halves;
     while exponent > 0 {
         power *= if exponent & 1 == 1 { base } else { 1.0 };
-        (base, exponent) = (base * base, exponent >> 1);
+        base = base * base;
+        exponent = exponent >> 1;
     }
     ((1.0 - power) as f32, (f64::from(halves) / f64::from(halves + 2) * (1.0 - power * f64::from(x))) as f32)
 }

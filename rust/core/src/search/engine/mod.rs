@@ -10,10 +10,14 @@ pub mod adam;
 pub mod chains;
 pub mod cloud;
 pub mod descent;
+pub mod energy;
+pub mod kernel;
 pub mod l2;
 pub mod moments;
+pub mod penalty;
 pub mod pool;
 pub mod rough;
+pub mod start;
 #[cfg(test)]
 mod tests;
 mod tied;

@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use super::cloud::Cloud;
+use super::penalty::Penalty;
 use super::rough::total;
 use crate::base::simd::{MAX_LANES, with_lanes};
 use crate::base::team::Team;
@@ -100,33 +101,6 @@ impl Moments {
         }
     }
 
-    /// Half the weighted sum of the squares of each term's sum over the points. Writes its gradient.
-    pub fn penalty(&self, cloud: &Cloud, team: &Team, parts: usize, gradient: &mut [f32]) -> f32 {
-        if self.degrees == 0 {
-            return 0.0;
-        }
-        let span = cloud.stride.div_ceil(parts).next_multiple_of(MAX_LANES);
-        let spans = || (0..cloud.stride).step_by(span).map(|start| start..cloud.stride.min(start + span));
-        let cpu = team.resources.cpu;
-        let mut forces = vec![0.0; self.terms.len()];
-        for sums in team.map(spans(), |span| with_lanes!(cpu, |_v| self.sums(cloud, span))) {
-            forces.iter_mut().zip(sums).for_each(|(force, sum)| *force += total(sum));
-        }
-        let mean = self.pairs.iter().map(|&pair| forces[pair]).sum::<f32>() / self.pairs.len().max(1) as f32;
-        let mut penalty = self.pairs_weight * self.pairs.len() as f32 * mean * mean / 2.0;
-        for (force, term) in forces.iter_mut().zip(&self.terms).skip(1) {
-            penalty += term.weight * *force * *force / 2.0;
-            *force *= term.weight;
-        }
-        self.pairs.iter().for_each(|&pair| forces[pair] += self.pairs_weight * mean);
-        let blocks = team.map(spans(), |span| with_lanes!(cpu, |_v| self.pulls(cloud, span, &forces)));
-        for (index, block) in blocks.iter().flatten().enumerate() {
-            let (start, axis) = (index / cloud.dimension * MAX_LANES, index % cloud.dimension);
-            gradient[axis * cloud.stride + start..][..MAX_LANES].copy_from_slice(block);
-        }
-        penalty
-    }
-
     fn values(&self, cloud: &Cloud) -> Values {
         let [factors, slopes] = [(); 2].map(|()| vec![ZERO; cloud.dimension * MOST_DEGREE]);
         Values { factors, slopes, terms: vec![ZERO; self.terms.len()] }
@@ -134,7 +108,8 @@ impl Moments {
 
     #[inline(always)]
     fn sums(&self, cloud: &Cloud, span: std::ops::Range<usize>) -> Vec<Block> {
-        let (mut values, mut sums) = (self.values(cloud), vec![ZERO; self.terms.len()]);
+        let mut values = self.values(cloud);
+        let mut sums = vec![ZERO; self.terms.len()];
         for start in span.step_by(MAX_LANES) {
             self.evaluate(cloud, start, &mut values);
             for (sum, value) in sums.iter_mut().zip(&values.terms) {
@@ -147,9 +122,11 @@ impl Moments {
     /// The gradient of the terms times their `forces`, for each block and axis in turn.
     #[inline(always)]
     fn pulls(&self, cloud: &Cloud, span: std::ops::Range<usize>, forces: &[f32]) -> Vec<Block> {
-        let (mut values, mut blocks) = (self.values(cloud), Vec::new());
+        let mut values = self.values(cloud);
+        let mut blocks = Vec::new();
         // The derivative in each term's and each polynomial's value, found backwards.
-        let (mut by_term, mut by_factor) = (values.terms.clone(), values.factors.clone());
+        let mut by_term = values.terms.clone();
+        let mut by_factor = values.factors.clone();
         for start in span.step_by(MAX_LANES) {
             self.evaluate(cloud, start, &mut values);
             for (((derivative, &force), term), value) in
@@ -160,8 +137,11 @@ impl Moments {
             }
             by_factor.fill(ZERO);
             for (index, &Term { parent, factor, .. }) in self.terms.iter().enumerate().skip(1).rev() {
-                let (own, above, beside) = (by_term[index], by_term[parent], by_factor[factor]);
-                let (multiplier, value) = (values.factors[factor], values.terms[parent]);
+                let own = by_term[index];
+                let above = by_term[parent];
+                let beside = by_factor[factor];
+                let multiplier = values.factors[factor];
+                let value = values.terms[parent];
                 by_term[parent] = from_fn(|i| above[i] + own[i] * multiplier[i]);
                 by_factor[factor] = from_fn(|i| beside[i] + own[i] * value[i]);
             }
@@ -181,10 +161,14 @@ impl Moments {
         for j in 0..cloud.dimension {
             let column = &cloud.values[j * cloud.stride + start..][..MAX_LANES];
             let u: Block = from_fn(|i| 2.0 * column[i] - 1.0);
-            let (mut last, mut this, mut slope) = ([1.0; MAX_LANES], u, [1.0; MAX_LANES]);
+            let mut last = [1.0; MAX_LANES];
+            let mut this = u;
+            let mut slope = [1.0; MAX_LANES];
             for degree in 0..self.degrees {
                 let k = degree as f32 + 1.0;
-                let (norm, a, b) = ((2.0 * k + 1.0).sqrt(), (2.0 * k + 1.0) / (k + 1.0), k / (k + 1.0));
+                let norm = (2.0 * k + 1.0).sqrt();
+                let a = (2.0 * k + 1.0) / (k + 1.0);
+                let b = k / (k + 1.0);
                 values.factors[j * MOST_DEGREE + degree] = from_fn(|i| norm * this[i]);
                 values.slopes[j * MOST_DEGREE + degree] = from_fn(|i| 2.0 * norm * slope[i]);
                 slope = from_fn(|i| (k + 1.0) * this[i] + u[i] * slope[i]);
@@ -193,8 +177,39 @@ impl Moments {
         }
         values.terms[0] = from_fn(|i| f32::from(start + i < cloud.live));
         for (index, term) in self.terms.iter().enumerate().skip(1) {
-            let (parent, factor) = (values.terms[term.parent], values.factors[term.factor]);
+            let parent = values.terms[term.parent];
+            let factor = values.factors[term.factor];
             values.terms[index] = from_fn(|i| parent[i] * factor[i]);
         }
+    }
+}
+
+impl Penalty for Moments {
+    /// Half the weighted sum of the squares of each term's sum over the points.
+    fn penalty(&self, cloud: &Cloud, team: &Team, parts: usize, gradient: &mut [f32]) -> f32 {
+        if self.degrees == 0 {
+            return 0.0;
+        }
+        let span = cloud.stride.div_ceil(parts).next_multiple_of(MAX_LANES);
+        let spans = || (0..cloud.stride).step_by(span).map(|start| start..cloud.stride.min(start + span));
+        let cpu = team.resources.cpu;
+        let mut forces = vec![0.0; self.terms.len()];
+        for sums in team.map(spans(), |span| with_lanes!(cpu, |_v| self.sums(cloud, span))) {
+            forces.iter_mut().zip(sums).for_each(|(force, sum)| *force += total(sum));
+        }
+        let mean = self.pairs.iter().map(|&pair| forces[pair]).sum::<f32>() / self.pairs.len().max(1) as f32;
+        let mut penalty = self.pairs_weight * self.pairs.len() as f32 * mean * mean / 2.0;
+        for (force, term) in forces.iter_mut().zip(&self.terms).skip(1) {
+            penalty += term.weight * *force * *force / 2.0;
+            *force *= term.weight;
+        }
+        self.pairs.iter().for_each(|&pair| forces[pair] += self.pairs_weight * mean);
+        let blocks = team.map(spans(), |span| with_lanes!(cpu, |_v| self.pulls(cloud, span, &forces)));
+        for (index, block) in blocks.iter().flatten().enumerate() {
+            let start = index / cloud.dimension * MAX_LANES;
+            let axis = index % cloud.dimension;
+            gradient[axis * cloud.stride + start..][..MAX_LANES].copy_from_slice(block);
+        }
+        penalty
     }
 }

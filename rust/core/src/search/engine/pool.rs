@@ -51,7 +51,8 @@ impl Pool {
     pub fn explore(&mut self, cloud: &Cloud, crew: &mut [Chains], run: &mut Run, batches: usize) {
         run.done += (tuning::SWEEPS_TO_EXPLORE * batches) as f64 * tuning::SWEEP;
         let team = &run.team;
-        let (top, points) = (self.top(), cloud.rows());
+        let top = self.top();
+        let points = cloud.rows();
         let grain = tuning::grain(top, cloud.dimension);
         let least = top - self.depth * grain;
         let scout = |chains: &mut Chains| {

@@ -2,7 +2,9 @@
 
 use super::chains::{Chains, SIGNS, WIDTH};
 use super::cloud::Cloud;
+use super::energy::Energy;
 use super::moments::Moments;
+use super::penalty::Penalty;
 use super::pool::Pool;
 use super::rough::{draw, exp2, log2};
 use crate::base::simd::Cpu;
@@ -41,13 +43,15 @@ fn snapped_chains_know_their_scores_and_every_cpu_draws_the_same() {
 
 #[test]
 fn a_pool_finds_the_worst_box_of_a_small_set() {
-    let (budget, resources) = (Budget { iterations: Some(1), seconds: f64::INFINITY, seed: 1 }, Resources::new(1));
+    let budget = Budget { iterations: Some(1), seconds: f64::INFINITY, seed: 1 };
+    let resources = Resources::new(1);
     for (n, s) in [(30, 1), (50, 2), (40, 4), (20, 8)] {
         let cloud = random(n, 2, s, &mut fastrand::Rng::with_seed(3));
         let problem = Problem::new(&cloud, None, Method::Auto, resources, &mut || true).unwrap();
         let truth = problem.search(problem.start(1), Goal::EXACT, resources, &mut |_| true).unwrap().witness.score(n);
         let pool = budget.spend(true, resources, &mut |_| true, |run| {
-            let (mut pool, mut crew) = (Pool::new(s, (64, 1.0)), Chains::crew(run, s));
+            let mut pool = Pool::new(s, (64, 1.0));
+            let mut crew = Chains::crew(run, s);
             (0..50).for_each(|_| pool.explore(&cloud, &mut crew, run, 2));
             Ok((0, pool))
         });
@@ -63,7 +67,8 @@ fn a_pool_finds_the_worst_box_of_a_small_set() {
 #[test]
 fn the_penalty_has_its_gradient_and_spares_a_gauss_rule() {
     Resources::new(1).alone(|team| {
-        let (moments, mut cloud) = (Moments::new(37, 3), random(37, 0, 3, &mut fastrand::Rng::with_seed(4)));
+        let moments = Moments::new(37, 3);
+        let mut cloud = random(37, 0, 3, &mut fastrand::Rng::with_seed(4));
         let [mut gradient, mut unused] = [(); 2].map(|()| vec![0.0; cloud.values.len()]);
         assert!(moments.penalty(&cloud, team, 2, &mut gradient) > 0.1);
         for at in (0..3).flat_map(|j| (0..37).map(move |i| j * 48 + i)) {
@@ -89,4 +94,26 @@ fn rough_arithmetic_is_near_enough() {
     let mut rng = fastrand::Rng::with_seed(5);
     let seconds = (0..10_000).filter(|_| draw([0.0, 3f32.ln()].into_iter(), 1.0, &mut rng) == 1).count();
     assert!((2300..2700).contains(&seconds));
+}
+
+#[test]
+fn the_energy_has_the_gradient_of_its_value() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    // No two coordinates are within a step of each other, where the kernel has a kink.
+    let mut columns = vec![(0..19).collect::<Vec<u8>>(); 3];
+    columns.iter_mut().for_each(|column| rng.shuffle(column));
+    let cloud = Cloud::new(19, 19, 3, |i, j| (f32::from(columns[j][i]) + 0.5) / 19.0);
+    let energy = Energy::new(&cloud, 0, (0..19).map(|_| rng.f32()).collect(), (2.0, 0.1));
+    Resources::new(1).alone(|team| {
+        let mut gradient = vec![0.0; cloud.values.len()];
+        energy.penalty(&cloud, team, 1, &mut gradient);
+        for at in (0..3).flat_map(|j| (0..19).map(move |i| j * 32 + i)) {
+            let [above, below] = [0.002, -0.002].map(|step| {
+                let mut moved = cloud.clone();
+                moved.values[at] += step;
+                energy.penalty(&moved, team, 1, &mut vec![0.0; cloud.values.len()])
+            });
+            assert!(((above - below) / 0.004 - gradient[at]).abs() < 0.03 * (1.0 + gradient[at].abs()));
+        }
+    });
 }

@@ -21,7 +21,8 @@ impl Tied {
         for (member, (&sign, &score)) in pool.signs.iter().zip(&pool.scores).enumerate() {
             let mut expected = cloud.n as f32;
             for (j, faces) in pool.faces.iter().enumerate() {
-                let (face, sorted) = (faces[member], cloud.sorted(j));
+                let face = faces[member];
+                let sorted = cloud.sorted(j);
                 let rank = sorted.partition_point(|point| point.1 <= face).saturating_sub(usize::from(sign > 0.0));
                 tied.anchors.push(sorted.get(rank).map_or(u32::MAX, |point| (j * cloud.stride) as u32 + point.0));
                 expected *= face;

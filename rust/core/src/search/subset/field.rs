@@ -1,14 +1,29 @@
-//! What each candidate would add to the [energy](crate::search::engine::l2) of a subset.
+//! What each candidate would add to the energy of a subset, which is a sum over its pairs.
 
 use crate::Result;
-use crate::base::simd::{Cpu, with_lanes};
+use crate::base::simd::{Cpu, MAX_LANES, with_lanes};
 use crate::base::team::{STRIDE, Team};
+use crate::search::budget::{Run, Stage};
 use crate::search::engine::l2::kernels;
+use crate::search::engine::rough::draw;
+use crate::search::tuning;
 
 /// Candidates handled at a time, so that their products stay in the cache.
-const CHUNK: usize = 512;
+pub const CHUNK: usize = 512;
 
-/// What all runs read.
+/// The candidates that one move compares.
+pub const SHORTLIST: usize = 4 * MAX_LANES;
+
+/// The parts of an energy.
+pub trait Terms {
+    /// What each candidate costs with nothing chosen.
+    fn first_costs(&self) -> Vec<f32>;
+
+    /// Writes what a `chosen` candidate adds to the costs of those from `first` on.
+    fn write(&self, chosen: usize, first: usize, terms: &mut [f32]);
+}
+
+/// The [L2 energy](crate::search::engine::l2), which all runs read.
 pub struct Kernels {
     /// u of each coordinate, a column for each axis.
     columns: Vec<Vec<f32>>,
@@ -42,23 +57,79 @@ impl Kernels {
     }
 }
 
-pub struct Field<'a> {
-    kernels: &'a Kernels,
+impl Terms for Kernels {
+    fn first_costs(&self) -> Vec<f32> {
+        self.own.iter().zip(&self.means).map(|(own, mean)| own - mean).collect()
+    }
+
+    #[inline(always)]
+    fn write(&self, chosen: usize, first: usize, terms: &mut [f32]) {
+        terms.fill(1.0);
+        for column in &self.columns {
+            let own = column[chosen];
+            terms.iter_mut().zip(&column[first..]).for_each(|(product, &u)| *product *= if u < own { u } else { own });
+        }
+        terms.iter_mut().zip(&self.means[first..]).for_each(|(term, mean)| *term -= mean);
+    }
+}
+
+pub struct Field<'a, T> {
+    terms: &'a T,
     cpu: Cpu,
-    /// For each candidate: its terms with the chosen ones and itself, less the mean of those of n points.
+    /// For each candidate: its first cost, and its terms with the chosen ones.
     costs: Vec<f32>,
     /// Infinite for a chosen candidate, else 0.
     bars: Vec<f32>,
 }
 
-impl<'a> Field<'a> {
+impl<'a, T: Terms> Field<'a, T> {
     /// With nothing chosen.
-    pub fn new(kernels: &'a Kernels, cpu: Cpu) -> Self {
-        let costs = kernels.own.iter().zip(&kernels.means).map(|(own, mean)| own - mean).collect();
-        Self { kernels, cpu, costs, bars: vec![0.0; kernels.own.len()] }
+    pub fn new(terms: &'a T, cpu: Cpu) -> Self {
+        let costs = terms.first_costs();
+        Self { terms, cpu, bars: vec![0.0; costs.len()], costs }
     }
 
-    pub fn is_chosen(&self, candidate: usize) -> bool {
+    /// Takes the first `kept` candidates or else a random one, and then the cheapest until it has n. If it is
+    /// stopped, it takes the rest at random.
+    pub fn choose_greedily(&mut self, n: usize, kept: usize, run: &mut Run) -> Vec<usize> {
+        let count = self.costs.len();
+        let mut chosen: Vec<usize> = if kept > 0 { (0..kept).collect() } else { vec![run.rng.usize(..count)] };
+        for &candidate in &chosen {
+            self.bars[candidate] = f32::INFINITY;
+            if !run.team.stopped() {
+                self.count(candidate, 1.0);
+            }
+        }
+        while chosen.len() < n && !run.team.stopped() {
+            let shortlist = self.cheapest::<SHORTLIST>();
+            let next = shortlist[draw(shortlist.iter().map(|&candidate| self.cost(candidate)), 0.0, &mut run.rng)];
+            self.count(next, 1.0);
+            chosen.push(next);
+        }
+        let free = (0..count).filter(|&candidate| !self.is_chosen(candidate));
+        chosen.extend(run.rng.choose_multiple(free, n - chosen.len()));
+        chosen
+    }
+
+    /// Draws each of some chosen candidates anew in turn. The heat falls to 0 from `first_heat` times the usual
+    /// gap between the best candidate and the fifth.
+    pub fn anneal(&mut self, chosen: &mut [usize], stage: &Stage, first_heat: f32, run: &mut Run) {
+        let mut spread = 0.0;
+        for step in 0.. {
+            let Some(part) = stage.part(run, step) else { return };
+            let place = step % chosen.len();
+            self.count(chosen[place], -1.0);
+            let shortlist = self.cheapest::<SHORTLIST>();
+            let mut costs: Vec<f32> = shortlist.iter().map(|&candidate| self.cost(candidate)).collect();
+            chosen[place] = shortlist[draw(costs.iter().copied(), first_heat * spread * (1.0 - part), &mut run.rng)];
+            self.count(chosen[place], 1.0);
+            costs.sort_by(f32::total_cmp);
+            spread += 0.01 * (costs[(costs.len() - 1).min(4)] - costs[0] - spread);
+            run.done += tuning::SWEEP;
+        }
+    }
+
+    fn is_chosen(&self, candidate: usize) -> bool {
         self.bars[candidate] > 0.0
     }
 
@@ -70,26 +141,19 @@ impl<'a> Field<'a> {
     /// Chooses a candidate, or with `times` -1 gives it up.
     pub fn count(&mut self, candidate: usize, times: f32) {
         self.bars[candidate] = if times > 0.0 { f32::INFINITY } else { 0.0 };
-        let Kernels { columns, means, .. } = self.kernels;
         with_lanes!(self.cpu, |_v| {
             for (chunk, costs) in self.costs.chunks_mut(CHUNK).enumerate() {
-                let products = &mut [1.0; CHUNK][..costs.len()];
-                for column in columns {
-                    let own = column[candidate];
-                    for (product, &u) in products.iter_mut().zip(&column[chunk * CHUNK..]) {
-                        *product *= if u < own { u } else { own };
-                    }
-                }
-                for ((cost, product), mean) in costs.iter_mut().zip(products).zip(&means[chunk * CHUNK..]) {
-                    *cost += times * (*product - mean);
-                }
+                let terms = &mut [0.0; CHUNK][..costs.len()];
+                self.terms.write(candidate, chunk * CHUNK, terms);
+                costs.iter_mut().zip(terms).for_each(|(cost, term)| *cost += times * *term);
             }
         });
     }
 
     /// Deals the candidates into `N` hands, and returns the cheapest free one of each that has one.
     pub fn cheapest<const N: usize>(&self) -> Vec<usize> {
-        let (mut least, mut rounds) = ([f32::INFINITY; N], [0u32; N]);
+        let mut least = [f32::INFINITY; N];
+        let mut rounds = [0u32; N];
         with_lanes!(self.cpu, |_v| {
             for (round, (costs, bars)) in (0..).zip(self.costs.chunks(N).zip(self.bars.chunks(N))) {
                 for (((least, best), cost), bar) in least.iter_mut().zip(&mut rounds).zip(costs).zip(bars) {

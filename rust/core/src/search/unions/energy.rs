@@ -58,7 +58,8 @@ impl Energy {
     /// Fills in `others` for one lattice and axis, and returns each point's factor of g.
     #[inline(always)]
     fn prepare<L: Lanes>(&mut self, v: L, lattices: &Lattices, lattice: usize, axis: usize) -> Vec<f32> {
-        let (size, n) = (lattices.size, lattices.n());
+        let size = lattices.size;
+        let n = lattices.n();
         let mut factors = vec![-2.0 * n as f32; size];
         for (block, others) in self.others.chunks_exact_mut(n).enumerate() {
             others.fill(from_fn(|i| f32::from(block * 8 + i < size)));
@@ -89,13 +90,16 @@ impl Energy {
         factors: &[f32],
         fine: u32,
     ) -> Vec<f32> {
-        let (size, n, shift) = (lattices.size, lattices.n(), lattices.fine_digits());
+        let size = lattices.size;
+        let n = lattices.n();
+        let shift = lattices.fine_digits();
         let (u, g): (Vec<f32>, Vec<f32>) = (0..size as u32)
             .map(|cell| kernels((cell << shift | fine) as f32 * lattices.scale(), lattices.dimension))
             .unzip();
         let cells: Vec<usize> =
             lattices.unshifted(lattice, axis).iter().map(|numerator| (numerator >> shift) as usize).collect();
-        let (column, other_u) = (lattices.column(axis), &self.u[axis * n..][..n]);
+        let column = lattices.column(axis);
+        let other_u = &self.u[axis * n..][..n];
         let past = 1.0 - fine as f32 / (1 << shift) as f32;
         let mut energies = vec![0.0; size];
         // By the number of the lattice's cells that lie at or below the other point: its weight
@@ -119,7 +123,8 @@ impl Energy {
                     }
                 }
             }
-            let (mut above, mut below) = ([0.0; 8], [0.0; 8]);
+            let mut above = [0.0; 8];
+            let mut below = [0.0; 8];
             for cell in (0..size).rev() {
                 above = from_fn(|i| above[i] + sums[cell + 1].0[i]);
                 by_cell[cell] = above;
@@ -134,7 +139,8 @@ impl Energy {
                 let own: Block = from_fn(|i| u[own_cells[i] ^ digits]);
                 let mut total: Block = from_fn(|i| by_cell[own_cells[i] ^ digits][i]);
                 for at in (0..8).step_by(L::N) {
-                    let (own, mut sum) = (v.fload(&own, at), v.fload(&total, at));
+                    let own = v.fload(&own, at);
+                    let mut sum = v.fload(&total, at);
                     for (others, &cell) in others[lattice * size..].iter().zip(&cells) {
                         sum = v.fadd(sum, v.fmul(v.fload(others, at), v.fmin(own, v.float(u[cell ^ digits]))));
                     }
@@ -156,7 +162,8 @@ impl Energy {
         rng: &mut fastrand::Rng,
     ) -> Vec<(u32, f32)> {
         let factors = with_lanes!(self.cpu, |v| self.prepare(v, lattices, lattice, axis));
-        let (current, fine_digits) = (lattices.shift(lattice, axis), lattices.fine_digits());
+        let current = lattices.shift(lattice, axis);
+        let fine_digits = lattices.fine_digits();
         let mut options = Vec::with_capacity(variants * lattices.size);
         for variant in 0..variants {
             let fine = if variant == 0 { current } else { lattices.nudge(current, rng) } % (1 << fine_digits);

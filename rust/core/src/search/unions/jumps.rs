@@ -25,16 +25,20 @@ pub struct Jumps {
 
 impl Jumps {
     pub fn new(lattices: Lattices, energy: Option<Energy>, run: &mut Run) -> Self {
-        let (pool, crew) = (Pool::new(lattices.dimension, tuning::JUMPING_POOL), Chains::crew(run, lattices.dimension));
+        let pool = Pool::new(lattices.dimension, tuning::JUMPING_POOL);
+        let crew = Chains::crew(run, lattices.dimension);
         Self { lattices, is_on_floor: false, energy, checking: 0.0, pool, crew }
     }
 
     /// [`Pool::challenge`], after which the exact search checks a union that seems to be on the floor.
     /// The clock allowing it checks records too, since unions have narrow bad boxes that chains miss.
     pub fn challenge(&mut self, record: f32, round: usize, run: &mut Run) -> Result<Option<f32>> {
-        let (n, top) = (self.lattices.n(), 1.0 - f64::from(self.lattices.scale()));
+        let n = self.lattices.n();
+        let top = 1.0 - f64::from(self.lattices.scale());
         let floor = Witness { side: Side::Closed, count: n as u64, corner: vec![top; self.lattices.dimension] };
-        let (mut score, mut seems_on_floor, began) = (None, true, run.elapsed());
+        let mut score = None;
+        let mut seems_on_floor = true;
+        let began = run.elapsed();
         if !tuning::exact_is_cheaper(self.lattices.fine_digits(), self.lattices.dimension) {
             score =
                 self.pool.challenge(&self.lattices.cloud(), record, tuning::second_looks(round), &mut self.crew, run);
@@ -68,7 +72,8 @@ impl Jumps {
     pub fn improve(&mut self, part: f32, run: &mut Run) {
         let (size, s) = (self.lattices.size, self.lattices.dimension);
         for _ in (0..tuning::jumps(size)).take_while(|_| !run.team.stopped()) {
-            let (lattices, rng) = (&mut self.lattices, &mut run.rng);
+            let lattices = &mut self.lattices;
+            let rng = &mut run.rng;
             let place = (rng.usize(..size), rng.usize(..s));
             let (shifts, energies): (Vec<u32>, Vec<f32>) = if let Some(energy) = &mut self.energy {
                 let mut options = energy.options(lattices, place, 4, rng);
@@ -108,7 +113,8 @@ fn judge(
     shifts: &[u32],
     rate: f32,
 ) -> (Vec<Vec<f32>>, Vec<f32>) {
-    let (mut counts, mut limits) = (vec![vec![0.0; pool.len()]; shifts.len()], Vec::new());
+    let mut counts = vec![vec![0.0; pool.len()]; shifts.len()];
+    let mut limits = Vec::new();
     for (i, numerator) in lattices.unshifted(lattice, axis).iter().enumerate() {
         // The next float after the face if the point is inside on the other axes, else 0.
         limits.clear();
@@ -123,7 +129,9 @@ fn judge(
             }
         }
     }
-    let (top, current, mut maxima) = (pool.top(), counts[0].clone(), Vec::new());
+    let top = pool.top();
+    let current = counts[0].clone();
+    let mut maxima = Vec::new();
     for counts in &mut counts {
         for (((count, current), score), sign) in counts.iter_mut().zip(&current).zip(&pool.scores).zip(&pool.signs) {
             *count = score + sign * (*count - current);

@@ -29,8 +29,10 @@ impl Lattices {
     /// All points at the origin, until lattices are set.
     pub fn new(field: Ring, dimension: usize, depth: u32) -> Self {
         let size = 1 << field.degree();
-        let (generators, shifts) = (vec![0; size], vec![0; size * dimension]);
-        let (unshifted, coordinates) = (vec![0; size * size * dimension], vec![0.0; size * size * dimension]);
+        let generators = vec![0; size];
+        let shifts = vec![0; size * dimension];
+        let unshifted = vec![0; size * size * dimension];
+        let coordinates = vec![0.0; size * size * dimension];
         Self { field, size, dimension, digits: depth.min(MOST_DIGITS), generators, shifts, unshifted, coordinates }
     }
 
@@ -65,7 +67,8 @@ impl Lattices {
 
     pub fn set_shift(&mut self, lattice: usize, axis: usize, shift: u32) {
         self.shifts[lattice * self.dimension + axis] = shift;
-        let (start, scale) = (axis * self.n() + lattice * self.size, self.scale());
+        let start = axis * self.n() + lattice * self.size;
+        let scale = self.scale();
         for (x, numerator) in self.coordinates[start..][..self.size].iter_mut().zip(&self.unshifted[start..]) {
             *x = (numerator ^ shift) as f32 * scale;
         }

@@ -59,7 +59,7 @@ pub fn optimize(family: &Family, budget: Budget, resources: Resources, watch: Wa
         }
         if slides {
             let freedom = Freedom::Lattices { size: lattices.size, unit: lattices.scale() };
-            let (score, cloud) = Descent::new(run, s, freedom, Moments::default()).hop(
+            let (score, cloud) = Descent::new(run, s, freedom, Box::new(Moments::default())).hop(
                 lattices.cloud(),
                 tuning::boldness(family.all_generators),
                 run,
@@ -87,7 +87,8 @@ fn prepare(lattices: &mut Lattices, all_generators: bool, run: &mut Run) -> Opti
     if all_generators {
         return (lattices.field.degree() <= tuning::MOST_ENERGY_DEGREE).then(|| Energy::anneal(lattices, stage, run));
     }
-    let (mut best, mut net) = (f32::INFINITY, lattices.clone());
+    let mut best = f32::INFINITY;
+    let mut net = lattices.clone();
     let mut crew = Chains::crew(run, net.dimension);
     loop {
         net::draw(&mut net, &stage, run);
@@ -99,7 +100,8 @@ fn prepare(lattices: &mut Lattices, all_generators: bool, run: &mut Run) -> Opti
             run,
         );
         if score.is_some() || best.is_infinite() {
-            (best, *lattices) = (score.unwrap_or(f32::MAX), net.clone());
+            best = score.unwrap_or(f32::MAX);
+            *lattices = net.clone();
         }
         stage.part(run, 0)?;
     }

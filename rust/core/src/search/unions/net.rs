@@ -10,11 +10,14 @@ use crate::search::tuning;
 
 /// Makes `lattices` a good net with a random digital shift, by a local search.
 pub fn draw(lattices: &mut Lattices, stage: &Stage, run: &mut Run) {
-    let (size, s, m) = (lattices.size, lattices.dimension, lattices.field.degree() as usize);
+    let size = lattices.size;
+    let s = lattices.dimension;
+    let m = lattices.field.degree() as usize;
     let generator = run.rng.u32(2.min(size as u32 - 1)..size as u32);
     lattices.set_lattice(0, generator, &vec![0; s]);
     // The kernel of the discrepancy depends only on a coordinate's leading zeros.
-    let (digits, weight) = (lattices.digits, tuning::net_weight(s));
+    let digits = lattices.digits;
+    let weight = tuning::net_weight(s);
     let kernel: Vec<f32> =
         (0..=32).map(|zeros| 1.0 + weight * (1.0 / 6.0 - libm::exp2f((30 - digits as i32 - zeros) as f32))).collect();
     let span = |basis: &[u32]| {
@@ -40,7 +43,8 @@ pub fn draw(lattices: &mut Lattices, stage: &Stage, run: &mut Run) {
         if turn >= s && stage.part(run, 0).is_none() {
             break;
         }
-        let (axis, basis) = (turn % s, &mut bases[turn % s]);
+        let axis = turn % s;
+        let basis = &mut bases[turn % s];
         products.iter_mut().zip(factors(axis, basis)).for_each(|(product, factor)| *product /= f64::from(factor));
         for _ in (0..tuning::net_tries(m)).take_while(|_| !run.team.stopped()) {
             let mut other = basis.clone();
@@ -48,7 +52,8 @@ pub fn draw(lattices: &mut Lattices, stage: &Stage, run: &mut Run) {
             let sum: f64 =
                 products.iter().zip(factors(axis, &other)).map(|(product, factor)| product * f64::from(factor)).sum();
             if sum <= least {
-                (least, *basis) = (sum, other);
+                least = sum;
+                *basis = other;
             }
         }
         products.iter_mut().zip(factors(axis, basis)).for_each(|(product, factor)| *product *= f64::from(factor));

@@ -24,7 +24,8 @@ pub fn lattice(n: usize, dimension: usize, rng: &mut fastrand::Rng, team: &Team)
     };
     let mut products = vec![1.0; n];
     let column = |_| {
-        let (mut best, mut least) = (0, f64::INFINITY);
+        let mut best = 0;
+        let mut least = f64::INFINITY;
         for tried in 0..TRIES.min(unused.len()) {
             let other = rng.usize(tried..unused.len());
             unused.swap(tried, other);
@@ -33,7 +34,8 @@ pub fn lattice(n: usize, dimension: usize, rng: &mut fastrand::Rng, team: &Team)
             }
             let error: f64 = multiples(unused[tried], 0).zip(&products).map(|(k, product)| product * kernel[k]).sum();
             if error < least {
-                (best, least) = (tried, error);
+                best = tried;
+                least = error;
             }
         }
         let mut ranks: Vec<usize> = (0..n).collect();

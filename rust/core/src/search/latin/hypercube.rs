@@ -1,0 +1,104 @@
+//! New points on the midpoints of strata, beside any fixed ones.
+//!
+//! An axis has n strata. New points take those that the fixed ones leave empty. Each such stratum that no new
+//! point takes is held by a *ghost*, a point of no weight, so that a swap with it moves a point there.
+
+use crate::base::simd::MAX_LANES;
+use crate::base::source::{Source, Table};
+use crate::search::tuning;
+
+#[derive(Clone)]
+pub struct Hypercube {
+    /// The fixed points come first, then the new ones up to n, and then the ghosts.
+    pub given: usize,
+    pub n: usize,
+    /// A column for each axis, measured from the centre, and the weight of each point. Both are padded.
+    pub columns: Vec<Vec<f32>>,
+    pub weights: Vec<f32>,
+    /// For each axis: the new points and ghosts by rising coordinate, and the stratum of each.
+    pub movers: Vec<Vec<u32>>,
+    strata: Vec<Vec<u32>>,
+}
+
+impl Hypercube {
+    /// On each axis the new points are in the order of `start`, and evenly spread over the open strata.
+    pub fn new(fixed: &Table, start: &[Vec<f32>]) -> Self {
+        let (given, s) = fixed.shape();
+        let new = start[0].len();
+        let n = given + new;
+        let mut set =
+            Self { given, n, columns: Vec::new(), weights: vec![1.0; n], movers: Vec::new(), strata: Vec::new() };
+        set.weights.resize(n.next_multiple_of(MAX_LANES), 0.0);
+        for (j, start) in start.iter().enumerate() {
+            let old = || fixed.values.iter().skip(j).step_by(s).copied();
+            let strata = open_strata(old(), n, new);
+            let mut order: Vec<u32> = (0..new as u32).collect();
+            order.sort_by(|&a, &b| start[a as usize].total_cmp(&start[b as usize]));
+
+            let mut movers = vec![u32::MAX; strata.len()];
+            for (rank, point) in order.into_iter().enumerate() {
+                movers[(2 * rank + 1) * strata.len() / (2 * new)] = given as u32 + point;
+            }
+            let ghosts = movers.iter_mut().filter(|mover| **mover == u32::MAX);
+            ghosts.zip(n as u32..).for_each(|(mover, ghost)| *mover = ghost);
+
+            let mut column: Vec<f32> = old().map(|x| (x - 0.5) as f32).collect();
+            column.resize((given + strata.len()).next_multiple_of(MAX_LANES), 0.0);
+            for (&mover, &stratum) in movers.iter().zip(&strata) {
+                column[mover as usize] = (midpoint(stratum, n) - 0.5) as f32;
+            }
+            set.columns.push(column);
+            set.movers.push(movers);
+            set.strata.push(strata);
+        }
+        set
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// Exchanges the coordinates of the movers at two ranks of an axis.
+    #[inline(always)]
+    pub fn swap(&mut self, axis: usize, ranks: [usize; 2]) {
+        let [a, b] = ranks.map(|rank| self.movers[axis][rank] as usize);
+        self.columns[axis].swap(a, b);
+        self.movers[axis].swap(ranks[0], ranks[1]);
+    }
+
+    /// The new points, row after row.
+    pub fn rows(&self) -> Vec<f64> {
+        let s = self.dimension();
+        let mut rows = vec![0.0; (self.n - self.given) * s];
+        for (j, (movers, strata)) in self.movers.iter().zip(&self.strata).enumerate() {
+            for (&mover, &stratum) in movers.iter().zip(strata).filter(|(mover, _)| (**mover as usize) < self.n) {
+                rows[(mover as usize - self.given) * s + j] = midpoint(stratum, self.n);
+            }
+        }
+        rows
+    }
+}
+
+fn midpoint(stratum: u32, n: usize) -> f64 {
+    (f64::from(stratum) + 0.5) / n as f64
+}
+
+/// The strata that `new` points may take, in rising order: the empty ones. A long stretch that is crowded on
+/// this axis may still have room on the others, so it offers as many as its share of the new points.
+fn open_strata(old: impl Iterator<Item = f64>, n: usize, new: usize) -> Vec<u32> {
+    let mut counts = vec![0usize; n];
+    old.for_each(|x| counts[((x * n as f64) as usize).min(n - 1)] += 1);
+    let spacing = n / new;
+    let mut open = Vec::new();
+    let mut first = 0;
+    for stretch in counts.chunk_by(|a, b| (*a == 0) == (*b == 0)) {
+        let strata = first as u32..(first + stretch.len()) as u32;
+        if stretch[0] == 0 {
+            open.extend(strata);
+        } else if tuning::is_crowded_stretch(stretch.len(), stretch.iter().sum(), n, new) {
+            open.extend(strata.skip(spacing / 2).step_by(spacing));
+        }
+        first += stretch.len();
+    }
+    open
+}

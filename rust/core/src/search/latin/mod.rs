@@ -1,0 +1,136 @@
+//! Latin hypercubes: each new point takes the midpoint of its own stratum on every axis.
+//!
+//! A [`hypercube`] starts from a lattice or a [`net`], and [`swaps`] lower the energy of a kernel. A balanced set
+//! then also slides away from its bad boxes. A large net has its [`trends`] evened out instead. [`crowds`] of fixed points are weighed down, and [`maximin`] raises
+//! the least distance.
+
+pub mod crowds;
+pub mod hypercube;
+mod maximin;
+mod net;
+mod swaps;
+mod trends;
+
+use super::budget::{Run, Stage};
+use super::criterion::Criterion;
+use super::engine::adam::Freedom;
+use super::engine::cloud::Cloud;
+use super::engine::descent::Descent;
+use super::engine::energy::Energy;
+use super::engine::kernel::{Balanced, Centered, Product};
+use super::engine::rough::between;
+use super::engine::start;
+use super::tuning;
+use crate::base::source::{Source, Table};
+use hypercube::Hypercube;
+use swaps::Swaps;
+
+/// A set, after a score that is lower for a better one.
+type Scored = (f64, Hypercube);
+
+/// The memory of one run.
+pub fn bytes(n: usize, dimension: usize) -> f64 {
+    Swaps::<Centered>::bytes(n, dimension) + Descent::bytes(n, dimension, 1)
+}
+
+/// One run of the search for the points that complete `fixed` to n.
+pub fn search(n: usize, fixed: &Table, criterion: Criterion, run: &mut Run) -> Scored {
+    let (given, s) = fixed.shape();
+    let mut start = start(n, fixed, criterion, run);
+    match criterion {
+        // Swaps would be too few to improve a large net, and would spoil its finest digits.
+        _ if is_net(n, fixed, criterion) && !tuning::has_table(n, s) => {
+            if tuning::evens_out(s) {
+                // It is a net at whatever step it is stopped.
+                let _ = trends::even_out(&mut start, run);
+            }
+            (0.0, start)
+        }
+        Criterion::Maximin => maximin::search(start, run),
+        Criterion::Centered => lower(Centered, start, tuning::LAST, run),
+        _ if given > 0 => {
+            let (energy, set) = extend(start, tuning::EXTENDING_SHARE, run);
+            (energy, maximin::part_close_pairs(set, run))
+        }
+        _ if tuning::slides(n, s) => slide(lower(Balanced::new(s), start, tuning::SWAPPING_SHARE, run).1, run),
+        _ => lower(Balanced::new(s), start, tuning::LAST, run),
+    }
+}
+
+fn is_net(n: usize, fixed: &Table, criterion: Criterion) -> bool {
+    fixed.values.is_empty() && criterion != Criterion::Maximin && tuning::starts_from_a_net(n, fixed.dimension)
+}
+
+pub fn start(n: usize, fixed: &Table, criterion: Criterion, run: &mut Run) -> Hypercube {
+    let (given, s) = fixed.shape();
+    let columns = if is_net(n, fixed, criterion) {
+        let stage = Stage::new(run, tuning::net_rounds(n) * s as f32, tuning::net_share(n, s));
+        net::net(n, s, &stage, run)
+    } else {
+        start::lattice(n - given, s, &mut run.rng, &run.team)
+    };
+    Hypercube::new(fixed, &columns)
+}
+
+/// Anneals again and again, until the part `until` of the budget is spent.
+fn lower<K: Product>(kernel: K, start: Hypercube, until: f32, run: &mut Run) -> Scored {
+    let (n, s) = (start.n, start.dimension());
+    let Ok(mut swaps) = Swaps::new(kernel, start.clone(), run) else { return (f64::MAX, start) };
+    if swaps.energy().is_none() {
+        cool(&mut swaps, 0.0, Stage::new(run, f32::INFINITY, until), run);
+        return (0.0, swaps.set);
+    }
+    // A quench shows the scale of the energy, and how many swaps the budget has.
+    let began = run.spent();
+    let quench =
+        Stage::new(run, tuning::QUENCHING_SWAPS * (n * s) as f32, began + tuning::QUENCHING_SHARE * (until - began));
+    let tried = cool(&mut swaps, 0.0, quench, run);
+    let swaps_left = tried as f32 * (until - run.spent()) / (run.spent() - began).max(1e-9);
+    let mut best = (swaps.energy().unwrap_or(f64::MAX), swaps.set.clone());
+    let heat = tuning::first_heat(best.0.max(0.0) as f32, swaps_left, n - start.given, s);
+    while run.spent() < until {
+        cool(&mut swaps, heat, Stage::new(run, tuning::annealing_swaps(n, s), until), run);
+        let energy = swaps.energy().unwrap_or(f64::MAX);
+        if energy < best.0 {
+            best = (energy, swaps.set.clone());
+        }
+    }
+    best
+}
+
+/// Swaps for one stage while the heat falls from `first_heat`. Returns the swaps that were tried.
+fn cool<K: Product>(swaps: &mut Swaps<K>, first_heat: f32, stage: Stage, run: &mut Run) -> usize {
+    let mut tried = 0;
+    while let Some(part) = stage.part(run, tried) {
+        let cooled = first_heat * between((1.0, tuning::COOLING), part);
+        tried += swaps.stir(if part < tuning::FREEZING { cooled } else { 0.0 }, run);
+    }
+    tried
+}
+
+/// Fits the weights of the fixed points and the places of the new ones in turn.
+pub fn extend(mut set: Hypercube, until: f32, run: &mut Run) -> Scored {
+    let kernel = Balanced::new(set.dimension());
+    let began = run.spent();
+    let rounds = tuning::weighing_rounds(set.n, set.dimension());
+    let mut energy = f64::MAX;
+    for share in tuning::EXTENDING_SHARES {
+        if crowds::weigh(&mut set, rounds, run).is_err() {
+            break;
+        }
+        (energy, set) = lower(kernel, set, began + share * (until - began), run);
+    }
+    let total: f32 = set.weights.iter().sum();
+    (energy / f64::from(total * total), set)
+}
+
+/// Lets the points slide down their bad boxes and their energy, while they are drawn back to the midpoints.
+fn slide(set: Hypercube, run: &mut Run) -> Scored {
+    let (n, s) = (set.n, set.dimension());
+    let cloud = Cloud::new(n, n, s, |i, j| set.columns[j][i] + 0.5);
+    let energy = Energy::new(&cloud, 0, vec![1.0; n], tuning::energy_strength(n, s));
+    let mut descent = Descent::new(run, s, Freedom::Points { fixed: 0 }, Box::new(energy));
+    let (score, cloud) = descent.hop_on_midpoints(cloud, run);
+    let columns: Vec<Vec<f32>> = (0..s).map(|j| cloud.column(j).to_vec()).collect();
+    (score.into(), Hypercube::new(&Table { values: &[], dimension: s }, &columns))
+}
