@@ -91,7 +91,7 @@ def test_select_reports_its_rows_and_writes_them_as_they_were(korobov):
         (lambda fields: fields["scaled"]["points"].reverse(), 2, "not the points scaled"),
         (lambda fields: fields["points"].pop(), 2, "not the saved n and s"),
         (lambda fields: fields.update(indices=[1] * 6), 2, "rising"),
-        (lambda fields: fields.update(version=2), 2, "newer"),
+        (lambda fields: fields.update(version=3), 2, "newer"),
     ],
 )
 def test_verify_catches_a_false_design(korobov, change, status, message):

@@ -10,7 +10,7 @@ import oracles
 import pytest
 from scipy.stats import qmc
 
-pytestmark = pytest.mark.filterwarnings("ignore:The balance properties")
+pytestmark = pytest.mark.filterwarnings("ignore:The balance properties", "ignore:the fixed points")
 
 ROOT = Path(__file__).parent.parent
 KEPT = sorted((ROOT / "designs").glob("*.json"))

@@ -59,6 +59,7 @@ def test_a_result_verifies(korobov, name):
 def test_a_design_opens_whole(name):
     design, path = unpickled("bea9185", name), ROOT / "bea9185" / f"{name}.json"
     assert np.array_equal(kr.read_points(path), design.points)
+    assert (kr.load(path), design.criterion, design.origin) == (design, "star", None)
     assert design.discrepancy.fraction == oracles.star(design.points)
     indices = None if design.indices is None else design.indices.tolist()
     assert indices == json.loads(path.read_text()).get("indices")

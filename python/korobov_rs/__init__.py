@@ -13,9 +13,10 @@ if TYPE_CHECKING:
     from ._evaluate.result import Discrepancy
     from ._files.reader import read_points, read_sets
     from ._files.saved import load
-    from ._search.designs import design, select
+    from ._search.designs import design
     from ._search.fewest import fewest_points
     from ._search.result import Design
+    from ._search.subsets import select
     from ._search.unions import Optimum, optimize
     from ._study import Study, study
     from ._unions.lattice import korobov
@@ -31,7 +32,8 @@ else:
         "._unions.lattice": ("korobov",),
         "._search.unions": ("Optimum", "optimize"),
         "._evaluate.result": ("Discrepancy",),
-        "._search.designs": ("design", "select"),
+        "._search.designs": ("design",),
+        "._search.subsets": ("select",),
         "._search.fewest": ("fewest_points",),
         "._search.result": ("Design",),
         "._study": ("Study", "study"),

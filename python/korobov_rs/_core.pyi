@@ -23,6 +23,7 @@ _Points: TypeAlias = NDArray[np.float64] | _Union
 _Goal: TypeAlias = object
 _Family: TypeAlias = object
 _Budget: TypeAlias = object
+_Shortlist: TypeAlias = object
 _Cursor: TypeAlias = object
 _Choice: TypeAlias = object
 
@@ -124,11 +125,22 @@ def optimize(
     family: _Family, budget: _Budget, watch: Callable[[float, float], bool]
 ) -> Parameters: ...
 def design(
-    n: int, fixed: NDArray[np.float64], budget: _Budget, watch: Callable[[float, float], bool]
-) -> NDArray[np.float64]: ...
+    n: int,
+    fixed: NDArray[np.float64],
+    criterion: str,
+    budget: _Budget,
+    watch: Callable[[float, float], bool],
+) -> tuple[NDArray[np.float64], bool]: ...
 def select(
-    candidates: NDArray[np.float64], n: int, budget: _Budget, watch: Callable[[float, float], bool]
+    given: _Shortlist,
+    n: int,
+    criterion: str,
+    budget: _Budget,
+    watch: Callable[[float, float], bool],
 ) -> list[int]: ...
+def score(
+    points: NDArray[np.float64], criterion: str, chosen: int, workers: int, seconds: float
+) -> float | None: ...
 def sample_rows(cursor: _Cursor) -> list[_Row]: ...
 def rows_at(cursor: _Cursor, lines: Sequence[int]) -> list[_Row]: ...
 def parse_numbers(cells: Sequence[str], decimal_comma: bool) -> list[float | None]: ...

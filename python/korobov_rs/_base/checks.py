@@ -97,6 +97,13 @@ def items(name: str, value: Any, what: str) -> list[Any]:
     return list(each)
 
 
+def choice(name: str, value: Any, known: tuple[str, ...]) -> str:
+    if not isinstance(value, str) or value not in known:
+        *others, last = (f'"{one}"' for one in known)
+        raise ValueError(f"{name} must be {', '.join(others)} or {last}, got {shown(value)}")
+    return value
+
+
 def degree(m: Any) -> int:
     return integer("m", m, 1, MAX_DEGREE)
 

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 
     from .atomic import Path
 
-# The newest version of a format, where that is not 1. A file has the oldest that can hold it.
-_NEWEST = {"korobov-checkpoint": 2}
+# The newest version of a format, where that is not 1.
+_NEWEST = {"korobov-checkpoint": 2, "korobov-design": 2}
 # Our own files nest lists and objects four deep.
 MAX_NESTING = 32
 EDITED = "the checksum does not match, so the file was edited or damaged"

@@ -41,9 +41,7 @@ class Options:
 
 
 def method_for(method: object) -> str:
-    if not isinstance(method, str) or method not in METHODS:
-        raise ValueError(f'method must be "auto", "sweep" or "branch", got {checks.shown(method)}')
-    return method
+    return checks.choice("method", method, METHODS)
 
 
 def is_instant(n: int, s: int, method: str, tol: float) -> bool:

@@ -69,7 +69,7 @@ def _design(fields: dict[str, Any]) -> result.Design:
     else:
         discrepancy = bracketed(some_box(points), len(points), 1.0)
     indices = np.array(fields["indices"], np.intp) if "indices" in fields else None
-    return result.Design(points, discrepancy, indices)
+    return result.Design(points, discrepancy, indices, *result.search_of(fields))
 
 
 def load(path: Path) -> union.KorobovUnion | result.Design:

@@ -7,12 +7,16 @@ import time
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
+from .. import _core
 from .._base.progress import Bar
 from .._evaluate.driver import evaluate
 from .._evaluate.options import Options
 
 if TYPE_CHECKING:
     from collections.abc import Callable
+
+    import numpy as np
+    from numpy.typing import NDArray
 
     from .._evaluate.points import Points
     from .._evaluate.result import Discrepancy
@@ -29,6 +33,14 @@ _LEAST_PROOF_SECONDS = 0.02
 
 # A good set has many boxes near its worst, and takes about this many times as long as a random one.
 _SLOWER = 150
+
+# About what a score takes for a pair of points on one axis.
+_SECONDS_A_PAIR = 5e-10
+
+
+def pairs(n: int, s: int) -> float:
+    """The work of a score. A pair costs as much as four more axes."""
+    return n * n * (s + 4) / 2
 
 
 class Search:
@@ -54,10 +66,17 @@ class Search:
         return min(0.4 * limit, 0.005 * limit + _SLOWER * (time.monotonic() - began))
 
     def find(
-        self, random: Points, core: Callable[[SearchOptions, Callable[[float, float], bool]], T]
+        self,
+        random: Points,
+        core: Callable[[SearchOptions, Callable[[float, float], bool]], T],
+        scored_pairs: float = 0.0,
     ) -> T:
-        """Runs `core(options, watch)`. A `random` set of that size tells how hard the proof is."""
-        kept = self._kept_for_proof(random)
+        """Runs `core(options, watch)`. A `random` set of that size tells how hard the proof is.
+
+        `scored_pairs` is the pairs of coordinates that `score` will take.
+        """
+        scoring = scored_pairs * _SECONDS_A_PAIR
+        kept = self._kept_for_proof(random) + scoring * (scoring < 0.3 * self._options.seconds)
         with Bar(self._options.progress) as bar:
 
             def watch(estimate: float, spent: float) -> bool:
@@ -65,6 +84,22 @@ class Search:
                 return not self._options.signals
 
             return core(replace(self._options, seconds=max(self._remaining() - kept, 1e-3)), watch)
+
+    def _seconds_to_score(self) -> float:
+        if self._options.signals:
+            return _SECONDS_AFTER_INTERRUPT
+        return min(max(0.6 * self._remaining(), _LEAST_PROOF_SECONDS), PROOF_SECONDS)
+
+    def can_score(self, n: int, s: int) -> bool:
+        return pairs(n, s) * _SECONDS_A_PAIR < self._seconds_to_score() * self._options.workers
+
+    def score(self, points: NDArray[np.float64], criterion: str, chosen: int = 0) -> float | None:
+        """The value of a criterion over all pairs of points, if the time allows."""
+        if not self.can_score(*points.shape):
+            return None
+        seconds = self._seconds_to_score()
+        score = _core.score(points, criterion, chosen, self._options.workers, seconds)
+        return score if score is not None and math.isfinite(score) else None
 
     def certify(self, points: Points) -> Discrepancy:
         if self._options.signals:

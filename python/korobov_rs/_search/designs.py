@@ -1,29 +1,26 @@
-"""Designs of any size, and the best subset of given candidates."""
+"""Designs of any size."""
 
 from __future__ import annotations
 
+import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import _core
 from .._base import checks
-from .._evaluate.points import checked, require_in_cube, shape
 from .._unions.union import KorobovUnion
-from .course import Search
+from .course import Search, pairs
 from .options import SearchOptions
-from .result import Design
+from .result import Design, Origin
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
-    from .._evaluate.points import PointsLike
-
 MAX_POINTS = 1 << 16
 MAX_DIMENSION = 256
 MAX_COORDINATES = 1 << 20
-MAX_CANDIDATES = 1 << 20
-MAX_CANDIDATE_COORDINATES = 1 << 25
+CRITERIA = ("star", "balanced", "centered", "maximin")
 
 
 def admit(n: int, s: int) -> tuple[int, int]:
@@ -52,38 +49,40 @@ def _fixed(fixed: ArrayLike | None, n: int, s: int) -> NDArray[np.float64]:
     return np.array(given.reshape(-1, s), order="C")
 
 
-def search_design(n: int, s: int, fixed: ArrayLike | None, options: SearchOptions) -> Design:
-    search, (n, s) = Search(options), admit(n, s)
+class CriterionWarning(UserWarning):
+    """The star discrepancy suits these points less than another criterion does."""
+
+
+def search_design(
+    n: int, s: int, fixed: ArrayLike | None, criterion: str, options: SearchOptions
+) -> Design:
+    search = Search(options)
+    n, s = admit(n, s)
+    is_star = checks.choice("criterion", criterion, CRITERIA) == "star"
     given = _fixed(fixed, n, s)
     random = np.random.default_rng(0).random((n, s))
-    new = search.find(random, lambda budget, watch: _core.design(n, given, budget, watch))
-    points = np.vstack([given, new.reshape(-1, s)])
-    return Design(points, search.certify(points))
-
-
-def search_subset(points: PointsLike, n: int, options: SearchOptions) -> Design:
-    search, given = Search(options), checked(points)
-    count, s = shape(given)
-    if count > MAX_CANDIDATES or count * s > MAX_CANDIDATE_COORDINATES:
-        raise checks.TooLargeError(
-            f"there are {count} candidates in {s} dimensions, but the search takes at most 2^20, "
-            "with 2^25 coordinates in all; take a sample of them first"
+    new, is_crowded = search.find(
+        random,
+        lambda budget, watch: _core.design(n, given, criterion, budget, watch),
+        0.0 if is_star else pairs(n, s),
+    )
+    if is_crowded:
+        warnings.warn(
+            "the fixed points crowd a part of the cube, which settles the star discrepancy; "
+            'criterion="balanced" (--criterion balanced) fills the empty room better',
+            CriterionWarning,
+            stacklevel=3,
         )
-    if checks.integer("n", n, 1) > count:
-        raise ValueError(f"n is {checks.shown(n)}, but there are only {count} candidates")
-    n, s = admit(n, s)
-    _core.require_memory(12.0 * count * s, "a copy of the candidates", "use fewer of them")
-    candidates = np.ascontiguousarray(given)
-    require_in_cube(candidates)
-    random = candidates[np.random.default_rng(0).choice(count, n, replace=False)]
-    indices = search.find(random, lambda budget, watch: _core.select(candidates, n, budget, watch))
-    return Design(candidates[indices], search.certify(candidates[indices]), np.array(indices))
+    points = np.vstack([given, new.reshape(-1, s)])
+    score = None if is_star else search.score(points, criterion)
+    return Design(points, search.certify(points), None, criterion, score, Origin.of(options))
 
 
 def design(
     n: int,
     s: int,
     *,
+    criterion: str = "star",
     fixed: ArrayLike | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -91,15 +90,19 @@ def design(
     workers: int | None = None,
     progress: bool | None = None,
 ) -> Design:
-    """Search for n points in s dimensions with the lowest star discrepancy, and certify them.
+    """Search for the best n points in s dimensions, and certify their star discrepancy.
 
-    The new points are distinct and strictly inside the cube. From three dimensions on, their low
-    moments are kept near those of the uniform distribution, so that they integrate well too.
+    The new points are distinct and strictly inside the cube. Any first few of them are well spread,
+    but for s = 1 under "star", where they rise.
 
     Parameters
     ----------
     n, s
         At most 65,536 points, 256 dimensions and 2^20 coordinates.
+    criterion
+        "star" is the lowest star discrepancy. The others give a Latin hypercube: "balanced" is the
+        best for integrating and fitting, "centered" has the lowest centred L2 discrepancy, and
+        "maximin" the largest least distance.
     fixed
         Points in [0, 1]^s that are the first rows of the n. The others are placed to suit them.
     time_limit
@@ -123,39 +126,9 @@ def design(
     >>> found = kr.design(30, 4, iterations=100, rng=1)
     >>> found.points.shape, found.discrepancy.exact, found.discrepancy.value < 0.11
     ((30, 4), True, True)
+    >>> latin = kr.design(4, 2, criterion="balanced", iterations=10, rng=1)
+    >>> sorted(latin[:, 0].tolist())
+    [0.125, 0.375, 0.625, 0.875]
     """
     options = SearchOptions.checked(time_limit, iterations, rng, workers, progress)
-    return search_design(n, s, fixed, options)
-
-
-def select(
-    points: PointsLike,
-    n: int,
-    *,
-    time_limit: float | None = None,
-    iterations: int | None = None,
-    rng: checks.Seed = None,
-    workers: int | None = None,
-    progress: bool | None = None,
-) -> Design:
-    """Search for the n of `points` with the lowest star discrepancy, and certify them.
-
-    The result's `indices` are the chosen rows, in rising order.
-
-    Parameters
-    ----------
-    points
-        At most 2^20 candidates in [0, 1]^s. They may be clustered or repeated.
-    n
-        How many to choose, within the limits of `design`.
-    time_limit, iterations, rng, workers, progress
-        As for `design`. An iteration is about four swaps.
-
-    Examples
-    --------
-    >>> import korobov_rs as kr
-    >>> kr.select([[0.1], [0.25], [0.5], [0.75], [0.8]], 2, iterations=10, rng=1).indices.tolist()
-    [1, 3]
-    """
-    options = SearchOptions.checked(time_limit, iterations, rng, workers, progress)
-    return search_subset(points, n, options)
+    return search_design(n, s, fixed, criterion, options)

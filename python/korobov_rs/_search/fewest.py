@@ -18,7 +18,7 @@ from .._evaluate.result import beside, interval_text, is_at_most
 from .course import PROOF_SECONDS
 from .designs import MAX_COORDINATES, MAX_POINTS, admit
 from .options import SearchOptions
-from .result import Design
+from .result import Design, Origin
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -84,8 +84,8 @@ class _Hunt:
 
         self.tries += 1
         budget = replace(self.options, seconds=search, seed=self.options.seed + self.tries)
-        points = _core.design(n, np.empty((0, self.s)), budget, watch).reshape(n, self.s)
-        return self.evaluated(points, min(proof, self.usable()), decide=True)
+        points, _ = _core.design(n, np.empty((0, self.s)), "star", budget, watch)
+        return self.evaluated(points.reshape(n, self.s), min(proof, self.usable()), decide=True)
 
     def aim(self, found: Design, failed: int) -> float:
         """The size to try after one whose question was settled."""
@@ -166,7 +166,7 @@ def search_fewest(s: int, epsilon: float | Fraction, options: SearchOptions) -> 
             f"discrepancy in {ends}. Try a longer time_limit (--time-limit), a larger epsilon or "
             "fewer dimensions"
         )
-    return found
+    return replace(found, origin=Origin.of(options))
 
 
 def fewest_points(

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
+import secrets
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from .._base import checks
 
@@ -23,6 +26,8 @@ class SearchOptions:
     progress: bool | None
     # The search ends early, with the best so far, once this is not empty.
     signals: Sequence[int] = ()
+    # The seed that repeats the call, unless it was given a generator.
+    rng: int | None = None
 
     @staticmethod
     def checked(
@@ -39,5 +44,9 @@ class SearchOptions:
             seconds = DEFAULT_SECONDS if iterations is None else math.inf
         elif (seconds := checks.positive("time_limit", time_limit)) == math.inf and not iterations:
             raise ValueError("time_limit must be finite unless iterations is given")
-        threads, seed = checks.workers(workers), int(checks.generator(rng).integers(1 << 63))
-        return SearchOptions(seconds, iterations, seed, threads, progress, signals)
+        if rng is None:
+            rng = secrets.randbits(32)
+        seed = int(checks.generator(rng).integers(1 << 63))
+        known = int(rng) if isinstance(rng, int | np.integer) else None
+        threads = checks.workers(workers)
+        return SearchOptions(seconds, iterations, seed, threads, progress, signals, known)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+from dataclasses import fields as fields_of
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from .. import _core
 from .._base import atomic, checks, document
 from .._evaluate.order import Ordered
 from .._evaluate.result import Discrepancy, as_dict
@@ -19,8 +22,26 @@ if TYPE_CHECKING:
     from numpy.typing import DTypeLike, NDArray
 
     from .._base.atomic import Path
+    from .options import SearchOptions
 
 FORMAT = "korobov-design"
+VERSION = 2
+_OPTIONAL = ("discrepancy", "indices", "scaled", "criterion", "score", "origin")
+CRITERIA = ("star", "balanced", "centered", "maximin", "data")
+
+
+class Origin(NamedTuple):
+    """The call that made a design. The seed is None if it was given a generator."""
+
+    seed: int | None
+    time_limit: float | None
+    iterations: int | None
+    version: str
+
+    @staticmethod
+    def of(options: SearchOptions) -> Origin:
+        limit = options.seconds if options.seconds < math.inf else None
+        return Origin(options.rng, limit, options.iterations, _core.VERSION)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,14 +51,22 @@ class Design(Ordered):
     `points` has shape (n, s), and is read-only so that `discrepancy` stays true of it. `indices` is
     the rising places of a subset among its candidates, and None for a design.
 
+    `score` is the value of its `criterion`, or None if there was no time to work that out. For
+    "star" it is `discrepancy.value`. `origin` has the search's seed, budget and package version.
+
     It indexes, slices and iterates as its points do, and is ordered by its discrepancy.
     """
 
     points: NDArray[np.float64]
     discrepancy: Discrepancy
     indices: NDArray[np.intp] | None = None
+    criterion: str = "star"
+    score: float | None = None
+    origin: Origin | None = None
 
     def __post_init__(self) -> None:
+        if self.criterion == "star":
+            object.__setattr__(self, "score", self.discrepancy.value)
         for name in ("points", "indices"):
             if getattr(self, name) is not None:
                 array = np.array(getattr(self, name), order="C")
@@ -85,17 +114,21 @@ class Design(Ordered):
         return self.discrepancy._ends()
 
     def __eq__(self, other: object) -> bool:
-        return to_fields(self) == to_fields(other) if isinstance(other, Design) else NotImplemented
+        if not isinstance(other, Design):
+            return NotImplemented
+        ours, theirs = (to_fields(replace(one, origin=None)) for one in (self, other))
+        return ours == theirs
 
     def __hash__(self) -> int:
         return hash(self.discrepancy)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Design, (self.points, self.discrepancy, self.indices)
+        return Design, tuple(getattr(self, field.name) for field in fields_of(self))
 
     def __repr__(self) -> str:
         n, s = self.points.shape
-        return f"Design(n={n}, s={s}, discrepancy={self.discrepancy})"
+        own = f"criterion={self.criterion!r}, score={self.score!r}, " * (self.criterion != "star")
+        return f"Design(n={n}, s={s}, {own}discrepancy={self.discrepancy})"
 
 
 class Scaled(NamedTuple):
@@ -109,6 +142,9 @@ class Scaled(NamedTuple):
 def to_fields(found: Design, scaled: Scaled | None = None) -> dict[str, Any]:
     n, s = found.points.shape
     fields: dict[str, Any] = {"n": n, "s": s, "discrepancy": as_dict(found.discrepancy)}
+    fields |= {"criterion": found.criterion, "score": found.score}
+    if found.origin is not None:
+        fields["origin"] = found.origin._asdict()
     if found.indices is not None:
         fields["indices"] = found.indices.tolist()
     fields["points"] = found.points.tolist()
@@ -119,7 +155,7 @@ def to_fields(found: Design, scaled: Scaled | None = None) -> dict[str, Any]:
 
 def write(path: Path, found: Design, scaled: Scaled | None, names: list[str] | None = None) -> None:
     if (kind := tables.kind_of(atomic.checked("path", path))) == "json":
-        document.write(path, FORMAT, to_fields(found, scaled))
+        document.write(path, FORMAT, to_fields(found, scaled), VERSION)
         return
     points = found.points if scaled is None else scaled.points
     with atomic.writing(path) as file:
@@ -128,7 +164,7 @@ def write(path: Path, found: Design, scaled: Scaled | None, names: list[str] | N
 
 def from_fields(saved: dict[str, Any]) -> tuple[NDArray[np.float64], Scaled | None]:
     """The points of a saved design. Its claim is left to `verify`."""
-    document.expect(saved, ("n", "s", "points"), optional=("discrepancy", "indices", "scaled"))
+    document.expect(saved, ("n", "s", "points"), optional=_OPTIONAL)
     points = checks.unit_floats("points", saved["points"], one=True)
     n, s = checks.integer("n", saved["n"], 1), checks.integer("s", saved["s"], 1)
     if points.shape != (n, s):
@@ -152,3 +188,15 @@ def from_fields(saved: dict[str, Any]) -> tuple[NDArray[np.float64], Scaled | No
         if not (error / (abs(scaled.lower) + abs(scaled.upper)) <= 1e-15).all():
             raise ValueError("the scaled points are not the points scaled to their bounds")
     return points, scaled
+
+
+def search_of(saved: dict[str, Any]) -> tuple[str, float | None, Origin | None]:
+    """The criterion, score and origin of a saved design. Version 1 knows only "star"."""
+    criterion = checks.choice("criterion", saved.get("criterion", "star"), CRITERIA)
+    score = None if saved.get("score") is None else checks.nonnegative("score", saved["score"])
+    origin = saved.get("origin")
+    if origin is None:
+        return criterion, score, None
+    if not isinstance(origin, dict) or origin.keys() != set(Origin._fields):
+        raise ValueError(f'the field "origin" must hold {", ".join(Origin._fields)}')
+    return criterion, score, Origin(**origin)

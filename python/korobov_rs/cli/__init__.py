@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 
 from .._evaluate.points import TransposedWarning
+from .._search.designs import CriterionWarning
 from . import commands, searches
 from .parser import build, joined
 
@@ -23,7 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 1 is a failed check, 2 bad input, 130 Ctrl-C."""
     try:
         with warnings.catch_warnings():
-            for kind in (RuntimeWarning, TransposedWarning):
+            for kind in (RuntimeWarning, TransposedWarning, CriterionWarning):
                 warnings.simplefilter("always", kind)
             warnings.showwarning = lambda message, *_, **__: _say("warning: ", message)
             arguments = build().parse_args(joined(sys.argv[1:] if argv is None else argv))

@@ -13,6 +13,7 @@ from .. import __version__, _study
 from .._base import checks
 from .._evaluate.discrepancy import CHECKPOINT_INTERVAL
 from .._evaluate.options import METHODS
+from .._search import designs, subsets
 
 _FILES = "text, .xlsx, .npy, .npz, a saved result, or a lattice or net; - is standard input"
 
@@ -64,13 +65,20 @@ def _ratio(text: str) -> float | Fraction:
 def _columns(text: str) -> list[int | str]:
     columns: list[int | str] = []
     for part in text.split(","):
-        if not (match := re.fullmatch(r"([0-9]{1,6})(?:-([0-9]{1,6}))?", part.strip())):
+        if not (match := re.fullmatch(r"([0-9]{1,7})(?:-([0-9]{1,7}))?", part.strip())):
             columns.append(part.strip())
         elif not 0 < int(match[1]) <= int(match[2] or match[1]):
-            raise argparse.ArgumentTypeError(f"columns count up from 1, got {part!r}")
+            raise argparse.ArgumentTypeError(f"places count up from 1, got {part!r}")
         else:
             columns.extend(range(int(match[1]) - 1, int(match[2] or match[1])))
     return columns
+
+
+def _rows(text: str) -> list[int]:
+    rows = _columns(text)
+    if not all(isinstance(row, int) for row in rows):
+        raise argparse.ArgumentTypeError(f"expected rows such as 1,4-7, got {text!r}")
+    return [int(row) for row in rows]
 
 
 def _seed(text: str) -> int:
@@ -243,6 +251,12 @@ def build() -> argparse.ArgumentParser:
     size("-n", type=int, help="the number of points, with the fixed ones")
     size("--epsilon", type=_ratio, help="or the fewest points proved to reach this discrepancy")
     add("-s", type=int, help="the dimension (default: that of the fixed points)")
+    add(
+        "--criterion",
+        choices=designs.CRITERIA,
+        default="star",
+        help="balanced suits most experiments (default: star, the lowest star discrepancy)",
+    )
     add("--fixed", metavar="FILE", help=f"points to keep as the first rows: {_FILES}")
     _reading(design, "the bounds of the output and of --fixed")
     _designing(design)
@@ -250,6 +264,15 @@ def build() -> argparse.ArgumentParser:
     select = command("select", "search for the best n of the points in a file")
     select.add_argument("file", help=_FILES)
     select.add_argument("-n", type=int, required=True, help="how many to choose")
+    select.add_argument(
+        "--criterion",
+        choices=subsets.CRITERIA,
+        default="star",
+        help="data stands for the points' own distribution (default: star)",
+    )
+    select.add_argument(
+        "--keep", type=_rows, default=[], help="points that must be chosen, counted from 1"
+    )
     select.add_argument(
         "--rows", action="store_true", help="write the chosen rows of a table whole, as typed"
     )

@@ -22,6 +22,12 @@ if TYPE_CHECKING:
 
 _PICTURES = ("png", "svg", "pdf", "jpg", "jpeg")
 _LONGEST_FRACTION = 60
+_SCORES = {
+    "balanced": "the squared discrepancy of its kernel",
+    "centered": "the squared centred L2 discrepancy",
+    "maximin": "the least distance in the unit cube",
+    "data": "the energy distance to all rows",
+}
 
 
 class Report:
@@ -66,6 +72,12 @@ class Report:
             holds = is_at_most(result, bar := exactly("threshold", threshold))
             word = {True: "yes", False: "no", None: "undecided"}[holds]
             self.add(f"at most {threshold}", word, threshold=float(bar), at_most=holds)
+
+    def add_score(self, criterion: str, score: float | None) -> None:
+        self.fields |= {"criterion": criterion, "score": score}
+        if criterion != "star":
+            value = "not worked out" if score is None else repr(score)
+            self.add(criterion, f"{value} ({_SCORES[criterion]})")
 
     def add_bound(self, label: str, name: str, bound: float, delta: float) -> None:
         empty = "; above 1, so it says nothing" * (bound > 1)

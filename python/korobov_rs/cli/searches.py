@@ -14,10 +14,11 @@ from .._base.signals import holding_back
 from .._base.source import Style
 from .._evaluate.points import TransposedWarning, shape
 from .._search import result
-from .._search.designs import admit, search_design, search_subset
+from .._search.designs import admit, search_design
 from .._search.fewest import search_fewest
 from .._search.options import SearchOptions
 from .._search.result import Design, Scaled
+from .._search.subsets import search_subset
 from .._search.unions import Family, search
 from .._tables import units, write
 from .._tables.write import WholeRows
@@ -103,6 +104,7 @@ class _Output(NamedTuple):
 def _deliver(arguments: Namespace, output: _Output, report: Report) -> None:
     """Points that go to no file follow the report, which then is their comments."""
     report.add_result(output.found.discrepancy, getattr(arguments, "epsilon", None))
+    report.add_score(output.found.criterion, output.found.score)
     report.fields["points"] = output.points.tolist()
     if output.names is not None:
         report.fields["columns"] = output.names
@@ -159,6 +161,8 @@ def design(arguments: Namespace) -> None:
     require_outputs(arguments.plot, arguments.output, is_table=True)
     if arguments.epsilon is not None and (arguments.fixed is not None or arguments.s is None):
         raise ValueError("--epsilon needs the dimension, given with -s, and takes no --fixed")
+    if arguments.epsilon is not None and arguments.criterion != "star":
+        raise ValueError("--epsilon is a star discrepancy, so it takes no other --criterion")
     fixed = _fixed(arguments)
     given, width = (0, arguments.s) if fixed is None else shape(fixed.points)
     n, s = admit(
@@ -167,7 +171,9 @@ def design(arguments: Namespace) -> None:
     limits = units.limits_for(shared.bounds(arguments), s) if fixed is None else fixed.limits
     points = None if fixed is None else fixed.points
     if arguments.epsilon is None:
-        found = _run(arguments, lambda options: search_design(n, s, points, options))
+        found = _run(
+            arguments, lambda options: search_design(n, s, points, arguments.criterion, options)
+        )
     else:
         found = _run(arguments, lambda options: search_fewest(s, arguments.epsilon, options))
 
@@ -189,13 +195,20 @@ def select(arguments: Namespace) -> None:
     table = given.table
     if arguments.rows and (table is None or table.typed is None or table.turned):
         raise ValueError("--rows needs a table or a workbook with a point in each row")
-    found = _run(arguments, lambda options: search_subset(given.points, arguments.n, options))
+    count = shape(given.points)[0]
+    if max(arguments.keep, default=0) >= count:
+        raise ValueError(
+            f"--keep has row {max(arguments.keep) + 1}, but the file has {count} points"
+        )
+    wanted = shared.options(arguments, "criterion", "keep")
+    found = _run(
+        arguments, lambda options: search_subset(given.points, arguments.n, options, **wanted)
+    )
     assert found.indices is not None
 
     scaled = _scaled(found, given.limits)
     if scaled is not None and table is not None:
         scaled.points[:] = table.values[found.indices]
-    count = shape(given.points)[0]
     report = Report()
     report.add("subset", f"of {count} candidates, seed {arguments.seed}", seed=arguments.seed)
     chosen = " ".join(map(str, found.indices + 1))

@@ -1,0 +1,230 @@
+"""The best subset of given candidates."""
+
+from __future__ import annotations
+
+import warnings
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from .. import _core
+from .._base import checks
+from .._evaluate.points import checked, require_in_cube, shape
+from .._tables import units
+from .._tables.table import Table
+from .course import Search, pairs
+from .designs import CriterionWarning, admit
+from .options import SearchOptions
+from .result import Design, Origin
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from numpy.typing import NDArray
+
+    from .._evaluate.points import PointsLike
+    from .._tables.units import Bounds
+
+MAX_CANDIDATES = 1 << 20
+MAX_CANDIDATE_COORDINATES = 1 << 25
+CRITERIA = ("star", "maximin", "data")
+
+# Rules of thumb for "data". It chooses among this many distinct rows, or so many for each point.
+_LEAST_LISTED = 1 << 13
+_LISTED_A_POINT = 8
+# Those are measured against as many rows as this many pairs of coordinates allow.
+_MEASURED = 1 << 32
+
+# "star" warns if this share of the candidates has a coordinate of 1.
+_MANY_ONES = 0.1
+
+
+class Shortlist(NamedTuple):
+    """What the core chooses from."""
+
+    # The place of each of `candidates` among the user's rows. So many of the first must be chosen.
+    places: NDArray[np.intp]
+    candidates: NDArray[np.float64]
+    kept: int
+    # For "data": some or all rows in a random order.
+    data: NDArray[np.float64]
+
+
+def _in_the_cube(points: PointsLike, bounds: Bounds | None) -> NDArray[np.float64]:
+    if bounds is not None and checks.is_frame(points):
+        points = checks.floats("points", points)
+    given = checked(points)
+    count, s = shape(given)
+    if count > MAX_CANDIDATES or count * s > MAX_CANDIDATE_COORDINATES:
+        raise checks.TooLargeError(
+            f"there are {count} candidates in {s} dimensions, but the search takes at most 2^20, "
+            "with 2^25 coordinates in all; take a sample of them first"
+        )
+    _core.require_memory(28.0 * count * s, "a copy of the candidates", "use fewer of them")
+    rows = np.ascontiguousarray(given)
+    if bounds is None:
+        require_in_cube(rows)
+        return rows
+    table = Table(rows)
+    is_from_data = units.is_from_data(bounds)
+    limits = units.limits_from_data(table) if is_from_data else units.limits_for(bounds, s)
+    return units.in_unit_cube(table, limits)
+
+
+def _kept(keep: Iterable[int], count: int, n: int) -> NDArray[np.intp]:
+    rows = [
+        checks.integer("a row to keep", row, 0, count - 1)
+        for row in checks.items("keep", keep, "rows")
+    ]
+    kept = np.unique(np.array(rows, np.intp))
+    if len(kept) > n:
+        raise ValueError(f"keep has {len(kept)} rows, which is more than n = {n}")
+    return kept
+
+
+def _keys(rows: NDArray[np.float64]) -> NDArray[np.uint64]:
+    """A hash of each row. Two rows that differ share one about once in 2^64 pairs."""
+    factors = np.random.PCG64(0).random_raw(rows.shape[1]) | np.uint64(1)
+    keys = np.empty(len(rows), np.uint64)
+    step = 1 + (1 << 15) // rows.shape[1]
+    for start in range(0, len(rows), step):
+        # Adding 0 takes the sign off a zero. The digits of round numbers all lie at the top.
+        bits = (rows[start : start + step] + 0.0).view(np.uint64)
+        bits ^= bits >> np.uint64(31)
+        bits *= factors
+        bits ^= bits >> np.uint64(29)
+        keys[start : start + step] = bits.sum(axis=1)
+    return keys
+
+
+def _distinct(rows: NDArray[np.float64], order: NDArray[np.intp]) -> NDArray[np.bool_]:
+    """For the rows in that order: whether each is the first with its value."""
+    first_column = np.sort(rows[:, 0])
+    if (first_column[1:] > first_column[:-1]).all():
+        return np.ones(len(rows), bool)
+    is_first = np.zeros(len(rows), bool)
+    is_first[np.unique(_keys(rows)[order], return_index=True)[1]] = True
+    return is_first
+
+
+def _standardised(part: NDArray[np.float64], rows: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Some rows, in units in which each column of all has mean 0 and variance 1."""
+    spreads = rows.std(axis=0)
+    return np.asarray((part - rows.mean(axis=0)) / np.where(spreads > 1e-30, spreads, 1.0))
+
+
+def _shortlist(
+    rows: NDArray[np.float64], n: int, kept: NDArray[np.intp], criterion: str, seed: int
+) -> Shortlist:
+    """Takes each value once. If there are fewer than n, all are kept, and the repeats are free."""
+    count, s = rows.shape
+    is_data = criterion == "data"
+    shuffled = np.random.default_rng(seed).permutation(count) if is_data else np.arange(count)
+    order = np.concatenate([kept, shuffled[~np.isin(shuffled, kept)]])
+    is_listed = _distinct(rows, order)
+    is_listed[: len(kept)] = True
+    places, required = order[is_listed], len(kept)
+    if len(places) < n:
+        required = len(places)
+        places = np.concatenate([places, order[~is_listed]])
+    if not is_data:
+        is_as_given = len(places) == count and not required
+        return Shortlist(places, rows if is_as_given else rows[places], required, rows[:0])
+    places = places[: max(_LEAST_LISTED, _LISTED_A_POINT * n)]
+    measured = shuffled[: max(_MEASURED // (len(places) * s), n)]
+    both = _standardised(rows[np.concatenate([places, measured])], rows)
+    return Shortlist(places, both[: len(places)], required, both[len(places) :])
+
+
+def _warn_of_ones(rows: NDArray[np.float64]) -> None:
+    sample = rows[:: 1 + len(rows) // 4096]
+    at_one = (sample == 1).any(axis=1)
+    # Bounds from the data put one row at 1 on each axis.
+    if at_one.mean() >= _MANY_ONES and at_one.sum() > rows.shape[1]:
+        warnings.warn(
+            f"{at_one.mean():.0%} of the candidates have a coordinate of 1, which lies in no box, "
+            'so the star discrepancy shuns them; criterion="data" (--criterion data) takes all '
+            "levels evenly",
+            CriterionWarning,
+            stacklevel=4,
+        )
+
+
+def search_subset(
+    points: PointsLike,
+    n: int,
+    options: SearchOptions,
+    criterion: str = "star",
+    keep: Iterable[int] = (),
+    bounds: Bounds | None = None,
+) -> Design:
+    search = Search(options)
+    checks.choice("criterion", criterion, CRITERIA)
+    rows = _in_the_cube(points, bounds)
+    count = len(rows)
+    if checks.integer("n", n, 1) > count:
+        raise ValueError(f"n is {checks.shown(n)}, but there are only {count} candidates")
+    n, s = admit(n, rows.shape[1])
+    given = _shortlist(rows, n, _kept(keep, count, n), criterion, options.seed)
+    if criterion == "star":
+        _warn_of_ones(rows)
+
+    random = rows[np.random.default_rng(0).choice(count, n, replace=False)]
+    scored = {"star": 0, "maximin": n, "data": n + count}[criterion]
+    found = search.find(
+        random,
+        lambda budget, watch: _core.select(given, n, criterion, budget, watch),
+        pairs(scored, s),
+    )
+    indices = np.sort(given.places[found])
+    chosen = rows[indices]
+    score = None
+    if criterion == "maximin":
+        score = search.score(chosen, criterion)
+    elif criterion == "data" and search.can_score(scored, s):
+        score = search.score(_standardised(np.vstack([chosen, rows]), rows), criterion, n)
+    return Design(chosen, search.certify(chosen), indices, criterion, score, Origin.of(options))
+
+
+def select(
+    points: PointsLike,
+    n: int,
+    *,
+    criterion: str = "star",
+    keep: Iterable[int] = (),
+    bounds: Bounds | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    rng: checks.Seed = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> Design:
+    """Search for the best n of `points`, and certify their star discrepancy.
+
+    The result's `indices` are the chosen rows, in rising order, and its points are in the unit
+    cube. No value is taken twice while distinct ones remain.
+
+    Parameters
+    ----------
+    points
+        At most 2^20 candidates, in [0, 1]^s unless there are bounds. They may be clustered.
+    n
+        How many to choose, within the limits of `design`.
+    criterion
+        "star" is the lowest star discrepancy, and "maximin" the largest least distance. "data"
+        gives rows that stand for the candidates' own distribution: a low energy distance to it.
+    keep
+        Rows that must be among the n, counted from 0.
+    bounds
+        (lower, upper), each a number or one a column, or "data" for the range of each column.
+    time_limit, iterations, rng, workers, progress
+        As for `design`. An iteration is about four swaps.
+
+    Examples
+    --------
+    >>> import korobov_rs as kr
+    >>> kr.select([[0.1], [0.25], [0.5], [0.75], [0.8]], 2, iterations=10, rng=1).indices.tolist()
+    [1, 3]
+    """
+    options = SearchOptions.checked(time_limit, iterations, rng, workers, progress)
+    return search_subset(points, n, options, criterion, keep, bounds)
