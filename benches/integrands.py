@@ -1,7 +1,7 @@
 """Families of integrands with known integrals, most from Genz (1984), and a set's errors."""
 
 import numpy as np
-from scipy.special import erf
+from scipy.special import erf, ndtri
 from scipy.stats import qmc
 
 DRAWS = 200
@@ -33,20 +33,31 @@ def corner_step(x, c, w):
 
 
 def slanted_step(x, c, w):
-    """Jumps across a plane through the centre, which by symmetry halves the cube."""
-    return ((x - 0.5) @ np.where(w < 0.5, c, -c) > 0).mean() - 0.5
+    """Jumps across slanted planes. Along the first axis it is 1 on half of every line."""
+    slopes = np.where(w < 0.5, c, -c)
+    return ((x[:, 0] + w[0] + x[:, 1:] @ slopes[1:]) % 1 < 0.5).mean() - 0.5
+
+
+def lognormal(x, c, _):
+    return np.exp(ndtri(x) @ c).mean() - np.exp(c @ c / 2)
+
+
+def normal_wave(x, c, w):
+    phase = 2 * np.pi * w[0]
+    return np.cos(phase + ndtri(x) @ c).mean() - np.cos(phase) * np.exp(-c @ c / 2)
 
 
 # Each family with the sum of its coefficients. The search's penalty aims at the smooth ones only.
 SMOOTH = {oscillatory: 4.5, gaussian: 3.5, exponential: 2.0}
 ROUGH = {kinked: 4.0, corner_step: 2.0, slanted_step: 1.0}
+NORMAL = {lognormal: 1.0, normal_wave: 2.0}
 
 
-def over_sobol(points):
+def over_sobol(points, draws=DRAWS):
     """By family: the root mean square error of `points` over that of scrambled Sobol' sets."""
     (n, s), rng, ratios = points.shape, np.random.default_rng(1), {}
-    rivals = [qmc.Sobol(s, rng=seed).random(n) for seed in range(DRAWS)]
-    for error, total in (SMOOTH | ROUGH).items():
+    rivals = [qmc.Sobol(s, rng=seed).random(n) for seed in range(draws)]
+    for error, total in (SMOOTH | ROUGH | NORMAL).items():
         errors = []
         for rival in rivals:
             c, w = rng.random((2, s))
