@@ -24,6 +24,7 @@ _Goal: TypeAlias = object
 _Family: TypeAlias = object
 _Budget: TypeAlias = object
 _Shortlist: TypeAlias = object
+_Axis: TypeAlias = object
 _Cursor: TypeAlias = object
 _Choice: TypeAlias = object
 
@@ -127,6 +128,7 @@ def optimize(
 def design(
     n: int,
     fixed: NDArray[np.float64],
+    axes: Sequence[_Axis],
     criterion: str,
     budget: _Budget,
     watch: Callable[[float, float], bool],
@@ -141,6 +143,14 @@ def select(
 def score(
     points: NDArray[np.float64], criterion: str, chosen: int, workers: int, seconds: float
 ) -> float | None: ...
+def walk(
+    start: NDArray[np.float64],
+    slacks: NDArray[np.float64],
+    directions: NDArray[np.float64],
+    rates: NDArray[np.float64],
+    count: int,
+    seed: int,
+) -> NDArray[np.float64]: ...
 def sample_rows(cursor: _Cursor) -> list[_Row]: ...
 def rows_at(cursor: _Cursor, lines: Sequence[int]) -> list[_Row]: ...
 def parse_numbers(cells: Sequence[str], decimal_comma: bool) -> list[float | None]: ...

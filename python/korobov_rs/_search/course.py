@@ -11,6 +11,7 @@ from .. import _core
 from .._base.progress import Bar
 from .._evaluate.driver import evaluate
 from .._evaluate.options import Options
+from .result import Origin
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -44,8 +45,18 @@ def pairs(n: int, s: int) -> float:
 
 
 class Search:
-    def __init__(self, options: SearchOptions) -> None:
-        self._options, self._began = options, time.monotonic()
+    def __init__(self, options: SearchOptions, began: float | None = None) -> None:
+        self._options = options
+        self._began = time.monotonic() if began is None else began
+
+    @property
+    def origin(self) -> Origin:
+        return Origin.of(self._options)
+
+    def has_spent(self, share: float) -> bool:
+        """Whether that share of the time is gone, or the search was interrupted."""
+        is_late = time.monotonic() - self._began > share * self._options.seconds
+        return is_late or bool(self._options.signals)
 
     def _remaining(self) -> float:
         return self._options.seconds - (time.monotonic() - self._began)
@@ -67,23 +78,28 @@ class Search:
 
     def find(
         self,
-        random: Points,
+        random: Points | None,
         core: Callable[[SearchOptions, Callable[[float, float], bool]], T],
         scored_pairs: float = 0.0,
+        share: float = 1.0,
     ) -> T:
         """Runs `core(options, watch)`. A `random` set of that size tells how hard the proof is.
 
-        `scored_pairs` is the pairs of coordinates that `score` will take.
+        `scored_pairs` is the pairs of coordinates that `score` will take. The core gets `share` of
+        the time that those two leave.
         """
         scoring = scored_pairs * _SECONDS_A_PAIR
-        kept = self._kept_for_proof(random) + scoring * (scoring < 0.3 * self._options.seconds)
+        kept = scoring * (scoring < 0.3 * self._options.seconds)
+        if random is not None:
+            kept += self._kept_for_proof(random)
         with Bar(self._options.progress) as bar:
 
             def watch(estimate: float, spent: float) -> bool:
                 bar.show(spent, f"best D* about {estimate:.5g}" if estimate <= 1 else "annealing")
                 return not self._options.signals
 
-            return core(replace(self._options, seconds=max(self._remaining() - kept, 1e-3)), watch)
+            seconds = max(share * (self._remaining() - kept), 1e-3)
+            return core(replace(self._options, seconds=seconds), watch)
 
     def _seconds_to_score(self) -> float:
         if self._options.signals:

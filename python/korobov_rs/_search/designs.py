@@ -12,7 +12,7 @@ from .._base import checks
 from .._unions.union import KorobovUnion
 from .course import Search, pairs
 from .options import SearchOptions
-from .result import Design, Origin
+from .result import Design
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -58,12 +58,18 @@ def search_design(
 ) -> Design:
     search = Search(options)
     n, s = admit(n, s)
-    is_star = checks.choice("criterion", criterion, CRITERIA) == "star"
-    given = _fixed(fixed, n, s)
+    checks.choice("criterion", criterion, CRITERIA)
+    return found_by(search, n, _fixed(fixed, n, s), criterion)
+
+
+def found_by(search: Search, n: int, given: NDArray[np.float64], criterion: str) -> Design:
+    """The design that completes the `given` points to n."""
+    s = given.shape[1]
+    is_star = criterion == "star"
     random = np.random.default_rng(0).random((n, s))
     new, is_crowded = search.find(
         random,
-        lambda budget, watch: _core.design(n, given, criterion, budget, watch),
+        lambda budget, watch: _core.design(n, given, (), criterion, budget, watch),
         0.0 if is_star else pairs(n, s),
     )
     if is_crowded:
@@ -71,11 +77,11 @@ def search_design(
             "the fixed points crowd a part of the cube, which settles the star discrepancy; "
             'criterion="balanced" (--criterion balanced) fills the empty room better',
             CriterionWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
     points = np.vstack([given, new.reshape(-1, s)])
     score = None if is_star else search.score(points, criterion)
-    return Design(points, search.certify(points), None, criterion, score, Origin.of(options))
+    return Design(points, search.certify(points), None, criterion, score, search.origin)
 
 
 def design(

@@ -84,7 +84,7 @@ class _Hunt:
 
         self.tries += 1
         budget = replace(self.options, seconds=search, seed=self.options.seed + self.tries)
-        points, _ = _core.design(n, np.empty((0, self.s)), "star", budget, watch)
+        points, _ = _core.design(n, np.empty((0, self.s)), (), "star", budget, watch)
         return self.evaluated(points.reshape(n, self.s), min(proof, self.usable()), decide=True)
 
     def aim(self, found: Design, failed: int) -> float:

@@ -15,7 +15,7 @@ from .._tables.table import Table
 from .course import Search, pairs
 from .designs import CriterionWarning, admit
 from .options import SearchOptions
-from .result import Design, Origin
+from .result import Design
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -48,6 +48,18 @@ class Shortlist(NamedTuple):
     kept: int
     # For "data": some or all rows in a random order.
     data: NDArray[np.float64]
+    # For "data": a row of levels for each candidate, if those are to be taken equally often.
+    levels: NDArray[np.float64] = np.empty((0, 0))
+
+
+def listed(n: int) -> int:
+    """The most candidates that "data" chooses n from."""
+    return max(_LEAST_LISTED, _LISTED_A_POINT * n)
+
+
+def measured(candidates: int, s: int, n: int) -> int:
+    """The most rows that those are measured against."""
+    return max(_MEASURED // (candidates * s), n)
 
 
 def _in_the_cube(points: PointsLike, bounds: Bounds | None) -> NDArray[np.float64]:
@@ -130,9 +142,9 @@ def _shortlist(
     if not is_data:
         is_as_given = len(places) == count and not required
         return Shortlist(places, rows if is_as_given else rows[places], required, rows[:0])
-    places = places[: max(_LEAST_LISTED, _LISTED_A_POINT * n)]
-    measured = shuffled[: max(_MEASURED // (len(places) * s), n)]
-    both = _standardised(rows[np.concatenate([places, measured])], rows)
+    places = places[: listed(n)]
+    sample = shuffled[: measured(len(places), s, n)]
+    both = _standardised(rows[np.concatenate([places, sample])], rows)
     return Shortlist(places, both[: len(places)], required, both[len(places) :])
 
 
@@ -183,7 +195,7 @@ def search_subset(
         score = search.score(chosen, criterion)
     elif criterion == "data" and search.can_score(scored, s):
         score = search.score(_standardised(np.vstack([chosen, rows]), rows), criterion, n)
-    return Design(chosen, search.certify(chosen), indices, criterion, score, Origin.of(options))
+    return Design(chosen, search.certify(chosen), indices, criterion, score, search.origin)
 
 
 def select(

@@ -24,7 +24,7 @@ mod _core {
     #[pymodule_export]
     use crate::gf2::Ring;
     #[pymodule_export]
-    use crate::search::{Parameters, design, optimize, score, select};
+    use crate::search::{Parameters, design, optimize, score, select, walk};
     #[pymodule_export]
     use crate::states::{Cell, CountedBox, State};
     #[pymodule_export]

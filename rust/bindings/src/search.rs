@@ -5,7 +5,7 @@ use korobov_core::base::source::Table;
 use korobov_core::base::team::Resources;
 use korobov_core::search::{self, Criterion, Progress, unions};
 use korobov_core::unions::gf2::Ring;
-use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -78,19 +78,39 @@ fn criterion(name: &str) -> PyResult<Criterion> {
     })
 }
 
+/// The attributes of the package's `Axis`. See the core's.
+#[derive(FromPyObject)]
+pub struct Axis<'py> {
+    positions: PyReadonlyArray1<'py, f64>,
+    codes: PyReadonlyArray1<'py, u32>,
+    is_ordered: bool,
+    is_frozen: bool,
+}
+
+impl Axis<'_> {
+    fn copied(&self) -> search::Axis {
+        let positions = self.positions.as_array().to_vec();
+        let codes = self.codes.as_array().to_vec();
+        search::Axis { positions, codes, is_ordered: self.is_ordered, is_frozen: self.is_frozen }
+    }
+}
+
 /// The points, row after row, that complete `fixed` to n, and whether the fixed ones were found crowded.
 #[pyfunction]
 pub fn design<'py>(
     py: Python<'py>,
     n: usize,
     fixed: PyReadonlyArray2<f64>,
+    axes: Vec<Axis>,
     name: &str,
     options: Options,
     watch: Py<PyAny>,
 ) -> PyResult<(Bound<'py, PyArray1<f64>>, bool)> {
-    let (fixed, criterion) = (table(&fixed)?, criterion(name)?);
+    let fixed = table(&fixed)?;
+    let levels: Vec<_> = axes.iter().map(Axis::copied).collect();
+    let criterion = criterion(name)?;
     let found = run(py, options, watch, |budget, resources, watch| {
-        search::design::Request { n, fixed, criterion, budget, resources }.complete(watch)
+        search::design::Request { n, fixed, levels: &levels, criterion, budget, resources }.complete(watch)
     })?;
     Ok((PyArray1::from_vec(py, found.points), found.is_crowded))
 }
@@ -123,6 +143,7 @@ pub struct Shortlist<'py> {
     candidates: PyReadonlyArray2<'py, f64>,
     kept: usize,
     data: PyReadonlyArray2<'py, f64>,
+    levels: PyReadonlyArray2<'py, f64>,
 }
 
 /// The places of the n chosen candidates.
@@ -135,7 +156,31 @@ pub fn select(
     options: Options,
     watch: Py<PyAny>,
 ) -> PyResult<Vec<usize>> {
-    let (candidates, data) = (table(&given.candidates)?, table(&given.data)?);
-    let request = search::subset::Request { candidates, n, kept: given.kept, criterion: criterion(name)?, data };
+    let candidates = table(&given.candidates)?;
+    let data = table(&given.data)?;
+    let levels = given.levels.as_array();
+    let levels = levels.columns().into_iter().map(|column| column.iter().map(|&code| code as f32).collect()).collect();
+    let request =
+        search::subset::Request { candidates, n, kept: given.kept, criterion: criterion(name)?, data, levels };
     run(py, options, watch, |budget, resources, watch| request.select(budget, resources, watch))
+}
+
+/// Uniform points in a polytope, row after row. See the core's `Walker`.
+#[pyfunction]
+pub fn walk<'py>(
+    py: Python<'py>,
+    start: PyReadonlyArray1<f64>,
+    slacks: PyReadonlyArray1<f64>,
+    directions: PyReadonlyArray2<f64>,
+    rates: PyReadonlyArray2<f64>,
+    count: usize,
+    seed: u64,
+) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    let walker = search::Walker {
+        point: start.as_array().to_vec(),
+        slacks: slacks.as_array().to_vec(),
+        directions: directions.as_slice()?,
+        rates: rates.as_slice()?,
+    };
+    Ok(PyArray1::from_vec(py, py.detach(|| walker.walk(count, seed))))
 }

@@ -11,7 +11,10 @@ mod score;
 pub mod subset;
 mod tuning;
 pub mod unions;
+mod walk;
 
 pub use budget::{Budget, Progress};
 pub use criterion::Criterion;
+pub use latin::levels::Axis;
 pub use score::score;
+pub use walk::Walker;

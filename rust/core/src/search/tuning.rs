@@ -257,8 +257,8 @@ pub const MAXIMIN_REACH: (f32, f32) = (0.1, 0.01);
 pub const MAXIMIN_HEAT: (f32, f32) = (4.0, 0.4);
 
 /// The lattices to try for the least distance, and their most part of the budget.
-pub fn maximin_lattices(n: usize, dimension: usize, given: usize) -> f32 {
-    if given > 0 || dimension > 5 { 0.0 } else { (20 * n * n) as f32 }
+pub fn maximin_lattices(n: usize, dimension: usize) -> f32 {
+    if dimension > 5 { 0.0 } else { (20 * n * n) as f32 }
 }
 
 pub const MAXIMIN_LATTICE_SHARE: f32 = 0.2;
@@ -329,6 +329,39 @@ pub const ENERGY_BESIDE_A_CROWD: (f32, f32) = (0.1, 0.03);
 pub fn orders_greedily(n: usize, dimension: usize) -> bool {
     n * n * (dimension + 2) <= 1 << 27
 }
+
+// ---- Levels: `benches/bench_plan.py`.
+
+/// The most cells in the table of two axes' levels.
+pub fn most_cells(runs: usize) -> usize {
+    32 * runs + 1
+}
+
+/// How much more a count costs once it is two from the mean. More gets all counts within 2 sooner, and misses more
+/// orthogonal arrays.
+pub const STEEPER: i64 = 16;
+
+/// The swaps of one annealing of levels, and the number of annealings. Small tables gain more from several.
+pub fn evening_swaps(runs: usize, axes: usize) -> (f32, usize) {
+    let swaps = (2000 * runs * axes).min(1 << 24);
+    (swaps as f32, ((1 << 21) / swaps.max(1)).clamp(1, 16))
+}
+
+/// Their most part of the budget, and their first and last heat.
+pub const EVENING_SHARE: f32 = 0.6;
+pub const EVENING_HEAT: (f32, f32) = (2.0, 0.5);
+
+/// How much more two points cost if they share a level with no order. More spreads each level's own runs, at the
+/// cost of all runs together.
+pub fn sharing_a_level(dimension: usize) -> f32 {
+    (2.0 / dimension as f32).min(0.5)
+}
+
+/// The squared distance between two such levels.
+pub const BETWEEN_LEVELS: f32 = 0.25;
+
+/// In a subset: what two points cost for each two levels that they share.
+pub const SHARING_TWO_LEVELS: f32 = 4.0;
 
 // ---- The plane: `benches/bench_design.py`.
 

@@ -16,6 +16,7 @@ use super::engine::energy::Energy;
 use super::engine::moments::Moments;
 use super::engine::start;
 use super::latin::hypercube::Hypercube;
+use super::latin::levels::Axis;
 use super::latin::{self, crowds};
 use super::tuning;
 use crate::Result;
@@ -37,6 +38,8 @@ pub struct Completion {
 pub struct Request<'a> {
     pub n: usize,
     pub fixed: Table<'a>,
+    /// The last axes, if they have levels. The criterion is then not the star discrepancy.
+    pub levels: &'a [Axis],
     pub criterion: Criterion,
     pub budget: Budget,
     pub resources: Resources,
@@ -58,7 +61,9 @@ impl Request<'_> {
         } else {
             self.by_descent(watch)?
         };
-        separate(&mut found.points, &self.fixed);
+        if self.levels.len() < s {
+            separate(&mut found.points, &self.fixed);
+        }
         if s > 1 || !is_star {
             found.points = self.resources.alone(|team| order::spread(&self.fixed, &found.points, team))?;
         }
@@ -78,12 +83,17 @@ impl Request<'_> {
         self.budget.spend(together, self.resources, watch, |run| Ok(search(run)))
     }
 
+    fn latin(&self, criterion: Criterion) -> latin::Task<'_> {
+        latin::Task { n: self.n, fixed: &self.fixed, levels: self.levels, criterion }
+    }
+
     fn on_midpoints(&self, watch: Watch) -> Result<Completion> {
         let (n, s) = (self.n, self.fixed.dimension);
+        let task = self.latin(self.criterion);
         // With no table of pairs, runs could not be compared, and the start is most of the work.
-        self.spend(!tuning::has_table(n, s), latin::bytes(n, s), watch, |run| {
-            let (score, set) = latin::search(n, &self.fixed, self.criterion, run);
-            (score, Completion { points: set.rows(), is_crowded: false })
+        self.spend(!tuning::has_table(n, s), task.bytes(), watch, |run| {
+            let (score, set) = task.search(run);
+            ((set.levels.imbalance, score), Completion { points: set.rows(), is_crowded: false })
         })
     }
 
@@ -101,12 +111,10 @@ impl Request<'_> {
         let together = tuning::works_together(n, s);
         let parts = if together { self.budget.parts(self.resources) } else { 1 };
         let probes = given > 0 && tuning::has_table(n, s);
-        let bytes = Descent::bytes(n, s, parts) + if probes { latin::bytes(n, s) } else { 0.0 };
+        let probe = self.latin(Criterion::Balanced);
+        let bytes = Descent::bytes(n, s, parts) + if probes { probe.bytes() } else { 0.0 };
         self.spend(together, bytes, watch, |run| {
-            let balanced = probes.then(|| {
-                let start = latin::start(n, &self.fixed, Criterion::Balanced, run);
-                latin::extend(start, tuning::PROBING_SHARE, run).1
-            });
+            let balanced = probes.then(|| latin::extend(probe.start(run), tuning::PROBING_SHARE, run).1);
             let crowded = balanced.filter(crowds::is_crowded);
             let (score, cloud) = self.descend(crowded.as_ref(), run);
             let new = cloud.live + given - n..cloud.live;

@@ -2,6 +2,8 @@
 
 use num_traits::Float;
 
+use crate::search::tuning;
+
 /// A pair of points has a term on each axis, and these join into its *value*.
 pub trait Kernel: Copy + Send + Sync {
     /// The value before any axis, of a pair with this weight.
@@ -18,6 +20,15 @@ pub trait Kernel: Copy + Send + Sync {
 
     /// On one axis: a point's term with itself, and its mean term with a uniform point.
     fn own(self, u: f32) -> [f32; 2];
+
+    /// On an axis with so many `levels` that have no order: the term of two that are the same, and of two others.
+    fn unordered(self, levels: usize, dimension: usize) -> [f32; 2];
+}
+
+/// One of the terms of [`Kernel::unordered`].
+#[inline(always)]
+pub fn by_sameness([same, other]: [f32; 2], u: f32, v: f32) -> f32 {
+    if u == v { same } else { other }
 }
 
 /// A kernel whose terms multiply, and have a mean of 1. Its energy is a squared discrepancy:
@@ -63,6 +74,13 @@ impl<P: Product> Kernel for P {
     #[inline(always)]
     fn own(self, u: f32) -> [f32; 2] {
         [self.factor(u, u), self.mean(u)]
+    }
+
+    #[inline(always)]
+    fn unordered(self, levels: usize, dimension: usize) -> [f32; 2] {
+        let more = tuning::sharing_a_level(dimension);
+        let other = 1.0 - more / levels as f32;
+        [other + more, other]
     }
 }
 
@@ -167,5 +185,10 @@ impl Kernel for Gaps {
     #[inline(always)]
     fn own(self, _: f32) -> [f32; 2] {
         [1.0; 2]
+    }
+
+    #[inline(always)]
+    fn unordered(self, _: usize, _: usize) -> [f32; 2] {
+        [0.0, tuning::BETWEEN_LEVELS]
     }
 }

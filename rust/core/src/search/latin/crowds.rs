@@ -13,7 +13,7 @@ use crate::search::tuning;
 
 /// Gives each fixed point in turn its best weight beside all the others.
 pub fn weigh(set: &mut Hypercube, rounds: usize, run: &Run) -> Result<()> {
-    let kernel = Balanced::new(set.dimension());
+    let kernel = Balanced::new(set.real_axes());
     let mut row = vec![0.0; set.n];
     let mut total: f64 = set.weights.iter().copied().map(f64::from).sum();
     let mut energy = 0.0;
@@ -45,11 +45,11 @@ pub fn is_crowded(set: &Hypercube) -> bool {
     set.weights[..set.given].iter().sum::<f32>() < tuning::CROWDED * set.given as f32
 }
 
-/// The kernel of a point with each other, less its mean of 1.
+/// The kernel of a point with each other on the real axes, less its mean of 1.
 #[inline(always)]
 fn fill(row: &mut [f32], set: &Hypercube, kernel: Balanced, point: usize) {
     row.fill(1.0);
-    for column in &set.columns {
+    for column in &set.columns[..set.real_axes()] {
         let u = column[point];
         row.iter_mut().zip(column).for_each(|(value, &v)| *value *= kernel.factor(u, v));
     }

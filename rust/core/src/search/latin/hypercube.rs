@@ -2,9 +2,13 @@
 //!
 //! An axis has n strata. New points take those that the fixed ones leave empty. Each such stratum that no new
 //! point takes is held by a *ghost*, a point of no weight, so that a swap with it moves a point there.
+//!
+//! Any axes with [levels](super::levels) come after these real ones.
 
+use super::levels::{Axis, Tally};
 use crate::base::simd::MAX_LANES;
 use crate::base::source::{Source, Table};
+use crate::search::engine::kernel::Kernel;
 use crate::search::tuning;
 
 #[derive(Clone)]
@@ -18,16 +22,19 @@ pub struct Hypercube {
     /// For each axis: the new points and ghosts by rising coordinate, and the stratum of each.
     pub movers: Vec<Vec<u32>>,
     strata: Vec<Vec<u32>>,
+    pub levels: Tally,
+    /// The axes that are not frozen.
+    pub free_axes: Vec<usize>,
 }
 
 impl Hypercube {
-    /// On each axis the new points are in the order of `start`, and evenly spread over the open strata.
-    pub fn new(fixed: &Table, start: &[Vec<f32>]) -> Self {
+    /// On each real axis the new points are in the order of `start`, and evenly spread over the open strata.
+    pub fn new(n: usize, fixed: &Table, start: &[Vec<f32>], levels: Tally) -> Self {
         let (given, s) = fixed.shape();
-        let new = start[0].len();
-        let n = given + new;
-        let mut set =
-            Self { given, n, columns: Vec::new(), weights: vec![1.0; n], movers: Vec::new(), strata: Vec::new() };
+        let new = n - given;
+        let free_axes = (0..s).filter(|&j| j < start.len() || !levels.axes[j - start.len()].is_frozen).collect();
+        let (columns, movers, strata) = Default::default();
+        let mut set = Self { given, n, columns, weights: vec![1.0; n], movers, strata, levels, free_axes };
         set.weights.resize(n.next_multiple_of(MAX_LANES), 0.0);
         for (j, start) in start.iter().enumerate() {
             let old = || fixed.values.iter().skip(j).step_by(s).copied();
@@ -51,6 +58,12 @@ impl Hypercube {
             set.movers.push(movers);
             set.strata.push(strata);
         }
+        for axis in &set.levels.axes {
+            let mut column: Vec<f32> = positions(axis, n).map(|x| (x - 0.5) as f32).collect();
+            column.resize(set.weights.len(), 0.0);
+            set.columns.push(column);
+            set.movers.push((given as u32..n as u32).collect());
+        }
         set
     }
 
@@ -58,10 +71,38 @@ impl Hypercube {
         self.columns.len()
     }
 
+    #[inline(always)]
+    pub fn real_axes(&self) -> usize {
+        self.strata.len()
+    }
+
+    /// The kernel's terms for an axis, if its levels have no order.
+    #[inline(always)]
+    pub fn unordered(&self, axis: usize, kernel: impl Kernel) -> Option<[f32; 2]> {
+        let axis = &self.levels.axes[axis.checked_sub(self.real_axes())?];
+        (!axis.is_ordered).then(|| kernel.unordered(axis.positions.len(), self.dimension()))
+    }
+
+    /// How the tally counts an axis with levels, and two points on it.
+    #[inline(always)]
+    fn in_the_tally(&self, axis: usize, points: [usize; 2]) -> Option<(usize, [usize; 2])> {
+        let axis = axis.checked_sub(self.real_axes())?;
+        Some((axis, points.map(|point| point + self.levels.axes[axis].codes.len() - self.n)))
+    }
+
+    /// Whether two points may swap: their levels must stay as even as they are.
+    #[inline(always)]
+    pub fn allows(&self, axis: usize, points: [usize; 2]) -> bool {
+        self.in_the_tally(axis, points).is_none_or(|(axis, runs)| self.levels.allows(axis, runs))
+    }
+
     /// Exchanges the coordinates of the movers at two ranks of an axis.
     #[inline(always)]
     pub fn swap(&mut self, axis: usize, ranks: [usize; 2]) {
         let [a, b] = ranks.map(|rank| self.movers[axis][rank] as usize);
+        if let Some((axis, runs)) = self.in_the_tally(axis, [a, b]) {
+            self.levels.swap(axis, runs);
+        }
         self.columns[axis].swap(a, b);
         self.movers[axis].swap(ranks[0], ranks[1]);
     }
@@ -75,8 +116,16 @@ impl Hypercube {
                 rows[(mover as usize - self.given) * s + j] = midpoint(stratum, self.n);
             }
         }
+        for (j, axis) in (self.real_axes()..).zip(&self.levels.axes) {
+            rows.chunks_mut(s).zip(positions(axis, self.n - self.given)).for_each(|(row, x)| row[j] = x);
+        }
         rows
     }
+}
+
+/// Those of the last runs on an axis.
+fn positions(axis: &Axis, last: usize) -> impl Iterator<Item = f64> {
+    axis.codes[axis.codes.len() - last..].iter().map(|&code| axis.positions[code as usize])
 }
 
 fn midpoint(stratum: u32, n: usize) -> f64 {

@@ -4,11 +4,12 @@
 //! dimensions the best sets are nearly lattices, which swaps do not find, so many of those are tried first.
 
 use super::hypercube::Hypercube;
+use super::levels::Tally;
 use super::swaps::Swaps;
 use crate::Result;
 use crate::base::source::Table;
 use crate::search::budget::{Run, Stage};
-use crate::search::engine::kernel::Gaps;
+use crate::search::engine::kernel::{Gaps, Kernel, by_sameness};
 use crate::search::engine::rough::between;
 use crate::search::tuning;
 
@@ -31,16 +32,22 @@ pub fn search(start: Hypercube, run: &mut Run) -> (f64, Hypercube) {
 fn least_gap(set: &Hypercube, enough: f32, run: &Run) -> Result<f32> {
     let mut order: Vec<usize> = (0..set.n).collect();
     let first = &set.columns[0];
+    let kernel = Gaps { reach: 0.0 };
+    let unordered: Vec<_> = (0..set.dimension()).map(|axis| set.unordered(axis, kernel)).collect();
+    let square = |axis: usize, a: usize, b: usize| {
+        let [u, v] = [a, b].map(|point| set.columns[axis][point]);
+        unordered[axis].map_or(kernel.term(u, v), |terms| by_sameness(terms, u, v))
+    };
     order.sort_unstable_by(|&a, &b| first[a].total_cmp(&first[b]));
     let mut least = f32::MAX;
     for (rank, &a) in order.iter().enumerate() {
         run.team.check_after(set.n * set.dimension())?;
         for &b in &order[rank + 1..] {
-            if (first[b] - first[a]).powi(2) >= least {
+            if square(0, a, b) >= least {
                 break;
             }
             if a.max(b) >= set.given {
-                least = least.min(set.columns.iter().map(|column| (column[a] - column[b]).powi(2)).sum());
+                least = least.min((0..set.dimension()).map(|axis| square(axis, a, b)).sum());
             }
         }
         if least <= enough {
@@ -54,7 +61,10 @@ fn least_gap(set: &Hypercube, enough: f32, run: &Run) -> Result<f32> {
 fn try_lattices(record: &mut Record, run: &mut Run) -> Result<()> {
     let (n, s) = (record.set.n, record.set.dimension());
     let none = Table { values: &[], dimension: s };
-    let stage = Stage::new(run, tuning::maximin_lattices(n, s, record.set.given), tuning::MAXIMIN_LATTICE_SHARE);
+    if record.set.given > 0 || record.set.real_axes() < s {
+        return Ok(());
+    }
+    let stage = Stage::new(run, tuning::maximin_lattices(n, s), tuning::MAXIMIN_LATTICE_SHARE);
     for tried in 0.. {
         if stage.part(run, tried).is_none() {
             break;
@@ -65,7 +75,7 @@ fn try_lattices(record: &mut Record, run: &mut Run) -> Result<()> {
             (0..n).map(|i| (i as f64 * step + shift).fract() as f32).collect()
         };
         let columns: Vec<Vec<f32>> = (0..s).map(&mut column).collect();
-        let set = Hypercube::new(&none, &columns);
+        let set = Hypercube::new(n, &none, &columns, Tally::default());
         let gap = least_gap(&set, record.gap, run)?;
         if gap > record.gap {
             *record = Record { gap, set };

@@ -1,11 +1,12 @@
 //! Latin hypercubes: each new point takes the midpoint of its own stratum on every axis.
 //!
 //! A [`hypercube`] starts from a lattice or a [`net`], and [`swaps`] lower the energy of a kernel. A balanced set
-//! then also slides away from its bad boxes. A large net has its [`trends`] evened out instead. [`crowds`] of fixed points are weighed down, and [`maximin`] raises
-//! the least distance.
+//! then also slides away from its bad boxes. A large net has its [`trends`] evened out instead. [`crowds`] of fixed
+//! points are weighed down, [`levels`] are used evenly, and [`maximin`] raises the least distance.
 
 pub mod crowds;
 pub mod hypercube;
+pub mod levels;
 mod maximin;
 mod net;
 mod swaps;
@@ -23,53 +24,75 @@ use super::engine::start;
 use super::tuning;
 use crate::base::source::{Source, Table};
 use hypercube::Hypercube;
+use levels::{Axis, Tally};
 use swaps::Swaps;
 
 /// A set, after a score that is lower for a better one.
 type Scored = (f64, Hypercube);
 
-/// The memory of one run.
-pub fn bytes(n: usize, dimension: usize) -> f64 {
-    Swaps::<Centered>::bytes(n, dimension) + Descent::bytes(n, dimension, 1)
+/// What a Latin hypercube is asked for.
+pub struct Task<'a> {
+    pub n: usize,
+    pub fixed: &'a Table<'a>,
+    /// The last axes, if they have levels.
+    pub levels: &'a [Axis],
+    pub criterion: Criterion,
 }
 
-/// One run of the search for the points that complete `fixed` to n.
-pub fn search(n: usize, fixed: &Table, criterion: Criterion, run: &mut Run) -> Scored {
-    let (given, s) = fixed.shape();
-    let mut start = start(n, fixed, criterion, run);
-    match criterion {
-        // Swaps would be too few to improve a large net, and would spoil its finest digits.
-        _ if is_net(n, fixed, criterion) && !tuning::has_table(n, s) => {
-            if tuning::evens_out(s) {
-                // It is a net at whatever step it is stopped.
-                let _ = trends::even_out(&mut start, run);
-            }
-            (0.0, start)
-        }
-        Criterion::Maximin => maximin::search(start, run),
-        Criterion::Centered => lower(Centered, start, tuning::LAST, run),
-        _ if given > 0 => {
-            let (energy, set) = extend(start, tuning::EXTENDING_SHARE, run);
-            (energy, maximin::part_close_pairs(set, run))
-        }
-        _ if tuning::slides(n, s) => slide(lower(Balanced::new(s), start, tuning::SWAPPING_SHARE, run).1, run),
-        _ => lower(Balanced::new(s), start, tuning::LAST, run),
+impl Task<'_> {
+    /// The memory of one run.
+    pub fn bytes(&self) -> f64 {
+        let (n, s) = (self.n, self.fixed.dimension);
+        Swaps::<Centered>::bytes(n, s) + Descent::bytes(n, s, 1) + 5.0 * Tally::bytes(self.levels)
     }
-}
 
-fn is_net(n: usize, fixed: &Table, criterion: Criterion) -> bool {
-    fixed.values.is_empty() && criterion != Criterion::Maximin && tuning::starts_from_a_net(n, fixed.dimension)
-}
+    /// One run of the search for the points that complete the fixed ones to n.
+    pub fn search(&self, run: &mut Run) -> Scored {
+        let n = self.n;
+        let (given, s) = self.fixed.shape();
+        let mut start = self.start(run);
+        match self.criterion {
+            _ if start.free_axes.is_empty() => (0.0, start),
+            // Swaps would be too few to improve a large net, and would spoil its finest digits.
+            _ if self.is_net() && !tuning::has_table(n, s) => {
+                if tuning::evens_out(s) {
+                    // It is a net at whatever step it is stopped.
+                    let _ = trends::even_out(&mut start, run);
+                }
+                (0.0, start)
+            }
+            Criterion::Maximin => maximin::search(start, run),
+            Criterion::Centered => lower(Centered, start, tuning::LAST, run),
+            _ if given > 0 && start.real_axes() > 0 => {
+                let (energy, set) = extend(start, tuning::EXTENDING_SHARE, run);
+                (energy, maximin::part_close_pairs(set, run))
+            }
+            _ if self.levels.is_empty() && tuning::slides(n, s) => {
+                let (_, swapped) = lower(Balanced::new(s), start, tuning::SWAPPING_SHARE, run);
+                slide(swapped, run)
+            }
+            _ => lower(Balanced::new(s), start, tuning::LAST, run),
+        }
+    }
 
-pub fn start(n: usize, fixed: &Table, criterion: Criterion, run: &mut Run) -> Hypercube {
-    let (given, s) = fixed.shape();
-    let columns = if is_net(n, fixed, criterion) {
-        let stage = Stage::new(run, tuning::net_rounds(n) * s as f32, tuning::net_share(n, s));
-        net::net(n, s, &stage, run)
-    } else {
-        start::lattice(n - given, s, &mut run.rng, &run.team)
-    };
-    Hypercube::new(fixed, &columns)
+    fn is_net(&self) -> bool {
+        let is_all_free = self.fixed.values.is_empty() && self.levels.is_empty();
+        is_all_free && self.criterion != Criterion::Maximin && tuning::starts_from_a_net(self.n, self.fixed.dimension)
+    }
+
+    pub fn start(&self, run: &mut Run) -> Hypercube {
+        let n = self.n;
+        let (given, s) = self.fixed.shape();
+        let real_axes = s - self.levels.len();
+        let columns = if self.is_net() {
+            let stage = Stage::new(run, tuning::net_rounds(n) * s as f32, tuning::net_share(n, s));
+            net::net(n, s, &stage, run)
+        } else {
+            start::lattice(n - given, real_axes, &mut run.rng, &run.team)
+        };
+        let levels = Tally::new(self.levels, real_axes > 0).evened_out(n - given, run);
+        Hypercube::new(n, self.fixed, &columns, levels)
+    }
 }
 
 /// Anneals again and again, until the part `until` of the budget is spent.
@@ -132,5 +155,5 @@ fn slide(set: Hypercube, run: &mut Run) -> Scored {
     let mut descent = Descent::new(run, s, Freedom::Points { fixed: 0 }, Box::new(energy));
     let (score, cloud) = descent.hop_on_midpoints(cloud, run);
     let columns: Vec<Vec<f32>> = (0..s).map(|j| cloud.column(j).to_vec()).collect();
-    (score.into(), Hypercube::new(&Table { values: &[], dimension: s }, &columns))
+    (score.into(), Hypercube::new(n, &Table { values: &[], dimension: s }, &columns, Tally::default()))
 }

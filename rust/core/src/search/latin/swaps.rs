@@ -9,7 +9,7 @@ use super::hypercube::Hypercube;
 use crate::Result;
 use crate::base::simd::{MAX_LANES, with_lanes};
 use crate::search::budget::Run;
-use crate::search::engine::kernel::Kernel;
+use crate::search::engine::kernel::{Kernel, by_sameness};
 use crate::search::engine::rough::total;
 use crate::search::tuning;
 
@@ -74,30 +74,42 @@ impl<K: Kernel> Swaps<K> {
         let (n, s) = (self.set.n, self.set.dimension());
         let steps = if self.has_table { n } else { n * s };
         let tries = tuning::swaps_in_a_batch(steps);
+        let mut on_real_axes = 0;
         let mut taken = 0;
         with_lanes!(run.team.resources.cpu, |_v| {
             for _ in 0..tries {
-                taken += usize::from(self.try_one(heat, &mut run.rng));
+                let (axis, ranks) = self.propose(&mut run.rng);
+                let is_taken = self.try_one(axis, ranks, heat, &mut run.rng);
+                let is_real = axis < self.set.real_axes();
+                on_real_axes += usize::from(is_real);
+                taken += usize::from(is_real && is_taken);
             }
         });
-        self.reach = tuning::steered(self.reach, taken as f32 / tries as f32).clamp(2.0, n.max(2) as f32);
+        let share = taken as f32 / on_real_axes.max(1) as f32;
+        self.reach = tuning::steered(self.reach, share).clamp(2.0, n.max(2) as f32);
         run.done += tuning::swap_cost(steps, n, s) * tries as f64;
         tries
     }
 
+    /// An axis, and two ranks on it.
     #[inline(always)]
-    fn try_one(&mut self, heat: f32, rng: &mut fastrand::Rng) -> bool {
+    fn propose(&self, rng: &mut fastrand::Rng) -> (usize, [usize; 2]) {
         let bits = rng.u64(..);
         let below = |shift: u32, count: usize| (((bits >> shift) & 0xf_ffff) as usize * count) >> 20;
-        let axis = below(0, self.set.dimension());
-        let movers = &self.set.movers[axis];
-        let first = below(20, movers.len());
+        let axis = self.set.free_axes[below(0, self.set.free_axes.len())];
+        let movers = self.set.movers[axis].len();
+        let first = below(20, movers);
         // Near partners are the likeliest to be taken, and a few far ones let a point leave a trap.
-        let reach = if bits >> 61 == 0 { movers.len() } else { self.reach as usize };
-        let ranks = [first, (first + 1 + below(40, reach)) % movers.len()];
-        let points = ranks.map(|rank| movers[rank] as usize);
+        let is_far = bits >> 61 == 0 || axis >= self.set.real_axes();
+        let reach = if is_far { movers } else { self.reach as usize };
+        (axis, [first, (first + 1 + below(40, reach)) % movers])
+    }
+
+    #[inline(always)]
+    fn try_one(&mut self, axis: usize, ranks: [usize; 2], heat: f32, rng: &mut fastrand::Rng) -> bool {
+        let points = ranks.map(|rank| self.set.movers[axis][rank] as usize);
         let n = self.set.n;
-        if points[0] == points[1] || points[0].min(points[1]) >= n {
+        if points[0] == points[1] || points[0].min(points[1]) >= n || !self.set.allows(axis, points) {
             return false;
         }
         let rows = if self.has_table { points.map(|point| point.min(n)) } else { [0, 1] };
@@ -127,8 +139,27 @@ impl<K: Kernel> Swaps<K> {
 
     /// What a swap adds to the energy. The pair of its two points stays as it is.
     #[inline(always)]
-    fn change(&self, axis: usize, [a, b]: [usize; 2], rows: [usize; 2]) -> f32 {
+    fn change(&self, axis: usize, points: [usize; 2], rows: [usize; 2]) -> f32 {
         let kernel = self.kernel;
+        if let Some(terms) = self.set.unordered(axis, kernel) {
+            return self.change_of_pairs(axis, points, rows, |u, v| by_sameness(terms, u, v));
+        }
+        let of_pairs = self.change_of_pairs(axis, points, rows, |u, v| kernel.term(u, v));
+        let [own_a, own_b] = rows.map(|row| self.own[row]);
+        let [at_u, at_v] = points.map(|point| kernel.own(self.set.columns[axis][point]));
+        let own_change =
+            |kind: usize| (own_a[kind] / at_u[kind] - own_b[kind] / at_v[kind]) * (at_v[kind] - at_u[kind]);
+        of_pairs + own_change(0) - 2.0 * self.total_weight * own_change(1)
+    }
+
+    #[inline(always)]
+    fn change_of_pairs(
+        &self,
+        axis: usize,
+        [a, b]: [usize; 2],
+        rows: [usize; 2],
+        term: impl Fn(f32, f32) -> f32,
+    ) -> f32 {
         let column = &self.set.columns[axis];
         let (u, v) = (column[a], column[b]);
         let blocks = |values| <[f32]>::as_chunks::<MAX_LANES>(values).0;
@@ -136,17 +167,13 @@ impl<K: Kernel> Swaps<K> {
         let mut others: [u32; MAX_LANES] = from_fn(|lane| lane as u32);
         for ((p, q), x) in blocks(self.row(rows[0])).iter().zip(blocks(self.row(rows[1]))).zip(blocks(column)) {
             for k in 0..MAX_LANES {
-                let change = kernel.change([p[k], q[k]], [kernel.term(u, x[k]), kernel.term(v, x[k])]);
+                let change = self.kernel.change([p[k], q[k]], [term(u, x[k]), term(v, x[k])]);
                 let is_other = (others[k] != a as u32) & (others[k] != b as u32);
                 sums[k] += if is_other { change } else { 0.0 };
                 others[k] += MAX_LANES as u32;
             }
         }
-        let [own_a, own_b] = rows.map(|row| self.own[row]);
-        let [at_u, at_v] = [kernel.own(u), kernel.own(v)];
-        let own_change =
-            |kind: usize| (own_a[kind] / at_u[kind] - own_b[kind] / at_v[kind]) * (at_v[kind] - at_u[kind]);
-        2.0 * total(sums) + own_change(0) - 2.0 * self.total_weight * own_change(1)
+        2.0 * total(sums)
     }
 
     /// Works out the pairs of a point or a ghost.
@@ -158,10 +185,16 @@ impl<K: Kernel> Swaps<K> {
         let weight = if point < self.set.n { weights[point] } else { 0.0 };
         values.iter_mut().zip(weights).for_each(|(value, other)| *value = kernel.empty(weight * other));
         let mut own = [weight; 2];
-        for column in self.set.columns.iter().filter(|_| weight > 0.0) {
+        for (axis, column) in self.set.columns.iter().enumerate().filter(|_| weight > 0.0) {
             let u = column[point];
-            values.iter_mut().zip(column).for_each(|(value, &v)| *value = kernel.join(*value, kernel.term(u, v)));
-            own = from_fn(|kind| own[kind] * kernel.own(u)[kind]);
+            let pairs = values.iter_mut().zip(column);
+            if let Some(terms) = self.set.unordered(axis, kernel) {
+                pairs.for_each(|(value, &v)| *value = kernel.join(*value, by_sameness(terms, u, v)));
+                own[0] = kernel.join(own[0], terms[0]);
+            } else {
+                pairs.for_each(|(value, &v)| *value = kernel.join(*value, kernel.term(u, v)));
+                own = from_fn(|kind| own[kind] * kernel.own(u)[kind]);
+            }
         }
         self.own[row] = own;
     }

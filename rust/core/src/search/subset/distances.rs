@@ -39,6 +39,25 @@ fn point(columns: &[Vec<f32>], candidate: usize) -> impl Iterator<Item = f32> + 
 struct Pulls<'a> {
     columns: &'a [Vec<f32>],
     means: Vec<f32>,
+    levels: &'a [Vec<f32>],
+}
+
+impl Pulls<'_> {
+    /// Adds a cost for each level, and each pair of levels, that candidates share with a chosen one. Over a
+    /// subset those sum to the squares of the counts, which are least where the counts are even.
+    #[inline(always)]
+    fn add_sharing(&self, chosen: usize, first: usize, terms: &mut [f32]) {
+        let shared = &mut [0.0; CHUNK][..terms.len()];
+        for column in self.levels {
+            let own = column[chosen];
+            shared.iter_mut().zip(&column[first..]).for_each(|(count, &level)| *count += f32::from(level == own));
+        }
+        // One level outweighs all its pairs.
+        let for_a_level = 2.0 * self.levels.len() as f32;
+        for (term, count) in terms.iter_mut().zip(shared) {
+            *term += tuning::SHARING_TWO_LEVELS * *count * (for_a_level + (*count - 1.0) / 2.0);
+        }
+    }
 }
 
 impl Terms for Pulls<'_> {
@@ -50,6 +69,9 @@ impl Terms for Pulls<'_> {
     fn write(&self, chosen: usize, first: usize, terms: &mut [f32]) {
         distances(self.columns, point(self.columns, chosen), first, terms);
         terms.iter_mut().zip(&self.means[first..]).for_each(|(term, mean)| *term = mean - *term);
+        if !self.levels.is_empty() {
+            self.add_sharing(chosen, first, terms);
+        }
     }
 }
 
@@ -96,9 +118,15 @@ fn mean_distances(columns: &[Vec<f32>], data: &Table, stage: &Stage, run: &Run) 
 }
 
 /// n candidates, with the first `kept`, that have a low energy distance to `data`, whose rows are shuffled.
-pub fn like_data(columns: &[Vec<f32>], data: &Table, (n, kept): (usize, usize), run: &mut Run) -> Vec<usize> {
+pub fn like_data(
+    columns: &[Vec<f32>],
+    levels: &[Vec<f32>],
+    data: &Table,
+    (n, kept): (usize, usize),
+    run: &mut Run,
+) -> Vec<usize> {
     let means = mean_distances(columns, data, &Stage::new(run, f32::INFINITY, tuning::MEASURING_SHARE), run);
-    let pulls = Pulls { columns, means };
+    let pulls = Pulls { columns, means, levels };
     let mut field = Field::new(&pulls, run.team.resources.cpu);
     let mut chosen = field.choose_greedily(n, kept, run);
     let mut best = (f64::MAX, chosen.clone());

@@ -25,6 +25,8 @@ pub struct Request<'a> {
     pub criterion: Criterion,
     /// For [`Criterion::Data`]: the rows to stand for, in a random order.
     pub data: Table<'a>,
+    /// And a column for each of some levels of the candidates that are to be taken equally often.
+    pub levels: Vec<Vec<f32>>,
 }
 
 impl Request<'_> {
@@ -53,7 +55,7 @@ impl Request<'_> {
         let mut chosen = budget.spend(is_data, resources, watch, |run| {
             Ok(match &kernels {
                 Some(kernels) => star::search(&columns, kernels, sizes, run),
-                None if is_data => (0.0, distances::like_data(&columns, &self.data, sizes, run)),
+                None if is_data => (0.0, distances::like_data(&columns, &self.levels, &self.data, sizes, run)),
                 None => {
                     let (gap, chosen) = distances::far_apart(&columns, sizes, run);
                     (-gap, chosen)
