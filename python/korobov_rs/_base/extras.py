@@ -1,6 +1,7 @@
 """Importing the optional dependencies."""
 
 import importlib
+from typing import Any
 
 _PACKAGES = {
     "scipy": "scipy.stats",
@@ -20,3 +21,10 @@ def require(extra: str, purpose: str) -> None:
             f"{purpose} needs {module.partition('.')[0]}; "
             f'in a clone of korobov-rs, run: pip install ".[{extra}]"'
         ) from error
+
+
+def pandas() -> Any:
+    try:
+        return importlib.import_module("pandas")
+    except ImportError as error:
+        raise ImportError("to_pandas needs pandas; run: pip install pandas") from error

@@ -160,6 +160,13 @@ class Discrepancy(Ordered):
         )
 
 
+def brief(result: Discrepancy) -> str:
+    """To four digits, for a summary."""
+    if result.exact:
+        return f"{result.value:.4g}"
+    return f"in {interval_text(result.lower, result.upper, 4)}"
+
+
 def box_of(result: Discrepancy) -> Box:
     return Box(result.closed, result.count, result.corner.tolist())
 

@@ -65,7 +65,7 @@ def _trial(grid: Grid, hints: Hints) -> _Trial:
     return _Trial(grid, _runs(some, hints), _fit(some))
 
 
-def _delimiters(lines: list[Row], hints: Hints) -> list[str | None]:
+def delimiters(lines: list[Row], hints: Hints) -> list[str | None]:
     """Those to try. The first wins a tie."""
     if hints.delimiter is not None:
         return [None if hints.delimiter == " " else hints.delimiter]
@@ -115,7 +115,7 @@ def detect(cursor: Cursor, hints: Hints) -> Grid:
     """
     commas = (False, True) if hints.decimal is None else (hints.decimal == ",",)
     trials: dict[str | None, list[_Trial]] = {}
-    for delimiter in _delimiters(cursor.filled_lines(), hints):
+    for delimiter in delimiters(cursor.filled_lines(), hints):
         grid = cells.split(cursor._replace(delimiter=delimiter), hints)
         trials[delimiter] = [_trial(replace(grid, decimal_comma=comma), hints) for comma in commas]
     finalists = {

@@ -66,7 +66,8 @@ def _header_in(grid: Grid, row: Row) -> Header | None:
 
 def _headers_in_comments(grid: Grid) -> Iterator[Header]:
     """NumPy writes a header as "# x y". The last comment comes first."""
-    first_run = next((row.line for row in grid.rows if grid.shape(row) == grid.usual_shape), 0)
+    runs = [row for row in grid.rows if grid.shape(row) == grid.usual_shape] or grid.rows
+    first_run = runs[0].line if runs else 0
     for comment in reversed([row for row in grid.comments if row.line < first_run]):
         text = comment.text.lstrip().lstrip("#")
         for delimiter in dict.fromkeys((grid.cursor.delimiter, ",", None)):

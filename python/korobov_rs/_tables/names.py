@@ -73,18 +73,19 @@ class Names:
             raise ValueError(f"no column is named {checks.shown(column)}: the file has no header")
         raise ValueError(
             f"no column is named {checks.shown(column)}; the nearest is "
-            f"{checks.shown(self._nearest(column))}, and the header has "
+            f"{checks.shown(nearest(column, list(self._exact)))}, and the header has "
             f"{checks.shown(list(self._names))}"
         )
 
-    def _nearest(self, wanted: str) -> str:
-        import difflib
 
-        def likeness(name: str) -> float:
-            one, other = (_folded(text)[:_LONGEST_COMPARED] for text in (wanted, name))
-            return difflib.SequenceMatcher(None, one, other).ratio()
+def nearest(wanted: str, names: Sequence[str]) -> str:
+    import difflib
 
-        return max(list(self._exact)[: checks.MAX_DIMENSION], key=likeness)
+    def likeness(name: str) -> float:
+        one, other = (_folded(text)[:_LONGEST_COMPARED] for text in (wanted, name))
+        return difflib.SequenceMatcher(None, one, other).ratio()
+
+    return max(names[: checks.MAX_DIMENSION], key=likeness)
 
 
 def pick_unnamed(columns: Sequence[int | str] | None, width: int) -> list[int]:

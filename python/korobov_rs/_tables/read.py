@@ -34,7 +34,7 @@ def _skipped(rows: Sequence[Row], what: str) -> list[str]:
     return [f"skipped line {row.line} as {what}: {checks.shown(row.text.strip())}" for row in rows]
 
 
-def _listed(noun: str, numbers: Sequence[int] | NDArray[np.uint32]) -> str:
+def listed(noun: str, numbers: Sequence[int] | NDArray[np.uint32]) -> str:
     """Such as "lines 3, 7"."""
     more = len(numbers) - _MOST_LISTED
     first = ", ".join(map(str, numbers[:_MOST_LISTED]))
@@ -74,7 +74,7 @@ def _notes_on_columns(titles: list[str], kept: list[int], empty: Sequence[int]) 
     notes = [f"skipped column {place + 1} as an index" for place in others]
     unnamed = [place + 1 for place in empty if not titles[place]]
     if unnamed:
-        notes.append(f"skipped {_listed('column', unnamed)} as empty")
+        notes.append(f"skipped {listed('column', unnamed)} as empty")
     return notes + [
         f"skipped column {place + 1}, {checks.shown(titles[place])}, as empty"
         for place in empty
@@ -82,17 +82,21 @@ def _notes_on_columns(titles: list[str], kept: list[int], empty: Sequence[int]) 
     ]
 
 
+def note_on_comments(lines: Sequence[int] | NDArray[np.uint32]) -> str:
+    return (
+        f"skipped {listed('line', lines)} as a comment, though it looks like a run; to count it, "
+        "take away the # at its start"
+    )
+
+
 def _notes_on_lines(parsed: _core.Parsed, blank_above: int) -> list[str]:
     notes = []
     if len(parsed.short):
         notes.append(
-            f"took the cells that are missing in {_listed('line', parsed.short)} as the last"
+            f"took the cells that are missing in {listed('line', parsed.short)} as the last"
         )
     if len(parsed.commented):
-        notes.append(
-            f"skipped {_listed('line', parsed.commented)} as a comment, though it looks like a "
-            "run; to count it, take away the # at its start"
-        )
+        notes.append(note_on_comments(parsed.commented))
     if others := blank_above + len(parsed.skipped) - len(parsed.commented):
         notes.append(f"skipped {others} blank or comment line{'s' * (others > 1)}")
     return notes
@@ -108,15 +112,19 @@ def _notes_on_a_summary(grid: Grid, line: int) -> list[str]:
     ]
 
 
+def past_a_declaration(cursor: Cursor, hints: Hints) -> tuple[Cursor, Hints, list[Row]]:
+    """Heeds a first line such as Excel's "sep=;", and returns it."""
+    first = cursor.filled_lines()[:1]
+    if not first or not (declared := _DECLARATION.fullmatch(first[0].text)):
+        return cursor, hints, []
+    hints = replace(hints, delimiter=hints.delimiter or declared[1])
+    return cursor._replace(line=first[0].line + 1), hints, first
+
+
 def read(sheet: Sheet, hints: Hints, first_line: int = 1) -> Table:
     """`first_line` is the number of the text's first line."""
-    cursor = Cursor(sheet.text, first_line, first_line)
-    declarations = cursor.filled_lines()[:1]
-    if declarations and (declared := _DECLARATION.fullmatch(declarations[0].text)):
-        hints = replace(hints, delimiter=hints.delimiter or declared[1])
-        cursor = cursor._replace(line=declarations[0].line + 1)
-    else:
-        declarations = []
+    start = Cursor(sheet.text, first_line, first_line)
+    cursor, hints, declarations = past_a_declaration(start, hints)
     notes = _skipped(declarations, "the delimiter's declaration")
     size = sizes.find(cursor, hints)
     if size is not None:

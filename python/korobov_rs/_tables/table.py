@@ -25,6 +25,7 @@ class Sheet(NamedTuple):
     style: Style = Style()
     # The cells of a workbook, with their types. Each row is a line of the text.
     stored: Sequence[Sequence[Any]] | None = None
+    title: str | None = None
 
 
 class Typed(NamedTuple):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import datetime
 import io
 import math
 import re
@@ -29,6 +30,20 @@ _XML_BYTES, _CELL_BYTES = 12.0, 160.0
 
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _ADVICE = "save the sheet as CSV"
+_STORABLE = (str, int, float, datetime.date, datetime.time, datetime.timedelta, type(None))
+
+# The parts that openpyxl writes back whole, and what it would spoil within a sheet. It keeps a
+# formula, but not its saved value.
+_KEPT_PARTS = re.compile(
+    r"\[Content_Types\]\.xml|_rels/\.rels|docProps/(?:app|core)\.xml|xl/_rels/workbook\.xml\.rels"
+    r"|xl/(?:workbook|styles|sharedStrings|theme/theme[0-9]+|worksheets/sheet[0-9]+)\.xml"
+)
+_FRAGILE = re.compile(rb"<(?:\w{1,20}:)?(f|mergeCell|extLst)[\s>/]")
+_FRAGILE_NAMES = {
+    b"f": "its formulas",
+    b"mergeCell": "its merged cells",
+    b"extLst": "its extensions",
+}
 
 
 @contextlib.contextmanager
@@ -126,7 +141,8 @@ def read(data: bytes, wanted: int | str | None) -> tuple[Sheet, list[str]]:
     book = _opened(data)
     notes = []
     if wanted is not None:
-        rows = _rows(_chosen(book.worksheets, wanted))
+        page = _chosen(book.worksheets, wanted)
+        rows = _rows(page)
     else:
         visible = [page for page in book.worksheets if page.sheet_state == "visible"]
         if not visible:
@@ -142,7 +158,8 @@ def read(data: bytes, wanted: int | str | None) -> tuple[Sheet, list[str]]:
             titles = checks.shown([other.title for other in visible])
             notes.append(f"read the sheet {checks.shown(page.title)} of {titles} (--sheet)")
     width = max(map(len, rows), default=0)
-    return Sheet("".join(_line(row, width) for row in rows), stored=rows), notes
+    text = "".join(_line(row, width) for row in rows)
+    return Sheet(text, stored=rows, title=page.title), notes
 
 
 def admit(rows: int, columns: int) -> None:
@@ -154,36 +171,75 @@ def admit(rows: int, columns: int) -> None:
         )
 
 
-def _cell(page: Any, value: Any) -> Any:
-    from openpyxl.cell import WriteOnlyCell
-
+def _filled(cell: Any, value: Any) -> Any:
+    if not isinstance(value, _STORABLE) or getattr(value, "tzinfo", None) is not None:
+        value = str(value)
+    if isinstance(value, float | int) and not (math.isfinite(value) and value == float(value)):
+        value = str(value)
     if isinstance(value, str):
         if len(value) > _LONGEST_TEXT or _NOT_IN_XML.search(value):
             raise ValueError(
                 f"a workbook cannot hold {checks.shown(value)}, which is too long or has a control "
                 "character; write CSV"
             )
-        cell = WriteOnlyCell(page, value)
+        cell.value = value
         # Left to itself, openpyxl makes a formula of text that starts with "=".
         cell.data_type = "s"
-        return cell
-    if type(value) in (int, float) and math.isfinite(value):
+    elif type(value) in (int, float):
         # Left to itself, it writes 16 digits, and a float needs 17.
-        cell = WriteOnlyCell(page, repr(value))
+        cell.value = repr(value)
         cell.data_type = "n"
-        return cell
-    return value
+    else:
+        cell.value = value
+    return cell
 
 
 def write(file: BinaryIO, rows: Iterable[Sequence[Any]]) -> None:
     """Writes one sheet, whose size was admitted. Text stays text, and floats read back the same."""
     import openpyxl
+    from openpyxl.cell import WriteOnlyCell
 
     book = openpyxl.Workbook(write_only=True)
     page = book.create_sheet("Runs")
     try:
         for row in rows:
-            page.append([_cell(page, value) for value in row])
+            page.append([_filled(WriteOnlyCell(page), value) for value in row])
     finally:
         # Only saving takes away the sheet's temporary file.
         book.save(file)
+
+
+def would_drop(data: bytes) -> str | None:
+    """What a workbook holds that `append` might not keep."""
+    import zipfile
+
+    with _parsing():
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        parts = [part for part in archive.namelist() if not part.endswith("/")]
+        sheets = (archive.read(part) for part in parts if part.startswith("xl/worksheets/sheet"))
+        fragile = next(filter(None, map(_FRAGILE.search, sheets)), None)
+    if fragile is not None:
+        return _FRAGILE_NAMES[fragile[1]]
+    foreign = [part for part in parts if not _KEPT_PARTS.fullmatch(part)]
+    return f"its charts, comments or the like ({checks.shown(foreign[0])})" if foreign else None
+
+
+def append(
+    file: BinaryIO, data: bytes, title: str, last_row: int, rows: Sequence[Sequence[Any]]
+) -> None:
+    """Writes a workbook again with its sheets and formats, and with further rows in one sheet."""
+    import openpyxl
+
+    admit(last_row + len(rows), 1)
+    with _parsing():
+        book = openpyxl.load_workbook(io.BytesIO(data), rich_text=True)
+    for page in book.worksheets:
+        # Walking the rows would make a cell for each gap.
+        for cell in page._cells.values():
+            if type(cell.value) in (int, float):
+                _filled(cell, cell.value)
+    for number, row in enumerate(rows, last_row + 1):
+        for column, value in enumerate(row, 1):
+            if value is not None:
+                _filled(book[title].cell(number, column), value)
+    book.save(file)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
 import numpy as np
 
 from .. import _core
+from .._base.source import Style
 from . import formulas, workbook
 
 if TYPE_CHECKING:
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
 
     from numpy.typing import NDArray
 
-    from .._base.source import Style
     from .table import Table, Typed
 
 _KINDS = {".npy": "npy", ".json": "json", ".xlsx": "xlsx"}
@@ -33,26 +33,46 @@ def kind_of(path: str) -> str:
     return _KINDS.get(os.path.splitext(path)[1].lower(), "csv")
 
 
-def _csv(rows: Iterable[Sequence[Any]]) -> bytes:
-    """New rows. Text that a spreadsheet would run is guarded, with a note."""
+def lines(
+    rows: Iterable[Sequence[Any]], delimiter: str = ",", decimal_comma: bool = False
+) -> list[str]:
+    """New rows as CSV. Text that a spreadsheet would run is guarded, with a note."""
     guards = 0
 
     def cell(value: object) -> str:
         nonlocal guards
         text = workbook.as_text(value)
-        if isinstance(value, str) and (guarded := formulas.guarded(text)) != text:
+        is_number = isinstance(value, int | float)
+        if is_number and decimal_comma:
+            text = text.replace(".", ",")
+        elif not is_number and (guarded := formulas.guarded(text)) != text:
             text = guarded
             guards += 1
-        return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+        is_plain = delimiter not in text and (is_number or not _NEEDS_QUOTES.search(text))
+        # Between spaces, an empty cell would vanish.
+        if is_plain and (text or delimiter != " "):
+            return text
+        return '"' + text.replace('"', '""') + '"'
 
-    text = "".join(",".join(map(cell, row)) + "\n" for row in rows)
+    written = [delimiter.join(map(cell, row)) for row in rows]
     if guards:
         print(
             f"note: put an apostrophe before {guards} cell{'s' * (guards > 1)} that a spreadsheet "
             "would run as a formula; korobov reads them without it",
             file=sys.stderr,
         )
-    return text.encode()
+    return written
+
+
+def _csv(rows: Iterable[Sequence[Any]]) -> bytes:
+    return Style().encode(lines(rows))
+
+
+def value_of(cell: str | None, number: float | None, is_numeric: bool = False) -> Any:
+    """The value of a cell that reads as `number`. Unless it `is_numeric`, that must be plain."""
+    if cell is None or number is None or not (is_numeric or _PLAIN_NUMBER.fullmatch(cell)):
+        return cell
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number
 
 
 def points(
@@ -119,9 +139,7 @@ class WholeRows(NamedTuple):
         typed, places = self.typed, set(self.places)
 
         def value(place: int, cell: str, number: float | None) -> Any:
-            if number is not None and (place in places or _PLAIN_NUMBER.fullmatch(cell)):
-                return int(number) if number.is_integer() and abs(number) < 1e15 else number
-            return formulas.unguarded(cell) or None
+            return value_of(formulas.unguarded(cell) or None, number, place in places)
 
         rows: list[list[Any]] = [[name or None for name in typed.names]] * any(typed.names)
         for row in typed.headings[1:]:
