@@ -13,7 +13,7 @@ PYTHON, RUST = ROOT / "python" / "korobov_rs", ROOT / "rust" / "core" / "src"
 PYTHON_LAYERS = [
     "__main__ cli",
     "__init__ plot qmc",
-    "_files _study",
+    "_files _plan _study",
     "_search",
     "_evaluate",
     "_unions gf2 lddata theory walsh",

@@ -1,4 +1,4 @@
-"""The promises that every search makes. A new search gets a line in SEARCHES."""
+"""The promises that every search makes. A new search gets a line in SEARCHES or PLANS."""
 
 import math
 import pickle
@@ -9,6 +9,7 @@ import sys
 import korobov_rs as kr
 import numpy as np
 import oracles
+import pandas as pd
 import pytest
 
 # Each is an expression in `options`, so that another process can run it too.
@@ -25,11 +26,21 @@ SEARCHES = {
     "fewest_points": "kr.fewest_points(6, 0.15, **options)",
     "optimize": "kr.optimize(3, 4, **options)",
 }
+PLANS = {
+    "plan": "kr.plan({'a': (0, 1), 'b': (1, 9, 'log'), 'c': (2, 3)}, 20, **options)",
+    "plan of levels": "kr.plan({'a': (0, 1), 'b': range(5), 'c': ['x', 'y']}, 20, **options)",
+    "extended plan": "kr.plan({'a': (0, 1), 'b': [1, 2]}, 20, fixed=dict(a=[1], b=[2]), **options)",
+    "constrained plan": (
+        "kr.plan(dict(a=(0, 1), b=range(5), c=(0, 1)), 20, constraints='a+b<4.5', **options)"
+    ),
+}
+of_point_sets = pytest.mark.parametrize("call", SEARCHES, indirect=True)
+of_plans = pytest.mark.parametrize("call", PLANS, indirect=True)
 
 
-@pytest.fixture(params=SEARCHES)
+@pytest.fixture(params=SEARCHES | PLANS)
 def call(request):
-    return SEARCHES[request.param]
+    return (SEARCHES | PLANS)[request.param]
 
 
 @pytest.fixture
@@ -38,6 +49,8 @@ def search(call):
 
 
 def points_of(found):
+    if isinstance(found, kr.Plan):
+        return list(found)
     return np.asarray(getattr(found, "union", found))
 
 
@@ -49,6 +62,23 @@ def test_a_seed_and_iterations_give_one_result(search):
     assert not np.array_equal(points_of(search(iterations=1, rng=3)), points_of(first))
 
 
+@of_plans
+@pytest.mark.parametrize("limit", [1e-9, 0.02])
+def test_a_tiny_time_limit_gives_a_feasible_plan(search, call, limit):
+    runs = search(time_limit=limit, rng=0)
+    assert len({tuple(run.values()) for run in runs}) == 20
+    assert "constraints" not in call or (runs["a"] + runs["b"] < 4.5).all()
+
+
+@of_plans
+def test_a_plan_is_saved_read_and_pickled(search, tmp_path):
+    runs = search(iterations=1, rng=0)
+    runs.save(tmp_path / "runs.csv")
+    assert pd.read_csv(tmp_path / "runs.csv").equals(runs.to_pandas())
+    assert pickle.loads(pickle.dumps(runs)) == runs
+
+
+@of_point_sets
 @pytest.mark.parametrize("limit", [1e-9, 0.02])
 def test_a_tiny_time_limit_gives_a_true_result_or_asks_for_more(search, call, limit):
     try:
@@ -95,6 +125,7 @@ def test_a_bad_option_is_refused_by_name(search, name, value):
         search(**{name: value})
 
 
+@of_point_sets
 def test_a_result_is_saved_loaded_verified_and_pickled(search, korobov):
     found = search(iterations=1, rng=0)
     found.save("found.json")
@@ -104,6 +135,7 @@ def test_a_result_is_saved_loaded_verified_and_pickled(search, korobov):
     assert pickle.loads(pickle.dumps(found)) == found
 
 
+@of_point_sets
 def test_results_are_ordered_by_their_discrepancy(search):
     results = [search(iterations=1, rng=seed) for seed in range(3)]
     assert min(results).discrepancy.fraction == min(one.discrepancy.fraction for one in results)

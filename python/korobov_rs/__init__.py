@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from ._evaluate.result import Discrepancy
     from ._files.reader import read_points, read_sets
     from ._files.saved import load
+    from ._plan.planning import plan
+    from ._plan.result import Plan
     from ._search.designs import design
     from ._search.fewest import fewest_points
     from ._search.result import Design
@@ -36,6 +38,8 @@ else:
         "._search.subsets": ("select",),
         "._search.fewest": ("fewest_points",),
         "._search.result": ("Design",),
+        "._plan.planning": ("plan",),
+        "._plan.result": ("Plan",),
         "._study": ("Study", "study"),
         "._unions.union": ("KorobovUnion", "theorem1", "theorem2"),
         ".theory": ("grid_floor", "theorem_bound"),
@@ -62,6 +66,7 @@ __all__ = [
     "Discrepancy",
     "KorobovUnion",
     "Optimum",
+    "Plan",
     "Study",
     "__version__",
     "design",
@@ -74,6 +79,7 @@ __all__ = [
     "load",
     "local_discrepancy",
     "optimize",
+    "plan",
     "plot",
     "read_points",
     "read_sets",

@@ -10,10 +10,12 @@ from concurrent.futures import BrokenExecutor
 
 from .._evaluate.points import TransposedWarning
 from .._search.designs import CriterionWarning
-from . import commands, searches
-from .parser import build, joined
+from . import commands, planning, searches
+from .parser import parse
 
 __all__ = ["main"]
+
+_HOMES = {"design": searches, "select": searches, "optimize": searches, "plan": planning}
 
 
 def _say(label: str, message: object) -> None:
@@ -27,8 +29,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             for kind in (RuntimeWarning, TransposedWarning, CriterionWarning):
                 warnings.simplefilter("always", kind)
             warnings.showwarning = lambda message, *_, **__: _say("warning: ", message)
-            arguments = build().parse_args(joined(sys.argv[1:] if argv is None else argv))
-            home = searches if arguments.command in ("design", "select", "optimize") else commands
+            arguments = parse(sys.argv[1:] if argv is None else argv)
+            home = _HOMES.get(arguments.command, commands)
             status: int = getattr(home, arguments.command)(arguments) or 0
         sys.stdout.flush()
         return status

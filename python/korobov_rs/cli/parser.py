@@ -16,6 +16,7 @@ from .._evaluate.options import METHODS
 from .._search import designs, subsets
 
 _FILES = "text, .xlsx, .npy, .npz, a saved result, or a lattice or net; - is standard input"
+_WORST_BOX = "draw the worst box and the local discrepancy"
 
 # The options whose value may be a list of numbers, or a number in any form.
 _NUMERIC = ("--lower", "--upper", "--delta", "--epsilon", "--threshold", "--tol", "--time-limit")
@@ -27,11 +28,13 @@ class _Parser(argparse.ArgumentParser):
         raise ValueError(f"{message} (see {self.prog} --help)")
 
 
-def joined(words: Sequence[str]) -> list[str]:
+def _joined(words: Sequence[str]) -> list[str]:
     """Ties a value such as -1,-1 to its option, or argparse would take it for another option."""
     tied: list[str] = []
     for word in words:
-        if tied and tied[-1] in _NUMERIC and _NEGATIVE.match(word):
+        option = tied[-1] if tied else ""
+        is_number = option in _NUMERIC and _NEGATIVE.match(word)
+        if is_number or (option == "--constraint" and not word.startswith("--")):
             tied[-1] += f"={word}"
         else:
             tied.append(word)
@@ -140,10 +143,20 @@ def _evaluation(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _layout(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--sheet", help="a workbook's sheet, by name or from 1 (default: the first with a number)")
+    add(
+        "--delimiter",
+        type=lambda text: {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text),
+        help="a character, tab or space",
+    )
+    add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
+
+
 def _reading(parser: argparse.ArgumentParser, scaling: str) -> None:
     add = parser.add_argument
     add("--columns", type=_columns, help="names, or places counted from 1, such as 2-4,7")
-    add("--sheet", help="a workbook's sheet, by name or from 1 (default: the first with a number)")
     add("--lower", type=_numbers, help=f"{scaling}: one, or one a column, such as -1,0")
     add("--upper", type=_numbers, help="defaults: 0 and 1")
     add(
@@ -152,12 +165,7 @@ def _reading(parser: argparse.ArgumentParser, scaling: str) -> None:
         default=None,
         help="take the range of each column as its bounds",
     )
-    add(
-        "--delimiter",
-        type=lambda text: {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text),
-        help="a character, tab or space",
-    )
-    add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
+    _layout(parser)
     add(
         "--header",
         action=argparse.BooleanOptionalAction,
@@ -178,28 +186,56 @@ def _searching(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _designing(parser: argparse.ArgumentParser) -> None:
+def _designing(
+    parser: argparse.ArgumentParser,
+    kinds: str = "a .json result for verify, .npy, .xlsx",
+    picture: str = _WORST_BOX,
+) -> None:
     add = parser.add_argument
     add("--seed", type=_seed, help="default: a new one, which is reported")
     _searching(parser)
-    _outputs(parser, save=False)
+    add("--plot", metavar="FILE", help=picture)
     add(
         "-o",
         "--output",
         metavar="FILE",
         type=lambda name: None if name == "-" else name,
-        help="a .json result for verify, .npy, .xlsx, or else CSV (default: standard output)",
+        help=f"{kinds}, or else CSV (default: standard output)",
     )
 
 
 def _outputs(parser: argparse.ArgumentParser, save: bool) -> None:
-    parser.add_argument(
-        "--plot", metavar="FILE", help="draw the worst box and the local discrepancy"
-    )
+    parser.add_argument("--plot", metavar="FILE", help=_WORST_BOX)
     if save:
         parser.add_argument(
             "-o", "--output", metavar="FILE", help="save the union and its discrepancy as JSON"
         )
+
+
+def _planning(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "words",
+        nargs="*",
+        metavar="FACTOR",
+        help="such as heat=300:400, rate=1e-5:0.1:log, layers=1..8, solver=cg,gmres, g=9.81, "
+        "x=uniform:0:1, x=normal:MEAN:SD, x=lognormal:MU:SIGMA or x=triangular:LOW:MODE:HIGH",
+    )
+    add("--factors", metavar="FILE", help="a file with a factor on each line")
+    size = parser.add_mutually_exclusive_group(required=True).add_argument
+    size("-n", type=int, help="the number of runs, with the fixed ones")
+    size("--add", type=int, help="or the number of new ones")
+    add("--fixed", metavar="FILE", help="a table or workbook of runs, which are kept as typed")
+    add(
+        "--constraint",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help='such as "a + b + c == 1"; it may be repeated',
+    )
+    add("--criterion", choices=designs.CRITERIA, default="balanced", help="default: balanced")
+    _layout(parser)
+    _designing(parser, ".xlsx", "draw each pair of factors")
 
 
 @functools.cache
@@ -261,6 +297,8 @@ def build() -> argparse.ArgumentParser:
     _reading(design, "the bounds of the output and of --fixed")
     _designing(design)
 
+    _planning(command("plan", "plan an experiment in its own factors, levels and constraints"))
+
     select = command("select", "search for the best n of the points in a file")
     select.add_argument("file", help=_FILES)
     select.add_argument("-n", type=int, required=True, help="how many to choose")
@@ -317,3 +355,13 @@ def build() -> argparse.ArgumentParser:
     verify.add_argument("file", help="JSON written with -o by certify, optimize, design or select")
     _running(verify, "then give up, with exit status 3")
     return parser
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    arguments, others = build().parse_known_args(_joined(words))
+    # argparse takes only one run of factors, and options may stand between them.
+    if arguments.command == "plan" and not any(word.startswith("-") for word in others):
+        arguments.words = [*arguments.words, *others]
+    elif others:
+        build().error(f"unrecognized arguments: {' '.join(others)}")
+    return arguments

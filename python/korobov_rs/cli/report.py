@@ -10,6 +10,8 @@ from .. import plot
 from .._base import atomic, extras
 from .._evaluate.options import exactly
 from .._evaluate.result import Discrepancy, as_dict, fraction_text, interval_text, is_at_most
+from .._plan import pairs
+from .._tables.display import labelled
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from .._evaluate.points import Points
+    from .._plan.result import Plan
     from .._study import Study
     from .._unions.union import KorobovUnion
 
@@ -88,11 +91,7 @@ class Report:
         )
 
     def show(self, as_json: bool, margin: str = "") -> None:
-        print(
-            json.dumps(self.fields)
-            if as_json
-            else "\n".join(f"{margin}{label:17} {text}" for label, text in self.lines)
-        )
+        print(json.dumps(self.fields, default=str) if as_json else labelled(self.lines, margin))
 
 
 def show_all(reports: list[Report], as_json: bool) -> None:
@@ -143,6 +142,13 @@ def draw_result(path: str | None, points: Points, result: Discrepancy) -> None:
         figure = _figure(10.5, 5.4)
         plot.worst_box(points, result, ax=figure.add_subplot(1, 2, 1))
         plot.local_map(points, result, ax=figure.add_subplot(1, 2, 2))
+        _save(figure, path)
+
+
+def draw_plan(path: str | None, runs: Plan) -> None:
+    if path is not None:
+        figure = _figure(6, 6)
+        pairs.draw(figure, runs)
         _save(figure, path)
 
 

@@ -5,18 +5,16 @@ from __future__ import annotations
 import os
 import sys
 import warnings
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from .._base import atomic
-from .._base.signals import holding_back
 from .._base.source import Style
 from .._evaluate.points import TransposedWarning, shape
 from .._search import result
 from .._search.designs import admit, search_design
 from .._search.fewest import search_fewest
-from .._search.options import SearchOptions
 from .._search.result import Design, Scaled
 from .._search.subsets import search_subset
 from .._search.unions import Family, search
@@ -27,7 +25,6 @@ from .report import Report, draw_result, require_outputs
 
 if TYPE_CHECKING:
     from argparse import Namespace
-    from collections.abc import Callable, Sequence
 
     from numpy.typing import NDArray
 
@@ -44,24 +41,11 @@ _READING = (
     "transpose",
 )
 
-T = TypeVar("T")
-
-
-def _run(arguments: Namespace, search: Callable[[SearchOptions], T]) -> T:
-    def run(signals: Sequence[int]) -> T:
-        given = shared.options(arguments, "time_limit", "iterations", "workers", "progress")
-        found = search(SearchOptions.checked(rng=shared.seed(arguments), signals=signals, **given))
-        if signals:
-            print("note: interrupted; this is the best set so far", file=sys.stderr)
-        return found
-
-    return holding_back(run, deliver=False)
-
 
 def optimize(arguments: Namespace) -> None:
     require_outputs(arguments.plot, arguments.output)
     family = Family.checked(**shared.options(arguments, *Family._fields))
-    found = _run(arguments, lambda options: search(family, options))
+    found = shared.search(arguments, lambda options: search(family, options))
     report = Report()
     report.add_union(found.union, theorem=arguments.theorem, seed=arguments.seed)
     report.add_result(found.discrepancy)
@@ -94,7 +78,6 @@ class _Output(NamedTuple):
 
     def show(self) -> None:
         """Prints it as CSV, in UTF-8."""
-        sys.stdout.flush()
         if self.rows is None:
             write.points(sys.stdout.buffer, "csv", self.points.shape, [self.points], self.names)
         else:
@@ -102,23 +85,12 @@ class _Output(NamedTuple):
 
 
 def _deliver(arguments: Namespace, output: _Output, report: Report) -> None:
-    """Points that go to no file follow the report, which then is their comments."""
     report.add_result(output.found.discrepancy, getattr(arguments, "epsilon", None))
     report.add_score(output.found.criterion, output.found.score)
     report.fields["points"] = output.points.tolist()
     if output.names is not None:
         report.fields["columns"] = output.names
-    saved = False
-    try:
-        if arguments.output is not None:
-            output.save(arguments.output)
-            saved = True
-    finally:
-        if saved or arguments.json:
-            report.show(arguments.json)
-        else:
-            report.show(False, "# ")
-            output.show()
+    shared.save_or_show(arguments, report, output.save, output.show)
     draw_result(arguments.plot, output.found.points, output.found.discrepancy)
 
 
@@ -142,10 +114,7 @@ def _fixed(arguments: Namespace) -> Found | None:
         warnings.simplefilter("ignore", TransposedWarning)
     if arguments.fixed is not None:
         return _read(arguments, arguments.fixed)
-    for name in _READING:
-        if getattr(arguments, name) is not None:
-            flag = "-k" if name == "k" else f"--{name.replace('_', '-')}"
-            raise ValueError(f"{flag} applies to --fixed only")
+    shared.refuse_without_fixed(arguments, *_READING)
     if arguments.s is None:
         raise ValueError("give the dimension with -s, or points to extend with --fixed")
     return None
@@ -171,11 +140,13 @@ def design(arguments: Namespace) -> None:
     limits = units.limits_for(shared.bounds(arguments), s) if fixed is None else fixed.limits
     points = None if fixed is None else fixed.points
     if arguments.epsilon is None:
-        found = _run(
+        found = shared.search(
             arguments, lambda options: search_design(n, s, points, arguments.criterion, options)
         )
     else:
-        found = _run(arguments, lambda options: search_fewest(s, arguments.epsilon, options))
+        found = shared.search(
+            arguments, lambda options: search_fewest(s, arguments.epsilon, options)
+        )
 
     scaled = _scaled(found, limits)
     table = None if fixed is None else fixed.table
@@ -201,7 +172,7 @@ def select(arguments: Namespace) -> None:
             f"--keep has row {max(arguments.keep) + 1}, but the file has {count} points"
         )
     wanted = shared.options(arguments, "criterion", "keep")
-    found = _run(
+    found = shared.search(
         arguments, lambda options: search_subset(given.points, arguments.n, options, **wanted)
     )
     assert found.indices is not None

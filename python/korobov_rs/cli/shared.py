@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import secrets
-from typing import TYPE_CHECKING, Any
+import sys
+from typing import TYPE_CHECKING, Any, TypeVar
 
+from .._base.signals import holding_back
 from .._files import reader
+from .._search.options import SearchOptions
 from .._tables.hints import Hints
 from ..theory import grid_floor
 from .report import Report, draw_result
 
 if TYPE_CHECKING:
     from argparse import Namespace
+    from collections.abc import Callable, Sequence
 
     from .._search.unions import Optimum
     from .._tables.units import Bounds
+
+T = TypeVar("T")
 
 
 def options(arguments: Namespace, *names: str) -> dict[str, Any]:
@@ -26,6 +32,44 @@ def seed(arguments: Namespace) -> int:
     if arguments.seed is None:
         arguments.seed = secrets.randbits(32)
     return int(arguments.seed)
+
+
+def search(arguments: Namespace, find: Callable[[SearchOptions], T]) -> T:
+    """Runs a search that Ctrl-C and SIGTERM end with the best so far."""
+
+    def run(signals: Sequence[int]) -> T:
+        given = options(arguments, "time_limit", "iterations", "workers", "progress")
+        found = find(SearchOptions.checked(rng=seed(arguments), signals=signals, **given))
+        if signals:
+            print("note: interrupted; this is the best set so far", file=sys.stderr)
+        return found
+
+    return holding_back(run, deliver=False)
+
+
+def refuse_without_fixed(arguments: Namespace, *names: str) -> None:
+    for name in names:
+        if getattr(arguments, name) is not None:
+            flag = "-k" if name == "k" else f"--{name.replace('_', '-')}"
+            raise ValueError(f"{flag} applies to --fixed only")
+
+
+def save_or_show(
+    arguments: Namespace, report: Report, save: Callable[[str], None], show: Callable[[], None]
+) -> None:
+    """Rows that go to no file follow the report, which then is their comments."""
+    is_saved = False
+    try:
+        if arguments.output is not None:
+            save(arguments.output)
+            is_saved = True
+    finally:
+        if is_saved or arguments.json:
+            report.show(arguments.json)
+        else:
+            report.show(False, "# ")
+            sys.stdout.flush()
+            show()
 
 
 def bounds(arguments: Namespace) -> Bounds | None:

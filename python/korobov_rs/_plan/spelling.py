@@ -1,0 +1,139 @@
+"""Factors as the command line and a file of factors write them, such as `rate=1e-5:0.1:log`."""
+
+from __future__ import annotations
+
+import csv
+import math
+import re
+import statistics
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from .._base import checks, document, source
+from .factors import mistake
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from .._base.atomic import Path
+    from .factors import Floats, Level
+
+_WHOLE = re.compile(r"[-+]?(?:0|[1-9][0-9]{0,30})")
+_REAL = re.compile(r"[-+]?(?:(?:0|[1-9][0-9]*)(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_INTEGERS = re.compile(r"([-+]?[0-9]{1,30})\s*\.\.\s*([-+]?[0-9]{1,30})")
+# Text that was most likely meant as a range or a distribution.
+_MISTYPED = re.compile(r".*(?::|\.\.).*|[0-9.]+ ?- ?[0-9.]+|[(\[].*|.*[)\]]")
+_FORMS = (
+    "write 0:1, 1e-5:0.1:log, 1..8, a,b,c, uniform:LOW:HIGH, normal:MEAN:SD, lognormal:MU:SIGMA, "
+    'triangular:LOW:MODE:HIGH or a constant, and put other text in "quotes"'
+)
+
+
+class Normal(NamedTuple):
+    mean: float
+    deviation: float
+
+    def ppf(self, share: float) -> float:
+        return statistics.NormalDist(*self).inv_cdf(float(share))
+
+    def cdf(self, value: float) -> float:
+        return statistics.NormalDist(*self).cdf(float(value))
+
+
+class Lognormal(NamedTuple):
+    logarithm: Normal
+
+    def ppf(self, share: float) -> float:
+        return 0.0 if share == 0 else math.exp(self.logarithm.ppf(share))
+
+    def cdf(self, value: float) -> float:
+        return 0.0 if value == 0 else self.logarithm.cdf(math.log(value))
+
+
+class Triangular(NamedTuple):
+    low: float
+    mode: float
+    high: float
+
+    def ppf(self, shares: Floats) -> Floats:
+        width = self.high - self.low
+        rising = (self.mode - self.low) / width
+        below = self.low + width * np.sqrt(shares * rising)
+        above = self.high - width * np.sqrt((1 - shares) * (1 - rising))
+        return np.clip(np.where(shares < rising, below, above), self.low, self.high)
+
+
+def _distribution(name: str, kind: str, parameters: list[float]) -> Any:
+    match kind, parameters:
+        case "uniform", [low, high]:
+            return low, high
+        case "normal" | "lognormal", [mean, deviation]:
+            if deviation <= 0:
+                raise mistake(name, f"its standard deviation must be positive, got {deviation:g}")
+            normal = Normal(mean, deviation)
+            return normal if kind == "normal" else Lognormal(normal)
+        case "triangular", [low, mode, high]:
+            if not low <= mode <= high or low == high:
+                raise mistake(name, "triangular:LOW:MODE:HIGH needs its numbers in rising order")
+            return Triangular(low, mode, high)
+    return None
+
+
+def _with_colons(name: str, text: str) -> Any:
+    """A range or a distribution, if the text is one."""
+    first, *rest = parts = [part.strip() for part in text.split(":")]
+    if rest and all(map(_REAL.fullmatch, rest)) and not _REAL.fullmatch(first):
+        return _distribution(name, first.lower(), list(map(float, rest)))
+    if rest and all(map(_REAL.fullmatch, parts[:2])) and parts[2:] in ([], ["log"]):
+        return float(parts[0]), float(parts[1]), *parts[2:]
+    return None
+
+
+def _level(name: str, word: str, whole: str) -> Level:
+    """One word of the `whole` list."""
+    if f'"{word}"' in whole:
+        return word
+    if _MISTYPED.fullmatch(word):
+        raise mistake(name, f"cannot read {checks.shown(whole)}; {_FORMS}")
+    if word.lower() in ("true", "false"):
+        return word.lower() == "true"
+    if _WHOLE.fullmatch(word):
+        return int(word)
+    return float(word) if _REAL.fullmatch(word) else word
+
+
+def _factor(name: str, text: str) -> Any:
+    if ends := _INTEGERS.fullmatch(text):
+        first, last = int(ends[1]), int(ends[2])
+        if first > last:
+            raise mistake(name, f"its lower bound, {first}, must be below its upper, {last}")
+        return range(first, last + 1)
+    if (real := _with_colons(name, text)) is not None:
+        return real
+    try:
+        words = next(csv.reader([text], skipinitialspace=True))
+    except csv.Error as error:
+        raise mistake(name, f"cannot read its levels: {error}") from None
+    levels = [_level(name, word.strip(), text) for word in words]
+    return levels[0] if len(levels) == 1 else levels
+
+
+def factors_of(words: Iterable[str]) -> dict[str, Any]:
+    """The argument of `plan` that the words stand for."""
+    factors: dict[str, Any] = {}
+    for word in words:
+        name, equals, text = (part.strip() for part in word.partition("="))
+        if not equals:
+            raise ValueError(f"a factor is written NAME=VALUES, got {checks.shown(word)}")
+        if name in factors:
+            raise mistake(name, "the name is there twice")
+        factors[name] = _factor(name, text)
+    return factors
+
+
+def words_in(path: Path) -> list[str]:
+    """The lines of a file of factors, less blank ones and comments."""
+    with document.reading(path):
+        lines = [line.strip() for line in source.decode(source.read_bytes(path)).split("\n")]
+    return [line for line in lines if line and not line.startswith("#")]

@@ -1,0 +1,72 @@
+"""The command that plans an experiment."""
+
+from __future__ import annotations
+
+import sys
+import time
+from typing import TYPE_CHECKING
+
+from .._evaluate.result import as_dict
+from .._plan import old, spelling
+from .._plan.planning import Request
+from .._plan.result import require_savable
+from .._search.course import Search
+from .._tables.hints import Hints
+from . import shared
+from .report import Report, draw_plan, require_outputs
+
+if TYPE_CHECKING:
+    from argparse import Namespace
+
+    from .._plan.result import Plan
+
+
+def _fixed(arguments: Namespace) -> old.File | None:
+    if arguments.fixed is not None:
+        hints = Hints(delimiter=arguments.delimiter, decimal=arguments.decimal)
+        return old.File(arguments.fixed, hints, arguments.sheet)
+    shared.refuse_without_fixed(arguments, "sheet", "delimiter", "decimal")
+    return None
+
+
+def _request(arguments: Namespace) -> Request:
+    listed = [] if arguments.factors is None else spelling.words_in(arguments.factors)
+    if not (words := listed + arguments.words):
+        raise ValueError("give the factors, such as heat=300:400, or a file of them with --factors")
+    sizes = arguments.n, arguments.add
+    factors = spelling.factors_of(words)
+    return Request(factors, *sizes, _fixed(arguments), arguments.constraint, arguments.criterion)
+
+
+def _report(runs: Plan) -> Report:
+    report = Report()
+    report.lines = runs._summary()
+    report.fields = {
+        "n": len(runs),
+        "seed": runs.origin.seed,
+        **{
+            name: getattr(runs, name)
+            for name in ("columns", "factors", "fixed", "criterion", "notes")
+        },
+        "discrepancy": None if runs.discrepancy is None else as_dict(runs.discrepancy),
+        "quality": runs.quality._asdict(),
+        "runs": list(runs),
+    }
+    return report
+
+
+def plan(arguments: Namespace) -> None:
+    began = time.monotonic()
+    require_outputs(arguments.plot, arguments.output, is_table=True)
+    request = _request(arguments)
+    if arguments.output is not None:
+        require_savable(arguments.output, request.before.original)
+    runs = shared.search(
+        arguments, lambda options: request.fulfil(Search(options, began), options.seed)
+    )
+
+    def show() -> None:
+        sys.stdout.buffer.write(runs._as_csv().encode())
+
+    shared.save_or_show(arguments, _report(runs), runs.save, show)
+    draw_plan(arguments.plot, runs)
