@@ -26,12 +26,12 @@ class Outcome(NamedTuple):
 
 @pytest.fixture
 def korobov(capfd, tmp_path, monkeypatch):
-    """Runs a command line, split at spaces, in an empty folder."""
+    """Runs a command line, a list or split at spaces, in an empty folder."""
     monkeypatch.chdir(tmp_path)
 
     def run(line):
         capfd.readouterr()
-        status = main(line.split())
+        status = main(line.split() if isinstance(line, str) else line)
         return Outcome(status, *capfd.readouterr())
 
     return run

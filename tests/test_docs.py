@@ -3,6 +3,7 @@
 import doctest
 import inspect
 import re
+import shlex
 import shutil
 from pathlib import Path
 
@@ -41,14 +42,25 @@ def test_python_examples(page, tmp_path, monkeypatch):
     "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
 )
 def test_command_examples(page, korobov):
+    """A block of text that names a file is written to it, at its place among the commands."""
     shutil.copytree(ROOT / "designs", "designs")
-    for example in "".join(blocks(page, "console")).split("$ korobov ")[1:]:
-        line, _, expected = example.partition("\n")
-        outcome = korobov(line)
-        assert outcome.status == 0
-        assert doctest.OutputChecker().check_output(expected, outcome.out, doctest.ELLIPSIS), (
-            outcome.out
-        )
+    for name, block in blocks(page, r"(?:console|text (\S+))"):
+        if name:
+            Path(name).write_text(block, encoding="utf-8")
+        for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
+            line, _, expected = example.partition("\n")
+            printed = output_of(shlex.split(line), korobov)
+            assert doctest.OutputChecker().check_output(expected, printed, doctest.ELLIPSIS), (
+                printed
+            )
+
+
+def output_of(words, korobov):
+    if words[0] == "cat":
+        return Path(words[1]).read_text(encoding="utf-8")
+    outcome = korobov(words[1:])
+    assert (words[0], outcome.status) == ("korobov", 0)
+    return outcome.out
 
 
 HOMES = [kr, kr.gf2, kr.lddata, kr.plot, kr.theory, kr.walsh, korobov_rs.qmc]
