@@ -168,7 +168,7 @@ impl Placement {
             for i in (0..=n).rev() {
                 if xs[i] * SLACK < pushed_xs[i] {
                     pushed_xs[i] = xs[i];
-                    pushes = pushes + 1;
+                    pushes += 1;
                     xs[i.saturating_sub(1)] = xs[i.saturating_sub(1)].min(xs[i]);
                     let level = self.levels[i];
                     let scale = 1.0 / xs[i];
@@ -183,7 +183,7 @@ impl Placement {
             for j in 0..=n {
                 if ys[j] > pushed_ys[j] * SLACK {
                     pushed_ys[j] = ys[j];
-                    pushes = pushes + 1;
+                    pushes += 1;
                     ys[n.min(j + 1)] = ys[n.min(j + 1)].max(ys[j]);
                     let scale = 1.0 / ys[j];
                     let boxes = self.counts[1][j * width..].iter().zip(&self.levels);

@@ -105,7 +105,7 @@ impl Search<'_, '_> {
             let lower = (level - step).max(level.midpoint(failed));
             if self.placement.place(lower, self.run) {
                 level = lower;
-                step = 4.0 * step;
+                step *= 4.0;
                 points = self.placement.points().collect();
             } else {
                 failed = lower;

@@ -16,8 +16,8 @@ pub fn kernels(x: f32, dimension: usize) -> (f32, f32) {
     let mut exponent = halves;
     while exponent > 0 {
         power *= if exponent & 1 == 1 { base } else { 1.0 };
-        base = base * base;
-        exponent = exponent >> 1;
+        base *= base;
+        exponent >>= 1;
     }
     ((1.0 - power) as f32, (f64::from(halves) / f64::from(halves + 2) * (1.0 - power * f64::from(x))) as f32)
 }
