@@ -105,7 +105,10 @@ def _runs(
 
 def _from_columns(factors: Sequence[Factor], columns: list[tuple[Any, Any]]) -> Old:
     headings = [str(name) for name, _ in columns]
-    values = [checks.items(f"column {checks.shown(name)}", one, "values") for name, one in columns]
+    values = [
+        checks.items(f"column {checks.shown(name)} of fixed", one, "values")
+        for name, one in columns
+    ]
     lengths = sorted({len(column) for column in values})
     if len(lengths) > 1:
         raise ValueError(f"the columns have {lengths[0]} to {lengths[-1]} values, not one number")
