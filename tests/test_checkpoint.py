@@ -52,7 +52,7 @@ def test_the_same_call_resumes_to_the_end(path, truth):
 
 @pytest.mark.parametrize(
     "points",
-    [oracles.sobol(2**16, 1), oracles.sobol(2**12, 2), oracles.sobol(2**11, 3)],
+    [oracles.sobol(2**16, 1), oracles.sobol(2**14, 2), oracles.sobol(2**11, 3)],
     ids=["line", "plane", "sweep"],
 )
 def test_every_engine_resumes_from_every_save(points, path, monkeypatch):
@@ -70,6 +70,13 @@ def test_every_engine_resumes_from_every_save(points, path, monkeypatch):
     for save in saves[:: len(saves) // 3]:
         path.write_bytes(save)
         assert kr.star_discrepancy(points, checkpoint=path, workers=3) == unbroken
+
+
+def test_the_bounded_strips_of_a_plane_are_saved_and_resumed(path):
+    points = oracles.sobol(2**10, 2)
+    truth = oracles.star(points)
+    oracles.assert_holds(points, kr.star_discrepancy(points, checkpoint=path, time_limit=0), truth)
+    assert kr.star_discrepancy(points, checkpoint=path).fraction == truth
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="uses signals")

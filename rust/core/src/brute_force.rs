@@ -118,6 +118,52 @@ fn engines_agree_on_larger_sets() {
     });
 }
 
+/// For each rank on the first axis of a set in the plane: the highest score of one side's boxes.
+fn highest_by_rank(points: &Table, side: Side) -> Vec<f64> {
+    let rows: Vec<&[f64]> = points.values.chunks(2).collect();
+    let [xs, ys] = [0, 1].map(|j| {
+        let mut levels: Vec<f64> = rows.iter().map(|row| row[j]).chain([1.0]).collect();
+        levels.sort_by(f64::total_cmp);
+        levels.dedup();
+        levels
+    });
+    let end = usize::from(side == Side::Open);
+    let sign = if side == Side::Open { -1.0 } else { 1.0 };
+    let highest = |x: usize| {
+        let mut heights: Vec<f64> = rows.iter().filter(|row| row[0] <= xs[x]).map(|row| row[1]).collect();
+        heights.sort_by(f64::total_cmp);
+        let excess = |y: usize| {
+            let count = heights.partition_point(|&height| height <= ys[y]);
+            count as f64 - rows.len() as f64 * xs[x + end] * ys[y + end]
+        };
+        (0..ys.len() - 1).map(|y| sign * excess(y)).fold(f64::MIN, f64::max)
+    };
+    (0..xs.len() - 1).map(highest).collect()
+}
+
+#[test]
+fn the_first_cells_of_a_plane_cover_every_box() {
+    let mut bounded = 0;
+    for seed in 0..40 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let n = rng.usize(256..700);
+        let points = Table { values: &awkward(&mut rng, n, 2), dimension: 2 };
+        let highest = Side::BOTH.map(|side| highest_by_rank(&points, side));
+        for cpu in Cpu::available() {
+            let resources = Resources { cpu, ..Resources::new(1) };
+            let cells = Problem::new(&points, None, Method::Plane, resources, &mut || true).unwrap().start(1).cells;
+            bounded += usize::from(cells.len() > 2);
+            for (side, highest) in Side::BOTH.into_iter().zip(&highest) {
+                for (x, &score) in (0..).zip(highest) {
+                    let holds = |cell: &&Cell| cell.side == Some(side) && (cell.lo[0]..=cell.hi[0]).contains(&x);
+                    assert!(cells.iter().find(holds).unwrap().upper >= score, "seed {seed} on {}", cpu.name());
+                }
+            }
+        }
+    }
+    assert!(bounded >= 10);
+}
+
 #[test]
 fn a_search_cut_anywhere_brackets_the_truth() {
     for_sets(150, 2, &[300, 40, 14], |seed, points, rng| {

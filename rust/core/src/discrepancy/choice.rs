@@ -102,7 +102,7 @@ impl Engine {
         match self {
             Self::Nothing => Vec::new(),
             Self::Line(_) => Cell::root(ranked).strips(0, workers),
-            Self::Plane(_) => Plane::divide(&Cell::root(ranked), workers),
+            Self::Plane(plane) => plane.roots(ranked, workers),
             Self::Sweep(_) => heaps::roots(ranked),
             Self::Branch(_) => vec![Cell::root(ranked)],
         }

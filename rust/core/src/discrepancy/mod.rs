@@ -20,13 +20,16 @@ mod side;
 mod sort;
 mod state;
 mod stream;
+mod strips;
 mod sweep;
 
 pub use cell::Cell;
 pub use choice::Method;
 pub use exact::Witness;
+pub(crate) use exact::rounding_error;
 pub use local::count_inside;
 pub use ranks::MAX_COORDINATES;
+pub(crate) use ranks::{Axis, Ranked};
 pub use side::Side;
 pub use state::{Goal, Report, State};
 pub use sweep::MAX_AXES as MAX_STREAMED_DIMENSION;
@@ -40,7 +43,6 @@ use crate::{Error, Result};
 use choice::Engine;
 use incumbent::Incumbent;
 use queue::{Desk, Queue};
-use ranks::Ranked;
 use stream::Stream;
 
 pub const MAX_DIMENSION: usize = 4096;
@@ -129,9 +131,12 @@ impl Problem {
             "ranking the points",
             "use fewer points, or take slices",
         )?;
-        let ranked = Ranked::new(source, grid, team)?;
+        Self::of_ranked(Ranked::new(source, grid, team)?, method, team)
+    }
+
+    pub(crate) fn of_ranked(ranked: Ranked, method: Method, team: &Team) -> Result<Self> {
         let engine = Engine::new(&ranked, method, team)?;
-        Ok(Self { n, dimension: s, form: Form::Stored(ranked, engine) })
+        Ok(Self { n: ranked.n, dimension: ranked.dimension(), form: Form::Stored(ranked, engine) })
     }
 
     /// The method that gives this engine again on any machine, as cells suit one engine only.

@@ -11,6 +11,7 @@ use super::queue::Desk;
 use super::ranks::Ranked;
 use super::side::Side;
 use super::sort::deal;
+use super::strips;
 use crate::base::simd::{Lanes, MAX_LANES, with_lanes};
 use crate::base::team::Team;
 use crate::{Error, Result};
@@ -48,6 +49,8 @@ struct Strip {
 pub struct Plane {
     /// The ranks (x, y) of all points, rising in y.
     points: Vec<(i32, i32)>,
+    /// Narrow strips with their bounds, where those pay.
+    bounded: Option<Vec<Cell>>,
 }
 
 impl Plane {
@@ -55,11 +58,16 @@ impl Plane {
         let (xs, ys) = (ranked.axes[0].ranks(), ranked.axes[1].ranks());
         let mut points = vec![(0, 0); ranked.live];
         deal(team, ys, ranked.axes[1].size(), &mut points, |point, i| point[0] = (xs[i], ys[i]))?;
-        Ok(Self { points })
+        let bounded = strips::cells(ranked, &points, team.resources.cpu);
+        Ok(Self { points, bounded })
     }
 
-    /// A cell for each worker. Each costs a pass over all points, so there are no more.
-    pub fn divide(root: &Cell, workers: usize) -> Vec<Cell> {
+    /// Without bounds, a cell for each worker. Each costs a pass over all points, so there are no more.
+    pub fn roots(&self, ranked: &Ranked, workers: usize) -> Vec<Cell> {
+        if let Some(cells) = &self.bounded {
+            return cells.clone();
+        }
+        let root = Cell::root(ranked);
         let sides =
             |strip: Cell| Side::BOTH.map(|side| Cell { side: Some(side), share: strip.share / 2.0, ..strip.clone() });
         root.strips(0, workers.div_ceil(2)).into_iter().flat_map(sides).collect()

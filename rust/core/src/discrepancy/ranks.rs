@@ -26,6 +26,7 @@ const BLOCK: usize = 1 << 15;
 const LEVELS: usize = 1 << 14;
 
 /// One axis of a ranked set.
+#[derive(Clone)]
 pub struct Axis {
     /// The rank of each live point, then padding for vector loads.
     ranks: Vec<i32>,
@@ -33,12 +34,29 @@ pub struct Axis {
     levels: Vec<f64>,
     /// For the grid discrepancy: where the grid cell of each rank ends.
     cell_ends: Option<Vec<f64>>,
+    /// Whether any point's coordinate is 1.
+    has_one: bool,
 }
 
 impl Axis {
+    /// Ranks all points, those that are not live too.
+    pub fn new(source: &impl Source, axis: usize, grid: Option<u32>, team: &Team) -> Result<Self> {
+        let reader = Reader { source, axis, cells: grid.map(|m| (1u64 << m) as f64), team };
+        let (ranks, mut levels) = match reader.rank_by_counting()? {
+            Some(ranked) => ranked,
+            None => reader.rank_by_sorting()?,
+        };
+        let has_one = levels.last() == Some(&1.0);
+        if !has_one {
+            levels.push(1.0);
+        }
+        let cell_ends = reader.cells.map(|cells| levels[..levels.len() - 1].iter().map(|x| x + 1.0 / cells).collect());
+        Ok(Self { ranks, levels, cell_ends, has_one })
+    }
+
     /// An axis that lists no points, with these `levels` and, on a grid, `cell_ends`.
     pub fn bare(levels: Vec<f64>, cell_ends: Option<Vec<f64>>) -> Self {
-        Self { ranks: vec![0; MAX_LANES], levels, cell_ends }
+        Self { ranks: vec![0; MAX_LANES], levels, cell_ends, has_one: false }
     }
 
     pub fn ranks(&self) -> &[i32] {
@@ -123,37 +141,29 @@ impl Ranked {
     pub fn new(source: &impl Source, grid: Option<u32>, team: &Team) -> Result<Self> {
         let (n, s) = source.shape();
         let (across, within) = if shares_axes(n, s, team) { (team.member(), *team) } else { (*team, team.member()) };
-        let mut axes = across.try_map(0..s, |axis| {
-            let reader = Reader { source, axis, cells: grid.map(|m| (1u64 << m) as f64), team: &within };
-            let (ranks, mut levels) = match reader.rank_by_counting()? {
-                Some(ranked) => ranked,
-                None => reader.rank_by_sorting()?,
-            };
-            let has_one = levels.last() == Some(&1.0);
-            if !has_one {
-                levels.push(1.0);
-            }
-            let cell_ends =
-                reader.cells.map(|cells| levels[..levels.len() - 1].iter().map(|x| x + 1.0 / cells).collect());
-            Ok((Axis { ranks, levels, cell_ends }, has_one))
-        })?;
+        let axes = across.try_map(0..s, |axis| Axis::new(source, axis, grid, &within))?;
+        Self::of_axes(n, axes, team)
+    }
 
+    /// From axes that list all n points.
+    pub fn of_axes(n: usize, mut axes: Vec<Axis>, team: &Team) -> Result<Self> {
         let mut live = n;
-        if axes.iter().any(|(_, has_one)| *has_one) {
+        if axes.iter().any(|axis| axis.has_one) {
             let mut kept = vec![true; n];
-            for (axis, _) in &axes {
+            for axis in &axes {
                 team.count_to(n, |i| kept[i] &= (axis.ranks[i] as usize) < axis.size())?;
             }
-            for (axis, _) in &mut axes {
+            for axis in &mut axes {
+                let ranks = &mut axis.ranks;
                 live = 0;
                 team.count_to(n, |i| {
-                    axis.ranks[live] = axis.ranks[i];
+                    ranks[live] = ranks[i];
                     live += usize::from(kept[i]);
                 })?;
-                axis.ranks.truncate(live + MAX_LANES);
+                ranks.truncate(live + MAX_LANES);
             }
         }
-        Ok(Self { n, live, axes: axes.into_iter().map(|(axis, _)| axis).collect() })
+        Ok(Self { n, live, axes })
     }
 
     pub fn dimension(&self) -> usize {

@@ -51,10 +51,11 @@ impl Sweep {
         let trees = Spares::<Tree>::default();
         passes::schedule(queue, team, seconds, narrow, ranked, |step| {
             let Step::Search { team: search, pause_at, .. } = step else { return };
-            let is_fresh = queue.share_waiting().is_some_and(|share| share > 0.99);
+            // A level prunes as well as any box that a scout could find.
+            let needs_a_box = queue.goal.level == 0.0 && queue.share_waiting().is_some_and(|share| share > 0.99);
             team.each(|index| {
                 let mut desk = Desk::new(queue, search, index, pause_at);
-                if let Some(orders) = self.orders.as_ref().filter(|_| is_fresh) {
+                if let Some(orders) = self.orders.as_ref().filter(|_| needs_a_box) {
                     Scout::new(ranked, orders, index as u64).work(&desk, tuning::scouting(ranked, team));
                 }
                 trees.lend(|tree| descend(tree, ranked, &mut desk));
