@@ -13,6 +13,7 @@ PYTHON, RUST = ROOT / "python" / "korobov_rs", ROOT / "rust" / "core" / "src"
 PYTHON_LAYERS = [
     "__main__ cli",
     "__init__ plot qmc",
+    "_assess",
     "_files _plan _study",
     "_search",
     "_evaluate",
@@ -20,7 +21,7 @@ PYTHON_LAYERS = [
     "_tables",
     "_base _core _moved",
 ]
-RUST_LAYERS = ["lib", "brute_force", "search", "discrepancy", "unions", "base"]
+RUST_LAYERS = ["lib", "brute_force", "search projections", "discrepancy", "unions", "base"]
 
 
 def home(path, suffix, package):

@@ -73,6 +73,11 @@ class Parameters:
     shifts: Final[list[int]]
 
 @final
+class Weighted:
+    worst: Final[tuple[list[int], Box] | None]
+    upper: Final[float | None]
+
+@final
 class Parsed:
     values: Final[NDArray[np.float64]]
     lines: Final[NDArray[np.uint32]]
@@ -110,6 +115,21 @@ def admit_union(m: int, s: int) -> None: ...
 def solve(points: _Points) -> Box | None: ...
 def solve_all(sets: Sequence[_Points], workers: int) -> list[tuple[Box, float] | None]: ...
 def count_inside(points: _Points, corner: Sequence[float], closed: bool) -> int: ...
+def project(
+    points: _Points,
+    axes: NDArray[np.uintp],
+    workers: int,
+    seconds: float,
+    watch: Callable[[float], None],
+) -> list[tuple[int, Box, float]]: ...
+def weigh(
+    points: _Points,
+    weights: Sequence[float],
+    max_order: int,
+    workers: int,
+    seconds: float,
+    watch: Callable[[float, float, float], bool],
+) -> Weighted: ...
 def cores() -> int: ...
 def cpu_paths() -> tuple[list[str], str]: ...
 def require_memory(bytes: float, what: str, advice: str) -> None: ...

@@ -7,6 +7,7 @@ mod discrepancy;
 mod errors;
 mod generate;
 mod gf2;
+mod projections;
 mod search;
 mod states;
 mod text;
@@ -23,6 +24,8 @@ mod _core {
     use crate::generate::{fill_net, fill_union, generating_matrices};
     #[pymodule_export]
     use crate::gf2::Ring;
+    #[pymodule_export]
+    use crate::projections::{Weighted, project, weigh};
     #[pymodule_export]
     use crate::search::{Parameters, design, optimize, score, select, walk};
     #[pymodule_export]

@@ -1,7 +1,7 @@
 //! The ways a call can fail.
 
 /// Why a call gave no result.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 pub enum Error {
     /// The input breaks a condition, which the message names.
     #[error("{0}")]
@@ -14,7 +14,7 @@ pub enum Error {
     Stopped,
     /// The operating system gave no threads.
     #[error("cannot start worker threads ({0}); ask for fewer workers")]
-    Threads(#[from] rayon::ThreadPoolBuildError),
+    Threads(String),
 }
 
 pub type Result<T> = std::result::Result<T, Error>;

@@ -64,7 +64,8 @@ impl Resources {
             memory::limit_heaps(self.workers, room);
             memory::require((self.workers * STACK) as f64, "starting the workers", "use fewer workers")?;
         }
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.workers).build()?;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.workers).build();
+        let pool = pool.map_err(|error| Error::Threads(error.to_string()))?;
         let team = Team { resources: self, pool: Some(&pool), cancelled: &AtomicBool::new(false) };
         if room.is_some() {
             // The allocator may map a heap for each thread as it starts. Later requests must see those as taken.

@@ -1,0 +1,103 @@
+//! Searches of a set's projections.
+//!
+//! Each axis is ranked once, when it is first needed. Threads take a projection each. One that turns out to be
+//! long is put aside, and all threads finish it together.
+
+use std::iter::repeat_with;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+
+use super::sieve::{self, Binned};
+use super::tuning;
+use crate::base::memory;
+use crate::base::source::Source;
+use crate::base::team::Team;
+use crate::discrepancy::{Axis, Goal, Method, Problem, Ranked, State};
+use crate::{Error, Result};
+
+pub struct Projector<'a, S> {
+    source: &'a S,
+    /// The ranks of all points, those with a coordinate of 1 too.
+    axes: Vec<OnceLock<Result<Axis>>>,
+    binned: Vec<OnceLock<Result<Binned>>>,
+}
+
+/// The search of one projection.
+pub struct Query {
+    pub axes: Vec<usize>,
+    method: Method,
+    pub state: State,
+}
+
+impl<'a, S: Source> Projector<'a, S> {
+    pub fn new(source: &'a S) -> Self {
+        let s = source.shape().1;
+        let axes = repeat_with(OnceLock::new).take(s).collect();
+        let binned = repeat_with(OnceLock::new).take(s).collect();
+        Self { source, axes, binned }
+    }
+
+    pub fn n(&self) -> usize {
+        self.source.shape().0
+    }
+
+    /// An axis is ranked by one thread alone: one that waited for others could take on a job that needs that axis.
+    fn axis(&self, axis: usize, team: &Team) -> Result<&Axis> {
+        let rank = || {
+            let team = &team.member();
+            memory::require(Ranked::bytes(self.n(), 1, false, team), "ranking the points", "use fewer points")?;
+            Axis::new(self.source, axis, None, team)
+        };
+        self.axes[axis].get_or_init(rank).as_ref().map_err(Error::clone)
+    }
+
+    pub fn binned(&self, axis: usize, team: &Team) -> Result<&Binned> {
+        let bin = || {
+            memory::require(2.0 * self.n() as f64, "an axis of the points", "use fewer points")?;
+            Binned::new(self.source, axis, team)
+        };
+        self.binned[axis].get_or_init(bin).as_ref().map_err(Error::clone)
+    }
+
+    /// Whether the [`sieve`] shows that a projection stays below a level, in about so many seconds.
+    pub fn is_sifted(&self, axes: &[usize], level: f64, seconds: f64, team: &Team) -> Result<bool> {
+        let most_cells = tuning::most_cells(seconds);
+        let bytes = 4 * most_cells * team.resources.workers;
+        let axes = axes.iter().map(|&axis| self.binned(axis, team)).collect::<Result<Vec<_>>>()?;
+        Ok(memory::fits(bytes as f64) && sieve::is_below(&axes, level, most_cells, team)?)
+    }
+
+    fn problem(&self, axes: &[usize], method: Method, team: &Team) -> Result<Problem> {
+        let n = self.n();
+        let dimension = axes.len();
+        let bytes = Ranked::bytes(n, dimension, false, team) * team.resources.workers as f64;
+        memory::require(bytes, "a projection", "use fewer points")?;
+        let axes = axes.iter().map(|&axis| self.axis(axis, team).cloned()).collect::<Result<_>>()?;
+        Problem::of_ranked(Ranked::of_axes(n, axes, team)?, method, team)
+    }
+
+    /// Searches a projection on this thread, for the goal's slice.
+    pub fn begin(&self, axes: Vec<usize>, goal: Goal, team: &Team) -> Result<Query> {
+        let team = &team.member();
+        let problem = self.problem(&axes, tuning::method(self.n(), axes.len(), goal.level), team)?;
+        let state = problem.search_on(problem.start(1), goal, team)?;
+        Ok(Query { axes, method: problem.method(), state })
+    }
+
+    /// Goes on with all threads, in slices after each of which `tell` gets the state. It returns when the team stops.
+    pub fn finish(&self, query: &mut Query, goal: Goal, team: &Team, tell: impl Fn(&Query)) -> Result<()> {
+        if query.state.cells.is_empty() {
+            return Ok(());
+        }
+        let problem = self.problem(&query.axes, query.method, team)?;
+        while !query.state.cells.is_empty() {
+            team.check()?;
+            query.state = problem.search_on(query.state.clone(), Goal { slice: tuning::SLICE, ..goal }, team)?;
+            tell(query);
+        }
+        Ok(())
+    }
+}
+
+pub fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
