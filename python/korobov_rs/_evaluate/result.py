@@ -48,7 +48,42 @@ def interval_text(lower: float, upper: float, digits: int) -> str:
     return f"[{ends[0]:g}, {ends[1]:g}]"
 
 
-class Discrepancy(Ordered):
+class Bounded(Ordered):
+    """A value that is exact, and then converts to a float, or else lies in a proved interval."""
+
+    __slots__ = ()
+
+    if TYPE_CHECKING:
+
+        @property
+        def value(self) -> float: ...
+        @property
+        def upper(self) -> float: ...
+        @property
+        def exact(self) -> bool: ...
+        @property
+        def fraction(self) -> Fraction: ...
+
+    def _ends(self) -> tuple[Fraction, Fraction]:
+        fraction = self.fraction
+        return fraction, fraction if self.exact else Fraction(self.upper)
+
+    def __float__(self) -> float:
+        if not self.exact:
+            raise ValueError(
+                "the search did not finish, so the discrepancy is only known to lie in "
+                f"{interval_text(self.value, self.upper, 6)}; use .lower or .upper"
+            )
+        return self.value
+
+    def __format__(self, spec: str) -> str:
+        return format(float(self), spec) if spec else str(self)
+
+    def __round__(self, digits: int | None = None) -> float:
+        return round(float(self), digits)
+
+
+class Discrepancy(Bounded):
     """A discrepancy, or a proved interval around it, with the worst box found.
 
     It compares with numbers and other results by its exact value. An interval that does not decide
@@ -113,24 +148,6 @@ class Discrepancy(Ordered):
         """`value` before rounding: |count / n - volume|."""
         return abs(excess(box_of(self), self._n))
 
-    def _ends(self) -> tuple[Fraction, Fraction]:
-        fraction = self.fraction
-        return fraction, fraction if self._exact else Fraction(self._upper)
-
-    def __float__(self) -> float:
-        if not self._exact:
-            raise ValueError(
-                "the search did not finish, so the discrepancy is only known to lie in "
-                f"{interval_text(self._lower, self._upper, 6)}; use .lower or .upper"
-            )
-        return self.value
-
-    def __format__(self, spec: str) -> str:
-        return format(float(self), spec) if spec else str(self)
-
-    def __round__(self, digits: int | None = None) -> float:
-        return round(float(self), digits)
-
     def __eq__(self, other: object) -> bool:
         return as_dict(self) == as_dict(other) if isinstance(other, Discrepancy) else NotImplemented
 
@@ -160,11 +177,11 @@ class Discrepancy(Ordered):
         )
 
 
-def brief(result: Discrepancy) -> str:
+def brief(result: Bounded) -> str:
     """To four digits, for a summary."""
     if result.exact:
         return f"{result.value:.4g}"
-    return f"in {interval_text(result.lower, result.upper, 4)}"
+    return f"in {interval_text(result.value, result.upper, 4)}"
 
 
 def box_of(result: Discrepancy) -> Box:

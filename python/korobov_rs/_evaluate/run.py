@@ -25,6 +25,25 @@ if TYPE_CHECKING:
 PATIENCE = 30.0
 
 
+class Patience:
+    """Warns once of a long run that has no time limit."""
+
+    def __init__(self, seconds: float) -> None:
+        self._may_warn = seconds == math.inf
+
+    def heed(self, elapsed: float, done: float, interval: str) -> None:
+        is_hopeless = done < 0.1
+        if self._may_warn and elapsed > (1 if is_hopeless else 20) * PATIENCE:
+            self._may_warn = False
+            state = "no end in sight" if is_hopeless else "still running"
+            warnings.warn(
+                f"{state} after {elapsed:.0f} s, with the discrepancy in {interval}; "
+                "time_limit (--time-limit) returns a proved interval instead",
+                RuntimeWarning,
+                stacklevel=3,
+            )
+
+
 class Run:
     """The search stops, as at a time limit, once `signals` is not empty."""
 
@@ -38,7 +57,7 @@ class Run:
             options.checkpoint is None and options.threshold is None
         )
         self.checkpoint: Checkpoint | None = None
-        self._may_warn = options.seconds == math.inf
+        self._patience = Patience(options.seconds)
 
     def elapsed(self) -> float:
         return time.monotonic() - self._began
@@ -66,22 +85,11 @@ class Run:
 
     def watch(self, lower: float, upper: float, done: float) -> bool:
         """Shows the interval and the part of the tree that is done. Returns whether to go on."""
-        elapsed, hopeless = self.elapsed(), done < 0.1
-        warns = self._may_warn and elapsed > (1 if hopeless else 20) * PATIENCE
-        if self._bar.is_due() or warns:
-            interval = interval_text(max(lower, 0.0), min(upper, 1.0), 5)
-            self._bar.show(
-                max(done, elapsed / max(self.options.seconds, 1e-9)), f"D* in {interval}"
-            )
-            if warns:
-                self._may_warn = False
-                state = "no end in sight" if hopeless else "still running"
-                warnings.warn(
-                    f"{state} after {elapsed:.0f} s, with the discrepancy in {interval}; "
-                    "time_limit (--time-limit) returns a proved interval instead",
-                    RuntimeWarning,
-                    stacklevel=2,
-                )
+        interval = interval_text(max(lower, 0.0), min(upper, 1.0), 5)
+        elapsed = self.elapsed()
+        spent = elapsed / max(self.options.seconds, 1e-9)
+        self._bar.show(max(done, spent), f"D* in {interval}")
+        self._patience.heed(elapsed, done, interval)
         return not self.signals
 
     def save(self) -> None:

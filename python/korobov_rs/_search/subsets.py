@@ -9,9 +9,7 @@ import numpy as np
 
 from .. import _core
 from .._base import checks
-from .._evaluate.points import checked, require_in_cube, shape
-from .._tables import units
-from .._tables.table import Table
+from .._evaluate.points import checked, shape, within_bounds
 from .course import Search, pairs
 from .designs import CriterionWarning, admit
 from .options import SearchOptions
@@ -73,14 +71,7 @@ def _in_the_cube(points: PointsLike, bounds: Bounds | None) -> NDArray[np.float6
             "with 2^25 coordinates in all; take a sample of them first"
         )
     _core.require_memory(28.0 * count * s, "a copy of the candidates", "use fewer of them")
-    rows = np.ascontiguousarray(given)
-    if bounds is None:
-        require_in_cube(rows)
-        return rows
-    table = Table(rows)
-    is_from_data = units.is_from_data(bounds)
-    limits = units.limits_from_data(table) if is_from_data else units.limits_for(bounds, s)
-    return units.in_unit_cube(table, limits)
+    return within_bounds(given, bounds)
 
 
 def _kept(keep: Iterable[int], count: int, n: int) -> NDArray[np.intp]:
@@ -109,7 +100,7 @@ def _keys(rows: NDArray[np.float64]) -> NDArray[np.uint64]:
     return keys
 
 
-def _distinct(rows: NDArray[np.float64], order: NDArray[np.intp]) -> NDArray[np.bool_]:
+def distinct(rows: NDArray[np.float64], order: NDArray[np.intp]) -> NDArray[np.bool_]:
     """For the rows in that order: whether each is the first with its value."""
     first_column = np.sort(rows[:, 0])
     if (first_column[1:] > first_column[:-1]).all():
@@ -133,7 +124,7 @@ def _shortlist(
     is_data = criterion == "data"
     shuffled = np.random.default_rng(seed).permutation(count) if is_data else np.arange(count)
     order = np.concatenate([kept, shuffled[~np.isin(shuffled, kept)]])
-    is_listed = _distinct(rows, order)
+    is_listed = distinct(rows, order)
     is_listed[: len(kept)] = True
     places, required = order[is_listed], len(kept)
     if len(places) < n:

@@ -1,0 +1,206 @@
+"""The weighted star discrepancy, for product weights."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _core
+from .._base import checks
+from .._base.progress import Bar
+from .._unions.union import KorobovUnion
+from .driver import evaluate
+from .options import Options, seconds_for
+from .points import checked, require_in_cube, shape
+from .result import Bounded, as_dict, bracketed, fraction_text, interval_text, rounded_up, settled
+from .run import Patience
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+    from .points import Points, PointsLike
+    from .result import Discrepancy
+
+# The largest weight of any subset lies between these, so no product of weights leaves the floats.
+_LIGHTEST, _HEAVIEST = 1e-150, 1e150
+
+# However short the limit, the search gets this long, in seconds.
+_GRACE = 0.01
+
+
+@dataclass(frozen=True, repr=False)
+class WeightedDiscrepancy(Bounded):
+    """A weighted star discrepancy, or a proved interval around it.
+
+    `axes` is the worst subset found, counted from 0, and `weight` the exact product of its weights.
+    `box` is the `Discrepancy` of the projection on those axes, whose `corner` has an end for each.
+    The other attributes are as for a `Discrepancy`, and it is ordered in the same way.
+    """
+
+    lower: float
+    upper: float
+    exact: bool
+    axes: tuple[int, ...]
+    weight: Fraction
+    box: Discrepancy
+
+    @property
+    def value(self) -> float:
+        """The nearest float if the result is exact, and otherwise `lower`."""
+        return self.lower
+
+    @property
+    def fraction(self) -> Fraction:
+        """`value` before rounding."""
+        return self.weight * self.box.fraction
+
+    def __repr__(self) -> str:
+        size = (
+            f"value={self.value!r}" if self.exact else f"lower={self.lower!r}, upper={self.upper!r}"
+        )
+        return f"WeightedDiscrepancy({size}, exact={self.exact}, axes={self.axes})"
+
+
+def to_fields(result: WeightedDiscrepancy) -> dict[str, Any]:
+    """The attributes as JSON takes them."""
+    fields = {name: getattr(result, name) for name in ("value", "lower", "upper", "exact", "axes")}
+    fractions = {name: fraction_text(getattr(result, name)) for name in ("fraction", "weight")}
+    return fields | fractions | {"box": as_dict(result.box)}
+
+
+def _checked_weights(weights: ArrayLike, s: int, max_order: int) -> NDArray[np.float64]:
+    given = checks.floats("weights", weights)
+    if given.shape not in ((), (1,), (s,)):
+        raise ValueError(
+            f"weights must be one number, or one for each of {s} axes, got {given.shape}"
+        )
+    given = np.broadcast_to(given, (s,))
+    is_sound = np.isfinite(given) & (given >= 0)
+    if not is_sound.all():
+        axis = int(is_sound.argmin())
+        raise ValueError(
+            f"weights must be finite and not negative, but that of axis {axis} is {given[axis]}"
+        )
+    if 0 < given.max() < _LIGHTEST or _heaviest(given, max_order) > _HEAVIEST:
+        raise ValueError("the largest product of weights must be 0, or from 1e-150 to 1e150")
+    return given
+
+
+def _heaviest(weights: NDArray[np.float64], max_order: int) -> Fraction:
+    """The largest weight of a subset."""
+    first, *others = np.sort(weights)[::-1][:max_order].tolist()
+    return math.prod((Fraction(weight) for weight in others if weight > 1), start=Fraction(first))
+
+
+def _result(
+    axes: tuple[int, ...], weights: NDArray[np.float64], box: Discrepancy, upper: Fraction | None
+) -> WeightedDiscrepancy:
+    """`upper` bounds all that has not been searched, if there is any."""
+    weight = math.prod((Fraction(weights[axis]) for axis in axes), start=Fraction(1))
+    lower = weight * box.fraction
+    if upper is None:
+        return WeightedDiscrepancy(float(lower), float(lower), True, axes, weight, box)
+    ends = abs(rounded_up(-lower)), rounded_up(max(lower, upper))
+    return WeightedDiscrepancy(*ends, False, axes, weight, box)
+
+
+def _is_all_axes(points: Points, weights: NDArray[np.float64], max_order: int) -> bool:
+    """Whether no projection can beat the whole set."""
+    if max_order < len(weights) or weights.min() < 1:
+        return False
+    return isinstance(points, KorobovUnion) or bool(points.max() < 1)
+
+
+def _on_one_axis(points: Points, axis: int) -> Discrepancy:
+    """The box that ends in the middle of an axis, for when there is no time to look for one."""
+    n, s = shape(points)
+    corner = [0.5 if j == axis else 1.0 for j in range(s)]
+    if isinstance(points, KorobovUnion):
+        count = _core.count_inside(points, corner, False)
+    else:
+        count = int((points[:, axis] < 0.5).sum())
+    return bracketed(_core.Box(False, count, [0.5]), n, 1)
+
+
+def _searched(
+    points: Points, weights: NDArray[np.float64], max_order: int, options: Options
+) -> WeightedDiscrepancy:
+    began = time.monotonic()
+    require_in_cube(points)
+    # If all are 0, any axis will do.
+    searched = weights.tolist() if weights.any() else [1.0]
+    patience = Patience(options.seconds)
+    with Bar(options.progress) as bar:
+
+        def watch(lower: float, upper: float, done: float) -> bool:
+            if math.isfinite(upper):
+                interval = interval_text(lower, max(lower, upper), 5)
+                elapsed = time.monotonic() - began
+                spent = elapsed / max(options.seconds, _GRACE)
+                bar.show(max(done, spent), f"weighted D* in {interval}")
+                patience.heed(elapsed, done, interval)
+            return True
+
+        seconds = max(options.seconds - (time.monotonic() - began), _GRACE)
+        found = _core.weigh(points, searched, max_order, options.workers, seconds, watch)
+
+    upper = None
+    if found.upper is not None:
+        upper = min(Fraction(min(found.upper, _HEAVIEST)), _heaviest(weights, max_order))
+    if found.worst is None:
+        axis = int(weights.argmax())
+        return _result((axis,), weights, _on_one_axis(points, axis), upper)
+    axes, box = found.worst
+    n = shape(points)[0]
+    result = settled(box, n) if upper is None else bracketed(box, n, 1)
+    return _result(tuple(axes), weights, result, upper)
+
+
+def weighted_star_discrepancy(
+    points: PointsLike,
+    weights: ArrayLike,
+    *,
+    max_order: int | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> WeightedDiscrepancy:
+    """The most, over subsets of the axes, of their weights' product times their star discrepancy.
+
+    If the weights fall fast enough, this is exact in hundreds of dimensions. Some authors write the
+    square root of that product; pass the roots of their weights.
+
+    Parameters
+    ----------
+    points
+        A union, or anything NumPy reads as n points in [0, 1]^s.
+    weights
+        One for each axis, in any order, or one for all. They may be 0, or above 1.
+    max_order
+        Only subsets of at most so many axes count.
+    time_limit, workers, progress
+        As for `star_discrepancy`.
+
+    Examples
+    --------
+    >>> import korobov_rs as kr
+    >>> kr.weighted_star_discrepancy([[0.25, 0.25, 0.0], [0.75, 0.75, 0.0]], [1, 0.75, 0.25])
+    WeightedDiscrepancy(value=0.328125, exact=True, axes=(0, 1))
+    """
+    threads = checks.workers(workers)
+    options = Options(workers=threads, seconds=seconds_for(time_limit), progress=progress)
+    given = checked(points)
+    s = shape(given)[1]
+    _core.admit(1, s)
+    most = s if max_order is None else min(checks.integer("max_order", max_order, 1), s)
+    factors = _checked_weights(weights, s, most)
+    if not _is_all_axes(given, factors, most):
+        return _searched(given, factors, most, options)
+    whole = evaluate(given, options)
+    upper = None if whole.exact else _heaviest(factors, s) * Fraction(whole.upper)
+    return _result(tuple(range(s)), factors, whole, upper)
