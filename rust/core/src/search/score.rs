@@ -1,11 +1,13 @@
 //! The value of a criterion for a finished set, in f64.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use super::criterion::Criterion;
 use super::engine::kernel::{Balanced, Centered, Product};
 use crate::Result;
 use crate::base::simd::with_lanes;
 use crate::base::source::{Source, Table};
-use crate::base::team::Team;
+use crate::base::team::{STRIDE, Team};
 
 /// Points in one parallel job.
 const JOB: usize = 16;
@@ -15,14 +17,10 @@ const JOB: usize = 16;
 pub fn score(points: &Table, criterion: Criterion, chosen: usize, team: &Team) -> Result<f64> {
     let (n, s) = points.shape();
     let column = |j: usize| points.values[j..].iter().step_by(s).map(|x| x - 0.5).collect();
-    let columns: Vec<Vec<f64>> = (0..s).map(column).collect();
+    let columns = || (0..s).map(column).collect::<Vec<Vec<f64>>>();
     let add_square = |sum, u: f64, v: f64| sum + (u - v) * (u - v);
     match criterion {
-        Criterion::Maximin => {
-            let least = |_, gaps: &[f64]| gaps.iter().copied().fold(f64::INFINITY, f64::min);
-            let gaps = over_pairs(&columns, 0.0, add_square, least, team)?;
-            Ok(gaps.into_iter().fold(f64::INFINITY, f64::min).sqrt())
-        }
+        Criterion::Maximin => least_distance(points, team),
         Criterion::Data => {
             let weight = |point: usize| if point < chosen { 1.0 / chosen as f64 } else { -1.0 / (n - chosen) as f64 };
             let of_point = |point: usize, squares: &[f64]| {
@@ -30,11 +28,42 @@ pub fn score(points: &Table, criterion: Criterion, chosen: usize, team: &Team) -
                 let [ours, theirs] = [ours, theirs].map(|part| part.iter().map(|square| square.sqrt()).sum::<f64>());
                 -2.0 * weight(point) * (weight(0) * ours + weight(n - 1) * theirs)
             };
-            Ok(over_pairs(&columns, 0.0, add_square, of_point, team)?.into_iter().sum::<f64>().max(0.0))
+            Ok(over_pairs(&columns(), 0.0, add_square, of_point, team)?.into_iter().sum::<f64>().max(0.0))
         }
-        Criterion::Centered => Ok(Centered::SCALE.powi(s as i32) * squared(Centered, &columns, n, team)?),
-        _ => squared(Balanced::new(s), &columns, n, team),
+        Criterion::Centered => Ok(Centered::SCALE.powi(s as i32) * squared(Centered, &columns(), n, team)?),
+        _ => squared(Balanced::new(s), &columns(), n, team),
     }
+}
+
+/// Only points that are nearer on the first axis than the least distance so far are compared.
+fn least_distance(points: &Table, team: &Team) -> Result<f64> {
+    let (n, s) = points.shape();
+    let mut order: Vec<&[f64]> = points.values.chunks(s).collect();
+    order.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
+    let columns: Vec<Vec<f64>> = (0..s).map(|j| order.iter().map(|row| row[j]).collect()).collect();
+    // Floats that are not negative order as their bits do.
+    let least = AtomicU64::new(f64::INFINITY.to_bits());
+    team.try_for_each(team.runs(n), |run| {
+        let mut squares = Vec::new();
+        for point in run {
+            let known = f64::from_bits(least.load(Relaxed));
+            let later = &columns[0][point + 1..];
+            squares.clear();
+            squares.resize(later.partition_point(|x| (x - order[point][0]).powi(2) < known), 0.0f64);
+            let nearest = with_lanes!(team.resources.cpu, |_v| {
+                for (column, own) in columns.iter().zip(order[point]) {
+                    squares.iter_mut().zip(&column[point + 1..]).for_each(|(sum, x)| *sum += (x - own) * (x - own));
+                }
+                squares.iter().fold(known.to_bits(), |least, square| least.min(square.to_bits()))
+            });
+            if nearest < known.to_bits() {
+                least.fetch_min(nearest, Relaxed);
+            }
+            team.check_after(if point % 256 == 0 { STRIDE } else { squares.len() * s })?;
+        }
+        Ok(())
+    })?;
+    Ok(f64::from_bits(least.into_inner()).sqrt())
 }
 
 fn squared(kernel: impl Product, columns: &[Vec<f64>], n: usize, team: &Team) -> Result<f64> {
