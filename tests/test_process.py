@@ -41,6 +41,10 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
         "kr.star_discrepancy(np.arange(2**20)[:, None] * np.sqrt([2, 3, 5, 7]) % 1)",
         "kr.star_discrepancies([points] * 3)",
         "kr.grid_discrepancy(points, 20)",
+        "kr.projections(points, 49)",
+        "kr.weighted_star_discrepancy(points, 0.99)",
+        "kr.weighted_star_discrepancy(points, 1, max_order=7)",
+        "kr.assess(points, time_limit=3000)",
         "kr.local_discrepancy(kr.theorem2(19, 12), [0.999] * 12)",
         "kr.star_discrepancy(kr.theorem2(18, 3))",
         "kr.star_discrepancy(kr.theorem2(20, 2, depth=53))",
@@ -52,11 +56,11 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
 )
 def test_ctrl_c_ends_a_call_that_would_take_hours(call):
     # The signal comes from a Python thread, which runs only if the GIL is released.
-    # It should meet the call at work, so the slow import that a study needs comes first.
+    # It should meet the call at work, so the slow import that some need comes first.
     code = f"""
 import os, signal, threading, numpy as np, korobov_rs as kr
 from korobov_rs import *
-{"import scipy.stats" if "study" in call else ""}
+{"import scipy.stats" if "study" in call or "assess" in call else ""}
 signal.signal(signal.SIGINT, signal.default_int_handler)
 points = np.random.default_rng(0).random((1000, 50))
 try:
@@ -83,6 +87,8 @@ for call in (
     lambda: kr.star_discrepancy(points),
     lambda: kr.star_discrepancy(points, method="branch"),
     lambda: kr.study(11, 8),
+    lambda: kr.projections(points, 3),
+    lambda: kr.assess(points),
 ):
     try:
         call()
@@ -90,7 +96,7 @@ for call in (
         print("more memory than is free" in str(error))
 print(kr.star_discrepancy(points[:100]).exact)
 """
-    assert oracles.python(code).split() == ["True"] * 8
+    assert oracles.python(code).split() == ["True"] * 10
 
 
 @linux

@@ -8,9 +8,13 @@ from ._core import VERSION as __version__
 
 if TYPE_CHECKING:
     from . import gf2, lddata, plot, theory, walsh
+    from ._assess.assessing import assess
+    from ._assess.result import Assessment
     from ._evaluate.batch import star_discrepancies
     from ._evaluate.discrepancy import grid_discrepancy, local_discrepancy, star_discrepancy
+    from ._evaluate.projections import projections
     from ._evaluate.result import Discrepancy
+    from ._evaluate.weighted import WeightedDiscrepancy, weighted_star_discrepancy
     from ._files.reader import read_points, read_sets
     from ._files.saved import load
     from ._plan.planning import plan
@@ -28,7 +32,11 @@ else:
     # Each name is imported on first use, which keeps `import korobov_rs` quick.
     _HOMES = {
         "._evaluate.discrepancy": ("grid_discrepancy", "local_discrepancy", "star_discrepancy"),
+        "._assess.assessing": ("assess",),
+        "._assess.result": ("Assessment",),
         "._evaluate.batch": ("star_discrepancies",),
+        "._evaluate.projections": ("projections",),
+        "._evaluate.weighted": ("WeightedDiscrepancy", "weighted_star_discrepancy"),
         "._files.reader": ("read_points", "read_sets"),
         "._files.saved": ("load",),
         "._unions.lattice": ("korobov",),
@@ -62,13 +70,16 @@ else:
 _moved.register()
 
 __all__ = [
+    "Assessment",
     "Design",
     "Discrepancy",
     "KorobovUnion",
     "Optimum",
     "Plan",
     "Study",
+    "WeightedDiscrepancy",
     "__version__",
+    "assess",
     "design",
     "fewest_points",
     "gf2",
@@ -81,6 +92,7 @@ __all__ = [
     "optimize",
     "plan",
     "plot",
+    "projections",
     "read_points",
     "read_sets",
     "select",
@@ -92,4 +104,5 @@ __all__ = [
     "theorem_bound",
     "theory",
     "walsh",
+    "weighted_star_discrepancy",
 ]

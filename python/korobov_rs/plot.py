@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ._assess.result import Assessment
 from ._base import checks, extras
 from ._evaluate.discrepancy import star_discrepancy
 from ._evaluate.points import Points, PointsLike, checked, shape
 from ._evaluate.result import Discrepancy, interval_text
 from ._study import Study
+from ._tables.display import cell
 from ._unions.union import KorobovUnion, chunks
 
 if TYPE_CHECKING:
@@ -19,9 +21,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from numpy.typing import NDArray
 
-__all__ = ["local_map", "study", "worst_box"]
+__all__ = ["local_map", "projections", "study", "worst_box"]
 
 _MOST_DOTS = 20_000
+_MOST_NAMES = 25
 # A union with more coordinates than the first is shown by a sample of about the second.
 _WHOLE_UNION, _SAMPLE = 1 << 25, 1 << 23
 _EXCESS, _LACK = "#b2182b", "#2166ac"
@@ -245,6 +248,55 @@ def local_map(
     )
     sampled = f" of a sample of {used} points" if used < n else ""
     _frame(ax, pair, f"Local discrepancy{sampled}{held}")
+    return ax
+
+
+def _name_the_axes(ax: Axes, columns: tuple[str, ...]) -> None:
+    """Those of a heat map, with no more names than fit."""
+    ticks = range(0, len(columns), -(-len(columns) // _MOST_NAMES))
+    names = [cell(columns[tick]) for tick in ticks]
+    ax.set_xticks(ticks, names, parse_math=False, fontsize="small", rotation=90)
+    ax.set_yticks(ticks, names, parse_math=False, fontsize="small")
+    ax.set(xlim=(-0.5, len(columns) - 0.5), ylim=(len(columns) - 0.5, -0.5))
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+def projections(report: Assessment, *, ax: Axes | None = None) -> Axes:
+    """A heat map of the star discrepancy of each pair of columns, and the worst pair's points.
+
+    Parameters
+    ----------
+    report
+        What `korobov_rs.assess` returned.
+    ax
+        Where to draw; by default in a new figure.
+
+    Examples
+    --------
+    >>> import korobov_rs as kr
+    >>> kr.plot.projections(kr.assess(kr.theorem2(2, 3, rng=1))).figure.savefig("pairs.png")
+    """
+    if not isinstance(report, Assessment):
+        raise TypeError(f"report must be an Assessment, got {checks.shown(report)}")
+    if not report.pairs:
+        raise ValueError("the report has no pair of columns to draw")
+    ax = _canvas(ax)
+    values = np.full((report.s, report.s), np.nan, np.float32)
+    for (first, second), result in report.pairs.items():
+        values[second, first] = result.value
+    image = ax.imshow(values, cmap="YlOrRd", vmin=0, interpolation="nearest")
+    ax.figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.04, 1)), label="star discrepancy")
+    _name_the_axes(ax, report.columns)
+    ax.set_title(f"Pairs of columns, {report.n} points", fontsize="medium")
+
+    worst, result = next(iter(report.pairs.items()))
+    inset = ax.inset_axes((0.6, 0.56, 0.38, 0.38))
+    x, y = report._dots[:, list(worst)].T
+    inset.scatter(x, y, s=float(np.clip(1200 / len(x), 0.3, 12)), color=_LACK, linewidths=0)
+    inset.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[])
+    inset.set_xlabel(cell(report.columns[worst[0]]), parse_math=False, fontsize="small")
+    inset.set_ylabel(cell(report.columns[worst[1]]), parse_math=False, fontsize="small")
+    inset.set_title(f"the worst: D* = {result.value:.3g}", fontsize="small")
     return ax
 
 

@@ -23,6 +23,14 @@ def require(extra: str, purpose: str) -> None:
         ) from error
 
 
+def has(extra: str) -> bool:
+    try:
+        require(extra, "")
+    except ImportError:
+        return False
+    return True
+
+
 def pandas() -> Any:
     try:
         return importlib.import_module("pandas")

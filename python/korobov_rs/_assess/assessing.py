@@ -1,0 +1,141 @@
+"""`assess`: from any set, file or plan to an `Assessment`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _core
+from .._base import checks, extras
+from .._base.progress import Bar
+from .._evaluate.driver import evaluate
+from .._evaluate.options import Options
+from .._evaluate.points import admit, shape
+from .._unions.union import KorobovUnion
+from .figures import Clock, Figures, describe, measure
+from .findings import findings
+from .likeness import Likeness, sample
+from .result import Assessment
+from .subject import Subject, of_anything
+from .usual import Usual, kinds_that_fit, usual
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from numpy.typing import NDArray
+
+    from .._tables.units import Bounds
+
+DEFAULT_SECONDS = 4.0
+
+# The coordinates of a union that is stored. A larger one gets its star discrepancy alone.
+_MOST_STORED = 1 << 24
+
+# The rows that a picture shows, and that the columns are judged by.
+_MOST_DOTS = 20_000
+
+# The working memory for each coordinate, and for each pair of columns.
+_COORDINATE_BYTES, _PAIR_BYTES = 48.0, 64.0
+
+
+def _of_a_large_union(subject: Subject, options: Options) -> Assessment:
+    n, s = shape(subject.points)
+    figures = Figures(discrepancy=evaluate(subject.points, options))
+    note = "The union is too large to store, so it has no other figures."
+    no_dots = np.empty((0, s))
+    return Assessment(
+        n, s, subject.columns, **vars(figures), usual={}, findings=(note,), _dots=no_dots
+    )
+
+
+def _compared(
+    points: NDArray[np.float64], likeness: Likeness, options: Options, rng: np.random.Generator
+) -> tuple[Figures, dict[str, Usual], list[str]]:
+    """The set's figures, the usual ones, and notes on what is missing."""
+    n, s = points.shape
+    # Importing SciPy may take longer than all the rest, so it is done before the clock starts.
+    has_scipy = extras.has("scipy")
+    clock = Clock(options.seconds)
+    kinds = kinds_that_fit(n, s, options.seconds / 4, has_scipy)
+    with Bar(options.progress) as bar:
+        bar.show(0.0, "measuring the set")
+        own_part = 1 - len(kinds) / 4
+        figures = measure(points, likeness, Clock(clock.share(own_part)), options.workers)
+        bar.show(own_part, "drawing sets to compare with")
+        others = usual(n, s, kinds, clock, options.workers, rng)
+
+    notes = []
+    if not kinds:
+        notes.append("Comparing it with other sets needs a longer time limit.")
+    elif not has_scipy:
+        notes.append("With SciPy installed, it is compared with Sobol' points too.")
+    elif "sobol" not in kinds:
+        notes.append("Comparing it with Sobol' points needs a longer time limit.")
+    return figures, others, notes
+
+
+def assess_subject(
+    subject: Subject, time_limit: Any, rng: checks.Seed, workers: Any, progress: bool | None
+) -> Assessment:
+    seconds = DEFAULT_SECONDS if time_limit is None else checks.positive("time_limit", time_limit)
+    options = Options(workers=checks.workers(workers), seconds=seconds, progress=progress)
+    generator = checks.generator(rng)
+    admit(subject.points)
+    n, s = shape(subject.points)
+    if isinstance(subject.points, KorobovUnion) and n * s > _MOST_STORED:
+        return _of_a_large_union(subject, options)
+
+    size = _COORDINATE_BYTES * n * s + _PAIR_BYTES * s * s
+    _core.require_memory(size, "assessing the set", "take a part of it")
+    points = np.ascontiguousarray(subject.points)
+    likeness = Likeness(points)
+    if subject.fills_the_cube:
+        figures, others, notes = _compared(points, likeness, options, generator)
+    else:
+        figures = describe(points, likeness, Clock(seconds), options.workers)
+        others, notes = {}, []
+
+    dots = sample(points, _MOST_DOTS).copy()
+    said = (*findings(dots, subject.columns, figures, likeness, others), *notes, *subject.notes)
+    return Assessment(
+        n, s, subject.columns, **vars(figures), usual=others, findings=said, _dots=dots
+    )
+
+
+def assess(
+    points: Any,
+    *,
+    columns: Sequence[int | str] | None = None,
+    bounds: Bounds | None = None,
+    time_limit: float | None = DEFAULT_SECONDS,
+    rng: checks.Seed = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> Assessment:
+    """A report on whether a set is good, beside random and scrambled Sobol' sets of its size.
+
+    Parameters
+    ----------
+    points
+        An array, a DataFrame, a union, a design, a plan, or the path of a file.
+    columns, bounds
+        As for `read_points`.
+    time_limit
+        About the seconds for all of it. What does not fit is an interval, or is left out.
+    rng
+        A seed or a NumPy Generator, for the sets that it is compared with.
+    workers, progress
+        As for `star_discrepancy`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import korobov_rs as kr
+    >>> points = np.random.default_rng(0).random((50, 3))
+    >>> points[:, 2] = (points[:, 0] + 0.2) % 1
+    >>> print(kr.assess(points, rng=1).findings[1])
+    Column 'x3' is a shifted copy, wrapped around, of 'x1': their effects cannot be told apart.
+    """
+    subject = of_anything(points, columns, bounds)
+    return assess_subject(subject, time_limit, rng, workers, progress)

@@ -1,0 +1,126 @@
+"""What the figures mean, in plain words."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._base import checks
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from numpy.typing import NDArray
+
+    from .figures import Figures
+    from .likeness import Likeness
+    from .usual import Usual
+
+# With the factor by which the discrepancy of such sets often differs from its median.
+_RIVALS = {"random": ("random points", 1.3), "sobol": ("scrambled Sobol' points", 1.15)}
+
+# Fewer points are too often odd by chance.
+_LEAST_POINTS = 5
+
+# The most chance that any column of random points is called uneven, and about that for any pair.
+_FALSE_ALARM = 1e-3
+
+_MOST_LISTED = 3
+
+
+def _ratios(figures: Figures, usual: dict[str, Usual]) -> dict[str, dict[str, float]]:
+    """For each measure of evenness: the set's over that of each kind, where both are known."""
+    result = figures.discrepancy
+    by_star, by_l2 = {}, {}
+    for kind, one in usual.items():
+        if result is not None and result.exact and "discrepancy" not in one.at_least:
+            by_star[kind] = result.value / one.discrepancy
+        if figures.centered is not None and one.centered:
+            by_l2[kind] = math.sqrt(abs(figures.centered / one.centered))
+    return {"star discrepancy": by_star, "L2 discrepancy": by_l2}
+
+
+def _rank(kind: str, ratio: float) -> str:
+    name, margin = _RIVALS[kind]
+    if ratio > margin:
+        return f"worse than {name}"
+    if ratio < 1 / margin:
+        return f"better than {name}"
+    return f"about as good as {name}"
+
+
+def _verdict(figures: Figures, usual: dict[str, Usual]) -> list[str]:
+    """By the measure that is known for most kinds. The lower end of an interval would mislead."""
+    measure, ratios = max(_ratios(figures, usual).items(), key=lambda item: len(item[1]))
+    ranks = [_rank(kind, ratio) for kind, ratio in ratios.items()]
+    return [f"By its {measure}, the set is {', and '.join(ranks)}."] if ranks else []
+
+
+def _uneven(rows: NDArray[np.float64]) -> list[int]:
+    """The columns that fail Kolmogorov's test, by the bound of Dvoretzky, Kiefer and Wolfowitz."""
+    n, s = rows.shape
+    middles = (np.arange(n) + 0.5) / n
+    errors = abs(np.sort(rows.T) - middles).max(axis=1) + 0.5 / n
+    by_chance = math.sqrt(math.log(2 * s / _FALSE_ALARM) / (2 * n))
+    return np.flatnonzero(errors > by_chance).tolist()
+
+
+def _is_beyond_chance(value: float, n: int, s: int) -> bool:
+    """For the worst pair's discrepancy, by the tail of the Brownian sheet (Hogan and Siegmund)."""
+    square = n * value**2
+    chance = 8 * math.log(2) * square * math.exp(-2 * square)
+    return square > 1 and math.comb(s, 2) * chance < _FALSE_ALARM
+
+
+def _about(names: list[str], one: str, several: str) -> list[str]:
+    """A sentence about some columns, if there are any."""
+    if len(names) <= 1:
+        return [f"Column {name} {one}." for name in names]
+    listed = names[:_MOST_LISTED]
+    last = f"{len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else listed.pop()
+    return [f"Columns {', '.join(listed)} and {last} {several}."]
+
+
+def _about_copies(copies: dict[int, tuple[int, str]], names: list[str]) -> list[str]:
+    sentences = [
+        f"Column {names[second]} is {kind} of {names[first]}: their effects cannot be told apart."
+        for second, (first, kind) in copies.items()
+    ]
+    others = [names[second] for second in copies][_MOST_LISTED:]
+    return sentences[:_MOST_LISTED] + _about(others, "is a copy too", "are copies too")
+
+
+def findings(
+    rows: NDArray[np.float64],
+    columns: Sequence[str],
+    figures: Figures,
+    likeness: Likeness,
+    usual: dict[str, Usual],
+) -> list[str]:
+    """`rows` has some or all of the points."""
+    found = _verdict(figures, usual)
+    if figures.repeated_rows:
+        verb = "repeats" if figures.repeated_rows == 1 else "repeat"
+        found.append(f"{figures.repeated_rows} of the rows {verb} an earlier one.")
+    if len(rows) < _LEAST_POINTS:
+        return found
+
+    names = [checks.shown(name) for name in columns]
+    copies = likeness.copies()
+    found += _about_copies(copies, names)
+    if figures.discrepancy is None:
+        return found
+
+    uneven = _uneven(rows)
+    unevenly = "unevenly, as a log scale, a distribution or a few levels would"
+    found += _about([names[j] for j in uneven], f"lies {unevenly}", f"lie {unevenly}")
+
+    if figures.pairs:
+        worst, result = next(iter(figures.pairs.items()))
+        is_explained = worst[1] in copies or not set(worst).isdisjoint(uneven)
+        if _is_beyond_chance(result.value, result.n, len(columns)) and not is_explained:
+            badly = "cover their square far worse than random points would"
+            found += _about([names[j] for j in worst], "", badly)
+    return found
