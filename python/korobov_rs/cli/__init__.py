@@ -10,12 +10,18 @@ from concurrent.futures import BrokenExecutor
 
 from .._evaluate.points import TransposedWarning
 from .._search.designs import CriterionWarning
-from . import commands, planning, searches
+from . import assessing, commands, planning, searches
 from .parser import parse
 
 __all__ = ["main"]
 
-_HOMES = {"design": searches, "select": searches, "optimize": searches, "plan": planning}
+_HOMES = {
+    "design": searches,
+    "select": searches,
+    "optimize": searches,
+    "plan": planning,
+    "assess": assessing,
+}
 
 
 def _say(label: str, message: object) -> None:

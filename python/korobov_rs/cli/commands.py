@@ -127,8 +127,36 @@ def _evaluate_each(arguments: Namespace, sets: list[Points]) -> list[kr.Discrepa
     return kr.star_discrepancies(sets, **shared.options(arguments, *_EVALUATION))
 
 
+def _require_matching_flags(arguments: Namespace) -> None:
+    if arguments.weights is None:
+        if arguments.max_order is not None:
+            raise ValueError("--max-order applies to --weights only")
+        return
+    defaults = dict.fromkeys(("threshold", "checkpoint", "scheduler", "plot"))
+    for name, default in (defaults | {"tol": 0, "method": "auto"}).items():
+        if getattr(arguments, name) != default:
+            raise ValueError(f"--{name} does not go with --weights")
+
+
+def _report_on_each(
+    arguments: Namespace, sets: list[Points], reports: list[Report]
+) -> list[kr.Discrepancy]:
+    """Fills in the reports, and returns each set's worst box."""
+    if arguments.weights is None:
+        results = _evaluate_each(arguments, sets)
+        for report, result in zip(reports, results, strict=True):
+            report.add_result(result, arguments.threshold)
+        return results
+    options = shared.options(arguments, "max_order", "time_limit", "workers", "progress")
+    found = [kr.weighted_star_discrepancy(points, arguments.weights, **options) for points in sets]
+    for report, weighted in zip(reports, found, strict=True):
+        report.add_weighted(weighted)
+    return [weighted.box for weighted in found]
+
+
 def discrepancy(arguments: Namespace) -> None:
     require_outputs(arguments.plot)
+    _require_matching_flags(arguments)
     request = shared.request(arguments)
     sets = [
         found.points for found in reader.read(arguments.file, request, at_blanks=arguments.sets)
@@ -138,11 +166,10 @@ def discrepancy(arguments: Namespace) -> None:
         raise ValueError(f"--plot and --checkpoint take one set, and the file holds {len(sets)}")
     # The reader has said it.
     warnings.simplefilter("ignore", TransposedWarning)
-    results, reports = _evaluate_each(arguments, sets), [Report() for _ in sets]
-    for number, (report, result) in enumerate(zip(reports, results, strict=True), 1):
-        if is_list:
-            report.add("set", f"{number} of {len(sets)}")
-        report.add_result(result, arguments.threshold)
+    reports = [Report() for _ in sets]
+    for number, report in enumerate(reports if is_list else (), 1):
+        report.add("set", f"{number} of {len(sets)}")
+    results = _report_on_each(arguments, sets, reports)
     if is_list:
         show_all(reports, arguments.json)
     else:

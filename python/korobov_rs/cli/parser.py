@@ -10,6 +10,7 @@ from fractions import Fraction
 from typing import NoReturn
 
 from .. import __version__, _study
+from .._assess import assessing
 from .._base import checks
 from .._evaluate.discrepancy import CHECKPOINT_INTERVAL
 from .._evaluate.options import METHODS
@@ -19,7 +20,16 @@ _FILES = "text, .xlsx, .npy, .npz, a saved result, or a lattice or net; - is sta
 _WORST_BOX = "draw the worst box and the local discrepancy"
 
 # The options whose value may be a list of numbers, or a number in any form.
-_NUMERIC = ("--lower", "--upper", "--delta", "--epsilon", "--threshold", "--tol", "--time-limit")
+_NUMERIC = (
+    "--lower",
+    "--upper",
+    "--delta",
+    "--epsilon",
+    "--threshold",
+    "--tol",
+    "--time-limit",
+    "--weights",
+)
 _NEGATIVE = re.compile(r"-(?:[0-9.]|inf|nan)", re.IGNORECASE)
 
 
@@ -278,8 +288,24 @@ def build() -> argparse.ArgumentParser:
     discrepancy.add_argument("file", help=_FILES)
     discrepancy.add_argument("--sets", action="store_true", help="blank lines separate sets")
     _reading(discrepancy, "scale from these bounds")
+    discrepancy.add_argument(
+        "--weights",
+        type=lambda text: [float(_ratio(part)) for part in text.split(",")],
+        help="for the weighted star discrepancy: one a column, such as 1,1/2,0.25, or one for all",
+    )
+    discrepancy.add_argument("--max-order", type=int, help="weigh only subsets of so many columns")
     _evaluation(discrepancy)
     _outputs(discrepancy, save=False)
+
+    assess = command("assess", "say whether the points in a file are good, and what is to blame")
+    assess.add_argument("file", help=_FILES)
+    _reading(assess, "scale from these bounds")
+    assess.add_argument(
+        "--factors", metavar="FILE", help="the runs are of a plan with these factors, one a line"
+    )
+    assess.add_argument("--seed", type=_seed, help="for the sets that it is compared with")
+    _running(assess, f"for all of it (default: {assessing.DEFAULT_SECONDS:g})", scheduler=False)
+    assess.add_argument("--plot", metavar="FILE", help="draw a heat map of the pairs of columns")
 
     design = command("design", "search for the best n points; Ctrl-C ends with the best so far")
     add = design.add_argument

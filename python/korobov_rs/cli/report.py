@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from .. import plot
 from .._base import atomic, extras
+from .._evaluate import weighted
 from .._evaluate.options import exactly
 from .._evaluate.result import Discrepancy, as_dict, fraction_text, interval_text, is_at_most
 from .._plan import pairs
@@ -18,7 +19,9 @@ if TYPE_CHECKING:
 
     from matplotlib.figure import Figure
 
+    from .._assess.result import Assessment
     from .._evaluate.points import Points
+    from .._evaluate.weighted import WeightedDiscrepancy
     from .._plan.result import Plan
     from .._study import Study
     from .._unions.union import KorobovUnion
@@ -48,6 +51,14 @@ class Report:
         fields = {name: getattr(union, name) for name in ("m", "s", "depth", "modulus")} | origin
         self.add("union", ", ".join(f"{name} {value}" for name, value in fields.items()), **fields)
 
+    def _add_box(self, result: Discrepancy) -> None:
+        kind = "closed" if result.closed else "open"
+        self.add(
+            "worst box" if result.exact else "worst box found",
+            f"{kind}, holding {result.count} point{'s' * (result.count != 1)}",
+        )
+        self.add("  its corner", " ".join(map(repr, result.corner.tolist())))
+
     def add_result(self, result: Discrepancy, threshold: float | Fraction | None = None) -> None:
         corner = result.corner.tolist()
         self.add(
@@ -65,16 +76,19 @@ class Report:
             self.add("star discrepancy", f"{result.value!r} = {fraction} (exact)")
         else:
             self.add("star discrepancy", f"{result.value!r} (exact; --json has the fraction)")
-        kind = "closed" if result.closed else "open"
-        self.add(
-            "worst box" if result.exact else "worst box found",
-            f"{kind}, holding {result.count} point{'s' * (result.count != 1)}",
-        )
-        self.add("  its corner", " ".join(map(repr, corner)))
+        self._add_box(result)
         if threshold is not None:
             holds = is_at_most(result, bar := exactly("threshold", threshold))
             word = {True: "yes", False: "no", None: "undecided"}[holds]
             self.add(f"at most {threshold}", word, threshold=float(bar), at_most=holds)
+
+    def add_weighted(self, result: WeightedDiscrepancy) -> None:
+        self.fields |= weighted.to_fields(result)
+        interval = f"in {interval_text(result.lower, result.upper, 8)} (proved, not exact)"
+        self.add("weighted D*", f"{result.value!r} (exact)" if result.exact else interval)
+        axes = " ".join(str(axis + 1) for axis in result.axes)
+        self.add("axes, from 1", f"{axes}, of weight {float(result.weight):.6g}")
+        self._add_box(result.box)
 
     def add_score(self, criterion: str, score: float | None) -> None:
         self.fields |= {"criterion": criterion, "score": score}
@@ -149,6 +163,13 @@ def draw_plan(path: str | None, runs: Plan) -> None:
     if path is not None:
         figure = _figure(6, 6)
         pairs.draw(figure, runs)
+        _save(figure, path)
+
+
+def draw_assessment(path: str | None, report: Assessment) -> None:
+    if path is not None:
+        figure = _figure(7.2, 6.2)
+        plot.projections(report, ax=figure.add_subplot())
         _save(figure, path)
 
 

@@ -47,11 +47,14 @@ def search(arguments: Namespace, find: Callable[[SearchOptions], T]) -> T:
     return holding_back(run, deliver=False)
 
 
+def flag(name: str) -> str:
+    return "-k" if name == "k" else f"--{name.replace('_', '-')}"
+
+
 def refuse_without_fixed(arguments: Namespace, *names: str) -> None:
     for name in names:
         if getattr(arguments, name) is not None:
-            flag = "-k" if name == "k" else f"--{name.replace('_', '-')}"
-            raise ValueError(f"{flag} applies to --fixed only")
+            raise ValueError(f"{flag(name)} applies to --fixed only")
 
 
 def save_or_show(
