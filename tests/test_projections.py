@@ -164,6 +164,13 @@ def test_countless_subsets_give_an_interval():
         float(result)
 
 
+def test_subsets_of_thousands_of_axes_have_their_exact_weight():
+    points = np.random.default_rng(0).random((8, 4096))
+    result = kr.weighted_star_discrepancy(points, 1.01, max_order=4095, time_limit=0.1)
+    assert result.weight == Fraction(1.01) ** len(result.axes)
+    assert result.lower <= result.upper <= 1.01**4095 * (1 + 1e-9)
+
+
 def test_a_weighted_result_is_a_value():
     result = kr.weighted_star_discrepancy([[0.25, 0.25], [0.75, 0.75]], [0.5, 0.75])
     assert (float(result), f"{result:.2f}", result.axes) == (0.1875, "0.19", (1,))

@@ -13,18 +13,22 @@ from .._core import Box
 from .order import Ordered
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Iterable, Sequence
 
     from numpy.typing import NDArray
 
 
+def exact_product(factors: Iterable[float]) -> Fraction:
+    """It is reduced only once, which matters with thousands of factors."""
+    ratios = [factor.as_integer_ratio() for factor in factors]
+    numerator = math.prod(above for above, _ in ratios)
+    denominator = math.prod(below for _, below in ratios)
+    return Fraction(numerator, denominator)
+
+
 def excess(box: Box, n: int) -> Fraction:
     """The share of the points in a box, less its volume."""
-    ratios = [z.as_integer_ratio() for z in box.corner]
-    volume = Fraction(
-        math.prod(above for above, _ in ratios), math.prod(below for _, below in ratios)
-    )
-    return Fraction(box.count, n) - volume
+    return Fraction(box.count, n) - exact_product(box.corner)
 
 
 def worse(one: Box, other: Box, n: int) -> Box:

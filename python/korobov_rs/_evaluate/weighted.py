@@ -17,7 +17,16 @@ from .._unions.union import KorobovUnion
 from .driver import evaluate
 from .options import Options, seconds_for
 from .points import checked, require_in_cube, shape
-from .result import Bounded, as_dict, bracketed, fraction_text, interval_text, rounded_up, settled
+from .result import (
+    Bounded,
+    as_dict,
+    bracketed,
+    exact_product,
+    fraction_text,
+    interval_text,
+    rounded_up,
+    settled,
+)
 from .run import Patience
 
 if TYPE_CHECKING:
@@ -94,14 +103,14 @@ def _checked_weights(weights: ArrayLike, s: int, max_order: int) -> NDArray[np.f
 def _heaviest(weights: NDArray[np.float64], max_order: int) -> Fraction:
     """The largest weight of a subset."""
     first, *others = np.sort(weights)[::-1][:max_order].tolist()
-    return math.prod((Fraction(weight) for weight in others if weight > 1), start=Fraction(first))
+    return exact_product([first, *(weight for weight in others if weight > 1)])
 
 
 def _result(
     axes: tuple[int, ...], weights: NDArray[np.float64], box: Discrepancy, upper: Fraction | None
 ) -> WeightedDiscrepancy:
     """`upper` bounds all that has not been searched, if there is any."""
-    weight = math.prod((Fraction(weights[axis]) for axis in axes), start=Fraction(1))
+    weight = exact_product(weights[axis] for axis in axes)
     lower = weight * box.fraction
     if upper is None:
         return WeightedDiscrepancy(float(lower), float(lower), True, axes, weight, box)

@@ -20,7 +20,7 @@ impl Dyadic {
         Self { numerator: value.into(), digits: 0 }
     }
 
-    /// The product with a float in [0, 1].
+    /// The product with a float that is finite and not negative.
     #[must_use]
     pub fn times(mut self, factor: f64) -> Self {
         let (mantissa, exponent, _) = Float::integer_decode(factor);
@@ -29,7 +29,12 @@ impl Dyadic {
         }
         let zeros = mantissa.trailing_zeros();
         self.numerator *= mantissa >> zeros;
-        self.digits += (-i64::from(exponent) - i64::from(zeros)) as u64;
+        let power = i64::from(exponent) + i64::from(zeros);
+        if power > 0 {
+            self.numerator <<= power;
+        } else {
+            self.digits += power.unsigned_abs();
+        }
         self
     }
 
@@ -68,7 +73,7 @@ impl Witness {
     }
 
     /// The discrepancy, not in lowest terms.
-    pub fn exact_value(&self, n: usize) -> BigRational {
+    fn exact_value(&self, n: usize) -> BigRational {
         let score = self.exact_score(n);
         BigRational::new_raw(score.numerator, BigInt::from(n) << score.digits)
     }

@@ -26,7 +26,7 @@ mod sweep;
 pub use cell::Cell;
 pub use choice::Method;
 pub use exact::Witness;
-pub(crate) use exact::rounding_error;
+pub(crate) use exact::{Dyadic, rounding_error};
 pub use local::count_inside;
 pub use ranks::MAX_COORDINATES;
 pub(crate) use ranks::{Axis, Ranked};

@@ -10,14 +10,12 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::Mutex;
 
-use num_rational::BigRational;
-
 use super::family::{Choice, Family, ROUNDING};
 use super::projector::{Projector, Query, lock};
 use super::tuning;
 use crate::base::source::Source;
 use crate::base::team::{Resources, Team};
-use crate::discrepancy::{Goal, Problem, Report, Witness, rounding_error};
+use crate::discrepancy::{Dyadic, Goal, Problem, Report, Witness, rounding_error};
 use crate::{Error, Result};
 
 /// A box of the projection on some axes, which rise.
@@ -37,7 +35,8 @@ pub struct Found {
 /// The worst box so far, over all subsets.
 #[derive(Default)]
 struct Leader {
-    worst: Option<(BigRational, Worst)>,
+    /// With its weighted score.
+    worst: Option<(Dyadic, Worst)>,
     /// It is surely no more than the weighted discrepancy of that box.
     floor: f64,
 }
@@ -154,17 +153,17 @@ impl<S: Source> Search<'_, S> {
         if subset.weight * (witness.score(n) + error) / (n as f64) < self.floor() {
             return;
         }
-        let weights = subset.axes().filter_map(|place| BigRational::from_float(self.weights[place]));
-        let value = weights.product::<BigRational>() * witness.exact_value(n);
+        let weights = subset.axes().map(|place| self.weights[place]);
+        let score = weights.fold(witness.exact_score(n), Dyadic::times);
         let mut leader = lock(&self.leader);
         let wins = leader.worst.as_ref().is_none_or(|(known, worst)| {
             let by_axes = || (worst.axes.len(), &worst.axes).cmp(&(query.axes.len(), &query.axes));
-            value.cmp(known).then_with(by_axes).is_ge()
+            score.compare(known).then_with(by_axes).is_ge()
         });
         if wins {
             let floor = subset.weight * witness.value(n) * (1.0 - 3.0 * ROUNDING);
             *leader =
-                Leader { worst: Some((value, Worst { axes: query.axes.clone(), witness: witness.clone() })), floor };
+                Leader { worst: Some((score, Worst { axes: query.axes.clone(), witness: witness.clone() })), floor };
             *lock(self.lower) = floor;
         }
     }
