@@ -30,9 +30,12 @@ pub fn batch(round: usize, team: &Team) -> usize {
     team.resources.workers * (1 + round / 2).min(32)
 }
 
-/// The seconds for bounding a family as a whole: a part of what its subsets would take.
-pub fn trial(n: usize, order: usize, subsets: f64) -> f64 {
-    (0.3 * subsets * (2e-5 + 2e-9 * (n * order) as f64)).min(0.05 + 1e-6 * n as f64)
+/// The seconds for bounding a family as a whole: a part of what its subsets would take. A trial that fails should
+/// not cost much more than the seconds `spent` on the search so far.
+pub fn trial(n: usize, order: usize, subsets: f64, spent: f64) -> f64 {
+    let one_by_one = subsets * (2e-5 + 2e-9 * (n * order) as f64);
+    let longest = spent.clamp(0.002, 0.05) + 1e-6 * n as f64;
+    (0.3 * one_by_one).min(longest)
 }
 
 /// About the least seconds that an engine takes.

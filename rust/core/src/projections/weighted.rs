@@ -9,6 +9,7 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::Mutex;
+use std::time::Instant;
 
 use super::family::{Choice, Family, ROUNDING};
 use super::projector::{Projector, Query, lock};
@@ -116,6 +117,7 @@ struct Search<'a, S> {
     weights: Vec<f64>,
     harmless: usize,
     leader: Mutex<Leader>,
+    began: Instant,
     /// For reports: the highest weight that is open, and the leader's floor.
     heaviest: &'a Mutex<f64>,
     lower: &'a Mutex<f64>,
@@ -188,7 +190,8 @@ impl<S: Source> Search<'_, S> {
     fn look_at_all(&self, family: &Family, team: &Team) -> Result<Outcome> {
         let n = self.projector.n();
         let axes = self.axes_of(family);
-        let mut goal = self.goal(family, tuning::trial(n, family.order(), family.size()));
+        let spent = self.began.elapsed().as_secs_f64();
+        let mut goal = self.goal(family, tuning::trial(n, family.order(), family.size(), spent));
         let asked = goal.level;
         // A point with a 1 on a further axis counts in a subset's box, but not in the same box of all axes.
         let ones = axes.iter().map(|&axis| Ok(self.projector.binned(axis, team)?.ones)).sum::<Result<usize>>()?;
@@ -313,7 +316,8 @@ pub fn search(
         };
         let weights = axes.iter().map(|&axis| weights[axis]).collect();
         let leader = Mutex::default();
-        let search = Search { projector, axes, weights, harmless, leader, heaviest: &heaviest, lower: &lower };
+        let began = Instant::now();
+        let search = Search { projector, axes, weights, harmless, leader, began, heaviest: &heaviest, lower: &lower };
         let upper = search.run(most, team)?;
         let Leader { worst, floor } = std::mem::take(&mut *lock(&search.leader));
         Ok(Found { worst: worst.map(|(_, worst)| worst), upper: (upper >= floor).then_some(upper) })
