@@ -6,6 +6,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
@@ -25,6 +26,11 @@ const TICK: Duration = Duration::from_millis(40);
 
 /// Called on the calling thread while workers run; `false` stops them.
 pub type Watch<'a> = &'a mut dyn FnMut() -> bool;
+
+/// Locks what workers share. A worker's panic reaches the caller through the pool, so the poison is ignored.
+pub fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// What a call may use.
 #[derive(Clone, Copy, Debug)]

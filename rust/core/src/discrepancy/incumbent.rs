@@ -1,13 +1,14 @@
 //! The worst box so far. Floats filter the candidates; exact arithmetic decides close calls.
 
 use std::cmp::Ordering;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::exact::{Dyadic, Witness, rounding_error};
 use super::heaps::Heap;
 use super::ranks::Ranked;
 use super::side::Side;
+use crate::base::team::lock;
 
 struct Holder {
     witness: Witness,
@@ -66,12 +67,8 @@ impl Incumbent {
         f64::from_bits(self.floor.load(Relaxed))
     }
 
-    fn lock(&self) -> MutexGuard<'_, Holder> {
-        self.holder.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     pub fn witness(&self) -> Witness {
-        self.lock().witness.clone()
+        lock(&self.holder).witness.clone()
     }
 
     /// Keeps `rival` if it is worse. Exact ties go to the lexicographically first box, so that
@@ -81,7 +78,7 @@ impl Incumbent {
         if score < self.floor() {
             return;
         }
-        let mut holder = self.lock();
+        let mut holder = lock(&self.holder);
         let mut exact = None;
         if score <= holder.score + self.error {
             if rival == holder.witness {

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::cell::Cell;
 use super::incumbent::Incumbent;
 use super::state::{Goal, State};
-use crate::base::team::Team;
+use crate::base::team::{Team, lock};
 use crate::{Error, Result};
 
 /// Cells kept in order of their bounds, at most.
@@ -90,7 +90,7 @@ impl Queue {
     }
 
     fn lock(&self) -> MutexGuard<'_, Cells> {
-        self.cells.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.cells)
     }
 
     /// Scores below this need not be found.
@@ -204,7 +204,7 @@ impl<'a> Desk<'a> {
     /// Takes note of why a step did not finish. Anything but a stop ends the run, with that error.
     pub fn report(&self, error: Error) {
         if !matches!(error, Error::Stopped) {
-            *self.queue.failure.lock().unwrap_or_else(PoisonError::into_inner) = Some(error);
+            *lock(&self.queue.failure) = Some(error);
             self.team.cancel();
         }
     }

@@ -2,10 +2,10 @@
 
 use std::sync::Mutex;
 
-use super::projector::{Projector, Query, lock};
+use super::projector::{Projector, Query};
 use super::tuning;
 use crate::base::source::Source;
-use crate::base::team::{Resources, Team};
+use crate::base::team::{Resources, Team, lock};
 use crate::discrepancy::{Goal, Problem, Witness};
 use crate::{Error, Result};
 

@@ -4,7 +4,7 @@
 //! long is put aside, and all threads finish it together.
 
 use std::iter::repeat_with;
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::OnceLock;
 
 use super::sieve::{self, Binned};
 use super::tuning;
@@ -96,8 +96,4 @@ impl<'a, S: Source> Projector<'a, S> {
         }
         Ok(())
     }
-}
-
-pub fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -12,10 +12,10 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 use super::family::{Choice, Family, ROUNDING};
-use super::projector::{Projector, Query, lock};
+use super::projector::{Projector, Query};
 use super::tuning;
 use crate::base::source::Source;
-use crate::base::team::{Resources, Team};
+use crate::base::team::{Resources, Team, lock};
 use crate::discrepancy::{Dyadic, Goal, Problem, Report, Witness, rounding_error};
 use crate::{Error, Result};
 
@@ -116,11 +116,10 @@ struct Search<'a, S> {
     axes: Vec<usize>,
     weights: Vec<f64>,
     harmless: usize,
-    leader: Mutex<Leader>,
+    leader: &'a Mutex<Leader>,
     began: Instant,
-    /// For reports: the highest weight that is open, and the leader's floor.
+    /// For reports: the highest weight that is open.
     heaviest: &'a Mutex<f64>,
-    lower: &'a Mutex<f64>,
 }
 
 impl<S: Source> Search<'_, S> {
@@ -138,7 +137,7 @@ impl<S: Source> Search<'_, S> {
     }
 
     fn floor(&self) -> f64 {
-        lock(&self.leader).floor
+        lock(self.leader).floor
     }
 
     fn axes_of(&self, family: &Family) -> Vec<usize> {
@@ -157,7 +156,7 @@ impl<S: Source> Search<'_, S> {
         }
         let weights = subset.axes().map(|place| self.weights[place]);
         let score = weights.fold(witness.exact_score(n), Dyadic::times);
-        let mut leader = lock(&self.leader);
+        let mut leader = lock(self.leader);
         let wins = leader.worst.as_ref().is_none_or(|(known, worst)| {
             let by_axes = || (worst.axes.len(), &worst.axes).cmp(&(query.axes.len(), &query.axes));
             score.compare(known).then_with(by_axes).is_ge()
@@ -166,7 +165,6 @@ impl<S: Source> Search<'_, S> {
             let floor = subset.weight * witness.value(n) * (1.0 - 3.0 * ROUNDING);
             *leader =
                 Leader { worst: Some((score, Worst { axes: query.axes.clone(), witness: witness.clone() })), floor };
-            *lock(self.lower) = floor;
         }
     }
 
@@ -298,10 +296,12 @@ pub fn search(
     resources: Resources,
     watch: &mut dyn FnMut(Report) -> bool,
 ) -> Result<Found> {
-    let (heaviest, lower) = (Mutex::new(f64::INFINITY), Mutex::new(0.0));
+    let heaviest = Mutex::new(f64::INFINITY);
+    let leader = Mutex::new(Leader::default());
     let mut first = f64::INFINITY;
     let mut report = || {
-        let (upper, lower) = (*lock(&heaviest), *lock(&lower));
+        let upper = *lock(&heaviest);
+        let lower = lock(&leader).floor;
         first = if first.is_finite() { first } else { upper };
         // The weight that is open falls from the first to the value.
         let done = (first / upper).ln() / (first / lower).ln();
@@ -315,11 +315,11 @@ pub fn search(
             sorted => sorted?,
         };
         let weights = axes.iter().map(|&axis| weights[axis]).collect();
-        let leader = Mutex::default();
         let began = Instant::now();
-        let search = Search { projector, axes, weights, harmless, leader, began, heaviest: &heaviest, lower: &lower };
+        let search = Search { projector, axes, weights, harmless, leader: &leader, began, heaviest: &heaviest };
         let upper = search.run(most, team)?;
-        let Leader { worst, floor } = std::mem::take(&mut *lock(&search.leader));
-        Ok(Found { worst: worst.map(|(_, worst)| worst), upper: (upper >= floor).then_some(upper) })
+        let leader = lock(&leader);
+        let worst = leader.worst.as_ref().map(|(_, worst)| worst.clone());
+        Ok(Found { worst, upper: (upper >= leader.floor).then_some(upper) })
     })?
 }

@@ -20,7 +20,7 @@
 //! A cell that this does not rule out gets the closer bound of [`super::overlap`].
 
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use super::counts::Tally;
 use super::edges::{Edges, NEVER, most};
@@ -31,6 +31,7 @@ use super::survey::Survey;
 use crate::Result;
 use crate::base::simd::{Buffer, Cpu, Lanes, MAX_LANES, with_lanes};
 use crate::base::spares::Spares;
+use crate::base::team::lock;
 use crate::discrepancy::side::Side;
 
 /// A cell that may hold the worst box.
@@ -97,7 +98,7 @@ impl Sweep<'_> {
         for cell in cells {
             scene.team.check_after(survey.layer.len * scene.mesh.steps[swept] / 8 + scene.node.entangled)?;
             edges.sweep(v, scene, survey, tally, swept, cell);
-            self.sums.lock().unwrap_or_else(PoisonError::into_inner).add_edges(v, scene, survey, edges, swept, cell);
+            lock(&self.sums).add_edges(v, scene, survey, edges, swept, cell);
         }
         Ok(())
     }

@@ -1,11 +1,11 @@
 //! Sorting the points of a parent by what the boxes of a node do with them.
 
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use crate::Result;
 use crate::base::simd::{Lanes, MAX_LANES};
-use crate::base::team::{STRIDE, Team};
+use crate::base::team::{STRIDE, Team, lock};
 
 /// A mesh has at least 2^s vertices, so the sweep takes no more axes than this.
 pub const MAX_AXES: usize = 7;
@@ -75,7 +75,7 @@ impl Sieve<'_> {
                 kept += v.count(entangled);
             }
             if found > 0 {
-                let mut singles = singles.lock().unwrap_or_else(PoisonError::into_inner);
+                let mut singles = lock(singles);
                 places[..found].iter().for_each(|&place| singles[place as usize] += 1);
             }
         }
