@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import math
 import time
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import _core
 from .._evaluate.driver import evaluate
 from .._evaluate.options import Options
 from .._evaluate.points import counted
 from .._evaluate.projections import project, worst_first
 from .._evaluate.result import bracketed
+from .._search.course import score_within
 from .._search.subsets import distinct
 
 if TYPE_CHECKING:
@@ -74,8 +73,7 @@ def _score(
     """A figure over pairs of points. If its `steps` would surely take too long, it is not begun."""
     if steps * _STEP_SECONDS > seconds * workers:
         return None
-    score = _core.score(points, name, 0, workers, seconds)
-    return score if score is not None and math.isfinite(score) else None
+    return score_within(points, name, workers, seconds)
 
 
 def _least_distance(points: NDArray[np.float64], seconds: float, workers: int) -> float | None:

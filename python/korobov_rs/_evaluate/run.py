@@ -25,13 +25,19 @@ if TYPE_CHECKING:
 PATIENCE = 30.0
 
 
-class Patience:
-    """Warns once of a long run that has no time limit."""
+class Meter:
+    """Shows how far a run has come, and warns once of a long one that has no time limit."""
 
-    def __init__(self, seconds: float) -> None:
+    def __init__(self, bar: Bar, label: str, seconds: float) -> None:
+        self._bar = bar
+        self._label = label
+        self._seconds = seconds
         self._may_warn = seconds == math.inf
 
-    def heed(self, elapsed: float, done: float, interval: str) -> None:
+    def show(self, lower: float, upper: float, done: float, elapsed: float) -> None:
+        interval = interval_text(lower, upper, 5)
+        spent = elapsed / max(self._seconds, 1e-9)
+        self._bar.show(max(done, spent), f"{self._label} in {interval}")
         is_hopeless = done < 0.1
         if self._may_warn and elapsed > (1 if is_hopeless else 20) * PATIENCE:
             self._may_warn = False
@@ -48,7 +54,7 @@ class Run:
     """The search stops, as at a time limit, once `signals` is not empty."""
 
     def __init__(self, points: Points, options: Options, bar: Bar, signals: Sequence[int]) -> None:
-        self.points, self.options, self._bar, self.signals = points, options, bar, signals
+        self.points, self.options, self.signals = points, options, signals
         self._began = time.monotonic()
         self.n, s = shape(points)
         self.snapshot = Snapshot.blank(s)
@@ -57,7 +63,7 @@ class Run:
             options.checkpoint is None and options.threshold is None
         )
         self.checkpoint: Checkpoint | None = None
-        self._patience = Patience(options.seconds)
+        self._meter = Meter(bar, "D*", options.seconds)
 
     def elapsed(self) -> float:
         return time.monotonic() - self._began
@@ -85,11 +91,7 @@ class Run:
 
     def watch(self, lower: float, upper: float, done: float) -> bool:
         """Shows the interval and the part of the tree that is done. Returns whether to go on."""
-        interval = interval_text(max(lower, 0.0), min(upper, 1.0), 5)
-        elapsed = self.elapsed()
-        spent = elapsed / max(self.options.seconds, 1e-9)
-        self._bar.show(max(done, spent), f"D* in {interval}")
-        self._patience.heed(elapsed, done, interval)
+        self._meter.show(max(lower, 0.0), min(upper, 1.0), done, self.elapsed())
         return not self.signals
 
     def save(self) -> None:

@@ -23,11 +23,10 @@ from .result import (
     bracketed,
     exact_product,
     fraction_text,
-    interval_text,
     rounded_up,
     settled,
 )
-from .run import Patience
+from .run import Meter
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -143,16 +142,12 @@ def _searched(
     require_in_cube(points)
     # If all are 0, any axis will do.
     searched = weights.tolist() if weights.any() else [1.0]
-    patience = Patience(options.seconds)
     with Bar(options.progress) as bar:
+        meter = Meter(bar, "weighted D*", options.seconds)
 
         def watch(lower: float, upper: float, done: float) -> bool:
             if math.isfinite(upper):
-                interval = interval_text(lower, max(lower, upper), 5)
-                elapsed = time.monotonic() - began
-                spent = elapsed / max(options.seconds, _GRACE)
-                bar.show(max(done, spent), f"weighted D* in {interval}")
-                patience.heed(elapsed, done, interval)
+                meter.show(lower, max(lower, upper), done, time.monotonic() - began)
             return True
 
         seconds = max(options.seconds - (time.monotonic() - began), _GRACE)

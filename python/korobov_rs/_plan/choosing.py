@@ -66,12 +66,13 @@ def _free_levels(factors: Sequence[Factor], region: Floats) -> list[int]:
         return int(balance.groups(region[:, columns]).max()) + 1
 
     of_all = combinations(places)
-    return [
-        j
-        for j in places
-        if of_all % combinations([j]) == 0
-        and of_all == combinations([j]) * combinations([other for other in places if other != j])
-    ]
+
+    def is_free(place: int) -> bool:
+        own = combinations([place])
+        others = [other for other in places if other != place]
+        return of_all % own == 0 and of_all == own * combinations(others)
+
+    return list(filter(is_free, places))
 
 
 def _evened(groups: NDArray[np.intp], rng: np.random.Generator) -> NDArray[np.intp]:

@@ -154,6 +154,10 @@ class Levels:
     def is_boolean(self) -> bool:
         return self.is_ordered and isinstance(self.levels[0], bool)
 
+    @property
+    def is_numeric(self) -> bool:
+        return self.is_ordered and not self.is_boolean
+
     def from_unit(self, unit: Floats) -> Floats:
         return np.clip(np.floor(unit * self.count), 0, self.count - 1)
 

@@ -236,8 +236,7 @@ class _Parser:
         if factor is None:
             # It may yet be a level.
             return Node("unknown", place, (), name)
-        is_one_number = isinstance(factor, Levels) and factor.count == 1 and factor.is_ordered
-        if isinstance(factor, Levels) and is_one_number and not factor.is_boolean:
+        if isinstance(factor, Levels) and factor.count == 1 and factor.is_numeric:
             return Node("number", place, (), float(factor.levels[0]))
         return Node("factor", place, (), factor)
 

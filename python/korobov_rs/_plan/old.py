@@ -135,7 +135,7 @@ def _is_a_row_of_units(factors: Sequence[Factor], table: records.Records) -> boo
     cells = [
         table.rows[0][place]
         for factor, place in zip(factors, table.places, strict=True)
-        if isinstance(factor, Real) or (factor.is_ordered and not factor.is_boolean)
+        if isinstance(factor, Real) or factor.is_numeric
     ]
     has_a_number = any(
         _number(cell, comma) is not None for cell in cells for comma in (False, True)

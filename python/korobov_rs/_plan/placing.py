@@ -72,6 +72,11 @@ class Placing:
         """The columns of some factors."""
         return runs[:, [self.factors.index(factor) for factor in some]]
 
+    def _column(self, factor: Factor, *batches: Floats) -> Floats:
+        """A factor's values in some batches of runs, one after another."""
+        place = self.factors.index(factor)
+        return np.concatenate([runs[:, place] for runs in batches])
+
     def _fill(self, placed: Placed, some: Sequence[Factor], runs: Floats) -> None:
         placed.new[:, [self.factors.index(factor) for factor in some]] = runs
 
@@ -109,7 +114,7 @@ class Placing:
         free = [factor for factor in varied if factor not in tied]
         levels = [factor for factor in free if isinstance(factor, Levels)]
         for factor in levels:
-            old = self._of(np.vstack([self.outside, self.inside]), [factor])[:, 0]
+            old = self._column(factor, self.outside, self.inside)
             self._fill(
                 placed, [factor], balance.even_codes(factor, old, self.count, self.rng)[:, None]
             )
@@ -149,7 +154,7 @@ class Placing:
         if isinstance(factor, Real):
             # These take no part, but need some value.
             outside = np.broadcast_to(new[:1], outside.shape)
-        column = self._of(np.vstack([outside, self.inside, new]), [factor])[:, 0]
+        column = self._column(factor, outside, self.inside, new)
         values, codes = np.unique(column, return_inverse=True)
         is_ordered = isinstance(factor, Real) or factor.is_ordered
         positions = (np.arange(len(values)) + 0.5) / len(values)

@@ -127,12 +127,12 @@ class Request:
         self.count = _new_runs(n, add, len(self.before.rows), fixed is not None)
         designs.admit(len(self.before.rows) + self.count, len(self.factors))
 
-    def fulfil(self, search: Search, seed: int) -> Plan:
+    def fulfil(self, search: Search) -> Plan:
         factors, before = self.factors, self.before
         notes = list(before.notes)
         is_inside = _inside(factors, self.constraints, before.runs, notes)
         inside, outside = before.runs[is_inside], before.runs[~is_inside]
-        rng = np.random.default_rng(seed)
+        rng = np.random.default_rng(search.seed)
         placing = Placing(
             factors, self.constraints, self.criterion, inside, outside, self.count, search, rng
         )
@@ -214,4 +214,4 @@ def plan(
     """
     options = SearchOptions.checked(time_limit, iterations, rng, workers, progress)
     search = Search(options)
-    return Request(factors, n, add, fixed, constraints, criterion).fulfil(search, options.seed)
+    return Request(factors, n, add, fixed, constraints, criterion).fulfil(search)

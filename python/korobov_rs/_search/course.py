@@ -44,10 +44,22 @@ def pairs(n: int, s: int) -> float:
     return n * n * (s + 4) / 2
 
 
+def score_within(
+    points: NDArray[np.float64], criterion: str, workers: int, seconds: float, chosen: int = 0
+) -> float | None:
+    """The value of a criterion, unless the time runs out or it is not finite."""
+    score = _core.score(points, criterion, chosen, workers, seconds)
+    return score if score is not None and math.isfinite(score) else None
+
+
 class Search:
     def __init__(self, options: SearchOptions, began: float | None = None) -> None:
         self._options = options
         self._began = time.monotonic() if began is None else began
+
+    @property
+    def seed(self) -> int:
+        return self._options.seed
 
     @property
     def origin(self) -> Origin:
@@ -114,8 +126,7 @@ class Search:
         if not self.can_score(*points.shape):
             return None
         seconds = self._seconds_to_score()
-        score = _core.score(points, criterion, chosen, self._options.workers, seconds)
-        return score if score is not None and math.isfinite(score) else None
+        return score_within(points, criterion, self._options.workers, seconds, chosen)
 
     def certify(self, points: Points) -> Discrepancy:
         if self._options.signals:

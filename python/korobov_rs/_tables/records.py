@@ -60,8 +60,11 @@ def _looks_like_a_run(comment: Row, grid: Grid) -> bool:
 def _cells(row: Row, sheet: Sheet, width: int) -> list[Any]:
     if len(row.cells) > width:
         raise ValueError(f"line {row.line} has {len(row.cells)} cells, but the header has {width}")
-    typed = row.cells if sheet.stored is None else sheet.stored[row.line - 1][:width]
-    values = [formulas.unguarded(cell) or None for cell in typed] if sheet.stored is None else typed
+    values: Sequence[Any]
+    if sheet.stored is None:
+        values = [formulas.unguarded(cell) or None for cell in row.cells]
+    else:
+        values = sheet.stored[row.line - 1][:width]
     return [*values, *[None] * (width - len(values))]
 
 

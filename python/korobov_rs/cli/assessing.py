@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from .._assess import subject
 from .._assess.assessing import assess_subject
-from .._plan import old, spelling
+from .._plan import spelling
 from .._plan.planning import plan
-from .._tables.hints import Hints
 from . import shared
+from .planning import old_runs
 from .report import draw_assessment, require_outputs
 
 if TYPE_CHECKING:
@@ -25,8 +25,7 @@ def _runs_of_a_plan(arguments: Namespace) -> subject.Subject:
         if getattr(arguments, name) is not None:
             raise ValueError(f"{shared.flag(name)} does not go with --factors")
     factors = spelling.factors_of(spelling.words_in(arguments.factors))
-    hints = Hints(delimiter=arguments.delimiter, decimal=arguments.decimal)
-    file = old.File(arguments.file, hints, arguments.sheet)
+    file = old_runs(arguments, arguments.file)
     runs = plan(factors, add=0, fixed=file, time_limit=_PLAN_SECONDS, progress=False)
     return subject.of_a_plan(runs, arguments.columns)
 

@@ -21,10 +21,15 @@ if TYPE_CHECKING:
     from .._plan.result import Plan
 
 
+def old_runs(arguments: Namespace, path: str) -> old.File:
+    """A file of runs, with what the flags say of its layout."""
+    hints = Hints(delimiter=arguments.delimiter, decimal=arguments.decimal)
+    return old.File(path, hints, arguments.sheet)
+
+
 def _fixed(arguments: Namespace) -> old.File | None:
     if arguments.fixed is not None:
-        hints = Hints(delimiter=arguments.delimiter, decimal=arguments.decimal)
-        return old.File(arguments.fixed, hints, arguments.sheet)
+        return old_runs(arguments, arguments.fixed)
     shared.refuse_without_fixed(arguments, "sheet", "delimiter", "decimal")
     return None
 
@@ -61,9 +66,7 @@ def plan(arguments: Namespace) -> None:
     request = _request(arguments)
     if arguments.output is not None:
         require_savable(arguments.output, request.before.original)
-    runs = shared.search(
-        arguments, lambda options: request.fulfil(Search(options, began), options.seed)
-    )
+    runs = shared.search(arguments, lambda options: request.fulfil(Search(options, began)))
 
     def show() -> None:
         sys.stdout.buffer.write(runs._as_csv().encode())
