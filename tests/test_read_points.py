@@ -16,6 +16,11 @@ FRAME = pd.DataFrame(POINTS)
 NAMED = pd.DataFrame(POINTS, columns=["x one", "y, two"])
 
 
+def gz(content):
+    """With no time stamp: the bytes name a test, and each worker must give it the same name."""
+    return gzip.compress(content, mtime=0)
+
+
 def npy(array):
     file = io.BytesIO()
     np.save(file, array)
@@ -56,8 +61,8 @@ def zipped(name):
         npy(POINTS),
         npy([POINTS]),
         npz(a=POINTS),
-        gzip.compress(CLEAN.encode()),
-        gzip.compress(npy(POINTS)),
+        gz(CLEAN.encode()),
+        gz(npy(POINTS)),
         json.dumps(POINTS),
         json.dumps(POINTS, indent=1),
         f"```json\n// runs\n{POINTS}\n```\n",
@@ -220,7 +225,7 @@ def test_close_calls_and_options(read, content, options, points):
         (repr(np.full((2000, 8), 0.5)), {}, "line 1: the printout is shortened"),
         (str(pd.DataFrame(np.full((200, 2), 0.5))), {}, "shortened"),
         (SPACED + " \u22ee\n" + SPACED, {}, "shortened"),
-        (gzip.compress(CLEAN.encode())[:-9], {}, "gzip file is truncated"),
+        (gz(CLEAN.encode())[:-9], {}, "gzip file is truncated"),
         (npz(a=POINTS, b=POINTS), {}, r"arrays \['a', 'b'\]"),
         (zipped("xl/workbook.xml"), {}, "Excel workbook is damaged.*CSV"),
         (zipped("points.csv"), {}, "unpack"),
@@ -241,7 +246,7 @@ def test_a_long_file_keeps_its_order_and_line_numbers(read):
         read(text + "100000,0.5,x\n")
 
 
-@pytest.mark.parametrize("packed", [gzip.compress(b"0\n" * 9999), npz(a=np.zeros((9999, 1)))])
+@pytest.mark.parametrize("packed", [gz(b"0\n" * 9999), npz(a=np.zeros((9999, 1)))])
 def test_the_size_limit_holds_after_unpacking(read, packed, monkeypatch):
     monkeypatch.setattr(source, "MAX_BYTES", 5000)
     assert len(packed) < 5000
