@@ -72,15 +72,10 @@ impl Witness {
         Dyadic { numerator: if self.side == Side::Closed { excess } else { -excess }, digits: expected.digits }
     }
 
-    /// The discrepancy, not in lowest terms.
-    fn exact_value(&self, n: usize) -> BigRational {
-        let score = self.exact_score(n);
-        BigRational::new_raw(score.numerator, BigInt::from(n) << score.digits)
-    }
-
     /// The discrepancy, correctly rounded.
     pub fn value(&self, n: usize) -> f64 {
-        self.exact_value(n).to_f64().unwrap_or(f64::NAN)
+        let score = self.exact_score(n);
+        BigRational::new_raw(score.numerator, BigInt::from(n) << score.digits).to_f64().unwrap_or(f64::NAN)
     }
 }
 

@@ -48,27 +48,11 @@ fn by_strip(points: &[(i32, i32)], strips: usize) -> Vec<Vec<(i32, usize)>> {
     all
 }
 
-#[inline(always)]
-fn highest<L: Lanes>(v: L, values: L::F) -> f32 {
-    let mut lanes = [0.0; MAX_LANES];
-    v.fstore(&mut lanes, 0, values);
-    let higher = |a: f32, b: f32| if a > b { a } else { b };
-    let mut count = L::N;
-    while count > 1 {
-        count /= 2;
-        for lane in 0..count {
-            lanes[lane] = higher(lanes[lane], lanes[lane + count]);
-        }
-    }
-    lanes[0]
-}
-
 impl Boxes<'_> {
     /// For each of two `widths`: the highest score in a run, of the boxes that hold `counts` points.
     #[inline(always)]
     fn at_the_ends<L: Lanes>(&self, v: L, widths: [f32; 2], counts: &[f32], run: Range<usize>) -> [f32; 2] {
         let sign = self.side.sign() as f32;
-        let lanes = v.load(&from_fn::<i32, MAX_LANES, _>(|lane| lane as i32), 0);
         let slopes = [v.float(-sign * widths[0]), v.float(-sign * widths[1])];
         let mut tops = [v.float(f32::MIN); 2];
         let mut take = |count: L::F, height: L::F| {
@@ -81,9 +65,9 @@ impl Boxes<'_> {
         }
         let rest = run.len() % L::N;
         let last_counts = v.fmul(v.float(sign), v.fload(counts, run.end - rest));
-        let is_in_the_run = v.gt(v.int(rest as i32), lanes);
+        let is_in_the_run = v.leading(rest);
         take(v.fselect(is_in_the_run, last_counts, v.float(NO_BOX)), v.fload(&self.heights, run.end - rest));
-        [highest(v, tops[0]), highest(v, tops[1])]
+        [v.most(tops[0]), v.most(tops[1])]
     }
 
     /// No box of a strip scores above this. `counts` has, for each y rank, the points up to it that lie left of the strip.
@@ -115,7 +99,7 @@ impl Boxes<'_> {
             }
             start = end;
         }
-        highest(v, top)
+        v.most(top)
     }
 }
 

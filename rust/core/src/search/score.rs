@@ -18,10 +18,10 @@ pub fn score(points: &Table, criterion: Criterion, chosen: usize, team: &Team) -
     let (n, s) = points.shape();
     let column = |j: usize| points.values[j..].iter().step_by(s).map(|x| x - 0.5).collect();
     let columns = || (0..s).map(column).collect::<Vec<Vec<f64>>>();
-    let add_square = |sum, u: f64, v: f64| sum + (u - v) * (u - v);
     match criterion {
         Criterion::Maximin => least_distance(points, team),
         Criterion::Data => {
+            let add_square = |sum, u: f64, v: f64| sum + (u - v) * (u - v);
             let weight = |point: usize| if point < chosen { 1.0 / chosen as f64 } else { -1.0 / (n - chosen) as f64 };
             let of_point = |point: usize, squares: &[f64]| {
                 let (ours, theirs) = squares.split_at(chosen.min(point));
