@@ -28,12 +28,12 @@ _HINTS = {
 }
 
 
-def checked(points: PointsLike) -> Points:
+def checked(points: PointsLike, *, has_bounds: bool = False) -> Points:
     """Checks type and shape. The core checks the coordinates as it reads them."""
     if isinstance(points, KorobovUnion):
         return points
-    if type(points) is not np.ndarray and checks.is_frame(points):
-        # The core would give the place of a bad value, but not its labels.
+    if type(points) is not np.ndarray and not has_bounds and checks.is_frame(points):
+        # The core would give the place of a value outside the cube, but not its labels.
         array = checks.unit_floats("points", points, one=True)
     else:
         array = checks.floats("points", points)
@@ -98,9 +98,7 @@ def some_box(points: Points) -> _core.Box:
 
 def within_bounds(points: PointsLike, bounds: Bounds | None) -> NDArray[np.float64]:
     """The points as an array in the unit cube, scaled from any bounds."""
-    if bounds is not None and checks.is_frame(points):
-        points = checks.floats("points", points)
-    rows = np.ascontiguousarray(checked(points))
+    rows = np.ascontiguousarray(checked(points, has_bounds=bounds is not None))
     if bounds is None:
         require_in_cube(rows)
         return rows

@@ -35,11 +35,14 @@ class Meter:
         self._may_warn = seconds == math.inf
 
     def show(self, lower: float, upper: float, done: float, elapsed: float) -> None:
+        is_hopeless = done < 0.1
+        warns = self._may_warn and elapsed > (1 if is_hopeless else 20) * PATIENCE
+        if not warns and not self._bar.is_due():
+            return
         interval = interval_text(lower, upper, 5)
         spent = elapsed / max(self._seconds, 1e-9)
         self._bar.show(max(done, spent), f"{self._label} in {interval}")
-        is_hopeless = done < 0.1
-        if self._may_warn and elapsed > (1 if is_hopeless else 20) * PATIENCE:
+        if warns:
             self._may_warn = False
             state = "no end in sight" if is_hopeless else "still running"
             warnings.warn(

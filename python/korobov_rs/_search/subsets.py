@@ -61,9 +61,7 @@ def measured(candidates: int, s: int, n: int) -> int:
 
 
 def _in_the_cube(points: PointsLike, bounds: Bounds | None) -> NDArray[np.float64]:
-    if bounds is not None and checks.is_frame(points):
-        points = checks.floats("points", points)
-    given = checked(points)
+    given = checked(points, has_bounds=bounds is not None)
     count, s = shape(given)
     if count > MAX_CANDIDATES or count * s > MAX_CANDIDATE_COORDINATES:
         raise checks.TooLargeError(
