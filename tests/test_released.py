@@ -10,10 +10,19 @@ import korobov_rs as kr
 import numpy as np
 import oracles
 import pytest
+from scipy import stats
 
 ROOT = Path(__file__).parent / "released"
-RELEASES = ("80bca14", "bea9185")
+RELEASES = ("80bca14", "bea9185", "684ecfb")
 EXPECTED = {name: json.loads((ROOT / name / "expected.json").read_text()) for name in RELEASES}
+FACTORS = {
+    "heat": (300, 400),
+    "dose": (0.1, 10, "log"),
+    "layers": range(1, 4),
+    "solver": ["cg", "=lu"],
+    "load": stats.norm(10, 2),
+    "g": 9.81,
+}
 
 
 def every(kind):
@@ -32,7 +41,7 @@ def test_a_seed_keeps_its_points(case):
     assert union.integers(union.n - 16).tolist() == case["last_rows"]
 
 
-@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize("release", RELEASES[:2])
 def test_a_union_opens_and_is_saved_the_same(release, tmp_path):
     path = ROOT / release / "union.json"
     union = kr.load(path)
@@ -43,8 +52,8 @@ def test_a_union_opens_and_is_saved_the_same(release, tmp_path):
 
 @pytest.mark.parametrize(
     "name",
-    [f"{release}/result-{kind}" for release in RELEASES for kind in ("exact", "interval")]
-    + ["bea9185/design", "bea9185/subset", "bea9185/scaled"],
+    [f"{release}/result-{kind}" for release in RELEASES[:2] for kind in ("exact", "interval")]
+    + [f"{release}/{kind}" for release in RELEASES[1:] for kind in ("design", "subset", "scaled")],
 )
 def test_a_result_verifies(korobov, name):
     path = shutil.copy(ROOT / f"{name}.json", "saved.json")
@@ -84,7 +93,7 @@ def test_a_pickle_opens_and_can_be_pickled_again(release, name):
     assert repr(thing) == repr(again) == EXPECTED[release]["reprs"][name]
 
 
-@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize("release", RELEASES[:2])
 def test_unpickled_things_work(release):
     union, exact, optimum = (unpickled(release, name) for name in ("union", "exact", "optimum"))
     assert exact == kr.star_discrepancy(union)
@@ -106,3 +115,43 @@ def test_a_pickle_opens_before_the_package_is_imported(release, name):
     code = "import pickle, sys; print(repr(pickle.load(open(sys.argv[1], 'rb'))))"
     printed = oracles.python(code, ROOT / release / f"{name}.pickle")
     assert printed == EXPECTED[release]["reprs"][name] + "\n"
+
+
+@pytest.mark.parametrize(("name", "criterion"), [("design", "balanced"), ("subset", "maximin")])
+def test_a_design_of_version_2_opens_whole(name, criterion):
+    design = kr.load(ROOT / "684ecfb" / f"{name}.json")
+    assert design == unpickled("684ecfb", name)
+    assert (design.criterion, tuple(design.origin)) == (criterion, (1, None, 5, "0.2.0"))
+
+
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
+def test_a_saved_plan_is_extended(name, tmp_path):
+    path = shutil.copy(ROOT / "684ecfb" / name, tmp_path)
+    kr.plan(FACTORS, add=2, fixed=path, iterations=1).save(path)
+    runs = kr.plan(FACTORS, add=0, fixed=path, iterations=1)
+    assert (len(runs), runs[:6]) == (8, list(unpickled("684ecfb", "plan")))
+
+
+def test_an_unpickled_plan_still_adds_to_its_file(tmp_path):
+    unpickled("684ecfb", "extended").save(tmp_path / "runs.csv")
+    assert (tmp_path / "runs.csv").read_bytes() == (ROOT / "684ecfb" / "extended.csv").read_bytes()
+    runs = unpickled("684ecfb", "workbook")
+    runs.save(tmp_path / "runs.xlsx")
+    assert kr.plan(FACTORS, add=0, fixed=tmp_path / "runs.xlsx", iterations=1) == runs
+
+
+def test_unpickled_reports_work():
+    runs = unpickled("684ecfb", "plan")
+    assert kr.assess(runs, time_limit=3000).columns == ("heat", "dose", "load")
+    assert len(kr.plan(FACTORS, add=1, fixed=runs, iterations=1)) == 7
+    report = unpickled("684ecfb", "assessment")
+    assert json.loads(report.to_json())["usual"]["sobol"]["draws"] == 9
+    assert kr.plot.projections(report).images
+    union = kr.theorem2(3, 4, depth=53, rng=1)
+    weighted = kr.weighted_star_discrepancy(union, [1, 0.5, 0.25, 0.125])
+    assert unpickled("684ecfb", "weighted") == weighted
+
+
+def test_a_pickled_function_is_the_public_one():
+    for function in unpickled("684ecfb", "functions"):
+        assert function is getattr(kr, function.__name__)
