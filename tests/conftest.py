@@ -48,3 +48,23 @@ def read(tmp_path):
         return kr.read_points(tmp_path / "points", **options).tolist()
 
     return from_content
+
+
+class Clock:
+    """It stands still but for what a test adds to `now`, or `step` at each reading."""
+
+    now = 0.0
+
+    def step(self):
+        return 0.0
+
+    def __call__(self):
+        self.now += self.step()
+        return self.now
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """The package's clock. The core's own calls still end by the real one."""
+    monkeypatch.setattr("korobov_rs._base.budget.clock", fake := Clock())
+    return fake

@@ -39,7 +39,7 @@ SOUND = {
     "report": kr.assess(POINTS, rng=0),
     "factors": {"a": (0, 1)},
     "path": "net.txt",
-    "load.path": "union.json",
+    **dict.fromkeys(["load.path", "verify.path"], "union.json"),
     "found": kr.study(1, 1, draws=1, rng=0),
 }
 WRONG = [object(), 0.5j, {"a": object()}, np.array(object()), [[object()]]]
@@ -51,7 +51,7 @@ FLAGS = {"closed", "header", "progress", "quiet", "scramble", "sharp", "transpos
 @pytest.mark.parametrize("call", CALLS, ids=lambda call: call.__qualname__)
 def test_a_wrong_type_is_named(call, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    UNION.save("union.json")
+    kr.Optimum(UNION, kr.star_discrepancy(UNION)).save("union.json")
     kr.lddata.write_plattice("net.txt", 1, 2, 1)
     names = inspect.signature(call).parameters.keys() - FLAGS
     keys = {

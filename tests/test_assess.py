@@ -121,17 +121,6 @@ def test_a_union_and_one_too_large_to_store():
         assert ("too large to store" in str(report)) == (m == 12)
 
 
-def test_without_scipy_it_is_compared_with_random_points_alone():
-    code = """
-import sys
-sys.modules["scipy"] = None
-import korobov_rs as kr
-report = kr.assess([[0.25, 0.5], [0.75, 0.1]], time_limit=3000)
-print(*report.usual, "With SciPy" in str(report))
-"""
-    assert oracles.python(code) == "random True\n"
-
-
 def test_a_file_a_frame_and_an_array_agree(korobov):
     points = oracles.sobol(32, 3)
     frame = pd.DataFrame(8 * points, columns=["heat", "dose", "time"]).assign(note="ok")

@@ -76,7 +76,7 @@ def test_short_searches_come_near_the_published_designs():
 
 @pytest.mark.parametrize(("n", "s"), [(40, 3), (64, 6), (2048, 3), (8192, 6)])
 def test_a_balanced_design_integrates_better_than_sobol_points(n, s, monkeypatch):
-    monkeypatch.setattr("korobov_rs._search.course.PROOF_SECONDS", 0.01)
+    monkeypatch.setattr("korobov_rs._search.search.PROOF_SECONDS", 0.01)
     centres, rates = np.random.default_rng(0).random((2, 30, 1, s))
     integrals = ((2 - np.exp(-rates * centres) - np.exp(rates * centres - rates)) / rates).prod(2)
 

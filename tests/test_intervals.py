@@ -10,6 +10,7 @@ import pytest
 import tqdm
 from korobov_rs import _core
 from korobov_rs._base import progress
+from korobov_rs._base.budget import Budget
 from korobov_rs._evaluate import run
 from korobov_rs._evaluate.options import Options
 from korobov_rs._evaluate.task import Goal
@@ -106,9 +107,9 @@ def test_the_bar_shows_the_interval_only_when_watched(capsys):
     oracles.given_time(shows_the_interval)
 
 
-def test_the_bar_counts_time_from_the_start_of_the_run(capsys):
+def test_the_bar_counts_time_from_the_start_of_the_run(capsys, clock):
     with progress.Bar(True) as bar:
-        bar._began -= 3600
+        clock.now += 3600
         bar.show(0.5, "text")
     assert capsys.readouterr().err.split("\r")[1].startswith("1:00:0")
 
@@ -163,9 +164,9 @@ def test_a_hopeless_run_points_to_time_limit(monkeypatch):
         (0.9, 601, ["still running"]),
     ],
 )
-def test_a_long_run_warns_once_and_by_its_progress(done, seconds, said, recwarn):
+def test_a_long_run_warns_once_and_by_its_progress(done, seconds, said, recwarn, clock):
     warnings.simplefilter("always")
-    long = run.Run(HOPELESS, Options(), progress.Bar(False), [])
-    long.elapsed = lambda: seconds
+    long = run.Run(HOPELESS, Options(), Budget(), progress.Bar(False))
+    clock.now += seconds
     assert all(long.watch(0.2, 0.6, done) for _ in range(2))
     assert [str(warning.message).partition(" after")[0] for warning in recwarn] == said

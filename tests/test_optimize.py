@@ -56,7 +56,6 @@ def test_an_interval_where_exact_does_not_fit():
     ("m", "s", "options", "message"),
     [
         (12, 3, {}, "lower m or s"),
-        (9, 8, {"time_limit": 0.01}, "at least 2.1 s"),
         (3, 3, {"time_limit": 0}, "time_limit must be positive"),
         (3, 3, {"time_limit": float("inf")}, "finite"),
         (3, 3, {"iterations": 0}, "iterations"),

@@ -160,16 +160,12 @@ def test_every_public_name_can_be_the_first_one_used(name):
 def test_a_missing_extra_gives_the_install_command():
     code = """
 import sys, warnings
-sys.modules.update(scipy=None, matplotlib=None, distributed=None)
+sys.modules.update(matplotlib=None, distributed=None)
 import korobov_rs as kr, korobov_rs.cli
 sys.stderr = sys.stdout
-try:
-    import korobov_rs.qmc
-except ImportError as error:
-    print(error)
-for line in ("certify --plot a.png", "certify --scheduler x", "study"):
+for line in ("certify --plot a.png", "certify --scheduler x"):
     print(kr.cli.main([*line.split(), "-m", "1", "-s", "1"]))
 """
     output = oracles.python(code)
-    for extra, times in (("scipy", 2), ("plot", 1), ("dask", 1)):
-        assert output.count(f'pip install ".[{extra}]"') == times
+    for extra in ("plot", "dask"):
+        assert output.count(f'pip install ".[{extra}]"') == 1

@@ -91,7 +91,7 @@ def test_a_tiny_time_limit_gives_a_true_result_or_asks_for_more(search, call, li
         assert found.discrepancy.lower > 0
         return
     assert "time_limit" in message
-    assert call.startswith(("kr.fewest_points", "kr.optimize"))
+    assert call.startswith("kr.fewest_points")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="uses signals")

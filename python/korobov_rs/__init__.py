@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ._evaluate.weighted import WeightedDiscrepancy, weighted_star_discrepancy
     from ._files.reader import read_points, read_sets
     from ._files.saved import load
+    from ._files.verify import Verdict, verify
     from ._plan.planning import plan
     from ._plan.result import Plan
     from ._search.designs import design
@@ -39,6 +40,7 @@ else:
         "._evaluate.weighted": ("WeightedDiscrepancy", "weighted_star_discrepancy"),
         "._files.reader": ("read_points", "read_sets"),
         "._files.saved": ("load",),
+        "._files.verify": ("Verdict", "verify"),
         "._unions.lattice": ("korobov",),
         "._search.unions": ("Optimum", "optimize"),
         "._evaluate.result": ("Discrepancy",),
@@ -77,6 +79,7 @@ __all__ = [
     "Optimum",
     "Plan",
     "Study",
+    "Verdict",
     "WeightedDiscrepancy",
     "__version__",
     "assess",
@@ -103,6 +106,7 @@ __all__ = [
     "theorem2",
     "theorem_bound",
     "theory",
+    "verify",
     "walsh",
     "weighted_star_discrepancy",
 ]

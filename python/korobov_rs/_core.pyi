@@ -22,7 +22,7 @@ class _Union(Protocol):
 _Points: TypeAlias = NDArray[np.float64] | _Union
 _Goal: TypeAlias = object
 _Family: TypeAlias = object
-_Budget: TypeAlias = object
+_Allowance: TypeAlias = object
 _Shortlist: TypeAlias = object
 _Axis: TypeAlias = object
 _Cursor: TypeAlias = object
@@ -143,25 +143,30 @@ def fill_net(
 ) -> None: ...
 def generating_matrices(modulus: int, q: int, s: int) -> NDArray[np.uint64]: ...
 def optimize(
-    family: _Family, budget: _Budget, watch: Callable[[float, float], bool]
+    family: _Family, allowance: _Allowance, watch: Callable[[float, float], bool]
 ) -> Parameters: ...
 def design(
     n: int,
     fixed: NDArray[np.float64],
     axes: Sequence[_Axis],
     criterion: str,
-    budget: _Budget,
+    allowance: _Allowance,
     watch: Callable[[float, float], bool],
 ) -> tuple[NDArray[np.float64], bool]: ...
 def select(
     given: _Shortlist,
     n: int,
     criterion: str,
-    budget: _Budget,
+    allowance: _Allowance,
     watch: Callable[[float, float], bool],
 ) -> list[int]: ...
 def score(
-    points: NDArray[np.float64], criterion: str, chosen: int, workers: int, seconds: float
+    points: NDArray[np.float64],
+    criterion: str,
+    chosen: int,
+    workers: int,
+    seconds: float,
+    watch: Callable[[], bool],
 ) -> float | None: ...
 def walk(
     start: NDArray[np.float64],

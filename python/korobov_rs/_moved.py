@@ -5,6 +5,7 @@ import sys
 from types import ModuleType
 
 _NEW_HOMES = {
+    "_assess.usual": "._assess.baseline",
     "_checks": "._base.checks",
     "_optimize": "._search.unions",
     "_result": "._evaluate.result",

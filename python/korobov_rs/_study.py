@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _core
-from ._base import checks, extras
+from ._base import checks
 from ._base.progress import Bar
 from ._evaluate.discrepancy import star_discrepancy
 from ._evaluate.options import AnyExecutor, is_dask, seconds_for, threads_for
@@ -146,18 +146,9 @@ def _measure_all(jobs: list[tuple[Any, ...]], executor: Any) -> Iterator[tuple[f
             future.cancel()
 
 
-def _kinds() -> tuple[str, ...]:
-    try:
-        extras.require("scipy", "the comparison with Sobol' points")
-    except ImportError as error:
-        warnings.warn(f"Sobol' points are left out: {error}", RuntimeWarning, stacklevel=4)
-        return KINDS[:-1]
-    return KINDS
-
-
 def _groups(degrees: list[int], s: int) -> list[tuple[int, str]]:
     """Each m with each kind of set. Only unions can be evaluated without storing their points."""
-    kinds = _kinds()
+    kinds: tuple[str, ...] = KINDS
     groups: list[tuple[int, str]] = []
     for m in degrees:
         if kinds != _UNIONS:

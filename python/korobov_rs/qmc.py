@@ -1,4 +1,4 @@
-"""Unions as a SciPy quasi-Monte Carlo engine. Importing this module needs the scipy extra."""
+"""Unions as a SciPy quasi-Monte Carlo engine."""
 
 from __future__ import annotations
 
@@ -6,14 +6,11 @@ import warnings
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+from scipy.stats.qmc import QMCEngine
 
-from ._base import checks, extras
+from ._base import checks
 from ._unions import spread
 from ._unions.union import KorobovUnion, theorem1, theorem2
-
-extras.require("scipy", "korobov_rs.qmc")
-
-from scipy.stats.qmc import QMCEngine  # noqa: E402
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+import importlib
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .. import _core
-from .._base import checks, extras
+from .._base import checks
+from .._base.budget import Budget
 from .._base.progress import Bar
 from .._evaluate.driver import evaluate
 from .._evaluate.options import Options
 from .._evaluate.points import admit, shape
 from .._unions.union import KorobovUnion
-from .figures import Clock, Figures, describe, measure
+from .baseline import Baseline, baselines, kinds_that_fit
+from .dependence import Dependence, sample
+from .figures import GRACE, Figures, add_discrepancies, add_least_distance, describe
 from .findings import findings
-from .likeness import Likeness, sample
 from .result import Assessment
 from .subject import Subject, of_anything
-from .usual import Usual, kinds_that_fit, usual
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -28,6 +31,9 @@ if TYPE_CHECKING:
     from .._tables.units import Bounds
 
 DEFAULT_SECONDS = 4.0
+
+# The share of the time that each kind of baseline gets.
+_BASELINE_SHARE = 0.25
 
 # The coordinates of a union that is stored. A larger one gets its star discrepancy alone.
 _MOST_STORED = 1 << 24
@@ -39,9 +45,9 @@ _MOST_DOTS = 20_000
 _COORDINATE_BYTES, _PAIR_BYTES = 48.0, 64.0
 
 
-def _of_a_large_union(subject: Subject, options: Options) -> Assessment:
+def _of_a_large_union(subject: Subject, options: Options, budget: Budget) -> Assessment:
     n, s = shape(subject.points)
-    figures = Figures(discrepancy=evaluate(subject.points, options))
+    figures = Figures(discrepancy=evaluate(subject.points, options, budget))
     note = "The union is too large to store, so it has no other figures."
     no_dots = np.empty((0, s))
     return Assessment(
@@ -50,54 +56,57 @@ def _of_a_large_union(subject: Subject, options: Options) -> Assessment:
 
 
 def _compared(
-    points: NDArray[np.float64], likeness: Likeness, options: Options, rng: np.random.Generator
-) -> tuple[Figures, dict[str, Usual], list[str]]:
-    """The set's figures, the usual ones, and notes on what is missing."""
+    points: NDArray[np.float64],
+    dependence: Dependence,
+    options: Options,
+    budget: Budget,
+    rng: np.random.Generator,
+) -> tuple[Figures, dict[str, Baseline], list[str]]:
+    """The set's figures, the baselines, and notes on what is missing."""
     n, s = points.shape
-    # Importing SciPy may take longer than all the rest, so it is done before the clock starts.
-    has_scipy = extras.has("scipy")
-    clock = Clock(options.seconds)
-    kinds = kinds_that_fit(n, s, options.seconds / 4, has_scipy)
     with Bar(options.progress) as bar:
         bar.show(0.0, "measuring the set")
-        own_part = 1 - len(kinds) / 4
-        figures = measure(points, likeness, Clock(clock.share(own_part)), options.workers)
-        bar.show(own_part, "drawing sets to compare with")
-        others = usual(n, s, kinds, clock, options.workers, rng)
-
-    notes = []
-    if not kinds:
-        notes.append("Comparing it with other sets needs a longer time limit.")
-    elif not has_scipy:
-        notes.append("With SciPy installed, it is compared with Sobol' points too.")
-    elif "sobol" not in kinds:
-        notes.append("Comparing it with Sobol' points needs a longer time limit.")
-    return figures, others, notes
+        stopwatch = Budget()
+        figures = describe(points, dependence)
+        kinds = kinds_that_fit(n, s, stopwatch.elapsed(), _BASELINE_SHARE * budget.seconds)
+        own_share = 1 - _BASELINE_SHARE * len(kinds)
+        own = budget.part(own_share, GRACE)
+        add_least_distance(figures, points, options.workers, own)
+        add_discrepancies(figures, points, dependence, options.workers, own)
+        bar.show(own_share, "drawing sets to compare with")
+        others = baselines(n, s, kinds, options.workers, budget, rng)
+    if "sobol" in kinds:
+        return figures, others, []
+    missing = "Sobol' points" if kinds else "other sets"
+    return figures, others, [f"Comparing it with {missing} needs a longer time limit."]
 
 
 def assess_subject(
     subject: Subject, time_limit: Any, rng: checks.Seed, workers: Any, progress: bool | None
 ) -> Assessment:
     seconds = DEFAULT_SECONDS if time_limit is None else checks.positive("time_limit", time_limit)
-    options = Options(workers=checks.workers(workers), seconds=seconds, progress=progress)
+    options = Options(workers=checks.workers(workers), progress=progress)
     generator = checks.generator(rng)
     admit(subject.points)
     n, s = shape(subject.points)
     if isinstance(subject.points, KorobovUnion) and n * s > _MOST_STORED:
-        return _of_a_large_union(subject, options)
+        return _of_a_large_union(subject, options, Budget(seconds))
 
     size = _COORDINATE_BYTES * n * s + _PAIR_BYTES * s * s
     _core.require_memory(size, "assessing the set", "take a part of it")
     points = np.ascontiguousarray(subject.points)
-    likeness = Likeness(points)
+    dependence = Dependence(points)
     if subject.fills_the_cube:
-        figures, others, notes = _compared(points, likeness, options, generator)
+        # Importing SciPy may take longer than all the rest, so it is done before the clock starts.
+        importlib.import_module("scipy.stats")
+        figures, others, notes = _compared(points, dependence, options, Budget(seconds), generator)
     else:
-        figures = describe(points, likeness, Clock(seconds), options.workers)
+        figures = replace(describe(points, dependence), empty_strata=None)
+        add_least_distance(figures, points, options.workers, Budget(seconds))
         others, notes = {}, []
 
     dots = sample(points, _MOST_DOTS).copy()
-    said = (*findings(dots, subject.columns, figures, likeness, others), *notes, *subject.notes)
+    said = (*findings(dots, subject.columns, figures, dependence, others), *notes, *subject.notes)
     return Assessment(
         n, s, subject.columns, **vars(figures), usual=others, findings=said, _dots=dots
     )

@@ -14,9 +14,9 @@ if TYPE_CHECKING:
 
     from numpy.typing import NDArray
 
+    from .baseline import Baseline
+    from .dependence import Dependence
     from .figures import Figures
-    from .likeness import Likeness
-    from .usual import Usual
 
 # With the factor by which the discrepancy of such sets often differs from its median.
 _RIVALS = {"random": ("random points", 1.3), "sobol": ("scrambled Sobol' points", 1.15)}
@@ -30,11 +30,11 @@ _FALSE_ALARM = 1e-3
 _MOST_LISTED = 3
 
 
-def _ratios(figures: Figures, usual: dict[str, Usual]) -> dict[str, dict[str, float]]:
+def _ratios(figures: Figures, baselines: dict[str, Baseline]) -> dict[str, dict[str, float]]:
     """For each measure of evenness: the set's over that of each kind, where both are known."""
     result = figures.discrepancy
     by_star, by_l2 = {}, {}
-    for kind, one in usual.items():
+    for kind, one in baselines.items():
         if result is not None and result.exact and "discrepancy" not in one.at_least:
             by_star[kind] = result.value / one.discrepancy
         if figures.centered is not None and one.centered:
@@ -51,9 +51,9 @@ def _rank(kind: str, ratio: float) -> str:
     return f"about as good as {name}"
 
 
-def _verdict(figures: Figures, usual: dict[str, Usual]) -> list[str]:
+def _verdict(figures: Figures, baselines: dict[str, Baseline]) -> list[str]:
     """By the measure that is known for most kinds. The lower end of an interval would mislead."""
-    measure, ratios = max(_ratios(figures, usual).items(), key=lambda item: len(item[1]))
+    measure, ratios = max(_ratios(figures, baselines).items(), key=lambda item: len(item[1]))
     ranks = [_rank(kind, ratio) for kind, ratio in ratios.items()]
     return [f"By its {measure}, the set is {', and '.join(ranks)}."] if ranks else []
 
@@ -96,11 +96,11 @@ def findings(
     rows: NDArray[np.float64],
     columns: Sequence[str],
     figures: Figures,
-    likeness: Likeness,
-    usual: dict[str, Usual],
+    dependence: Dependence,
+    baselines: dict[str, Baseline],
 ) -> list[str]:
     """`rows` has some or all of the points."""
-    found = _verdict(figures, usual)
+    found = _verdict(figures, baselines)
     if figures.repeated_rows:
         verb = "repeats" if figures.repeated_rows == 1 else "repeat"
         found.append(f"{figures.repeated_rows} of the rows {verb} an earlier one.")
@@ -108,7 +108,7 @@ def findings(
         return found
 
     names = [checks.shown(name) for name in columns]
-    copies = likeness.copies()
+    copies = dependence.copies()
     found += _about_copies(copies, names)
     if figures.discrepancy is None:
         return found

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any
 
 from .._evaluate.result import as_dict, brief
 from .._tables import display
-from .likeness import correlated_rows
+from .dependence import correlated_rows
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
     from .._evaluate.result import Discrepancy
-    from .usual import Usual
+    from .baseline import Baseline
 
 _PAIRS_IN_TEXT = 3
 _PAIRS_IN_JSON = 100
@@ -37,11 +37,11 @@ def _number(value: float | None, digits: int = 4) -> str:
     return f"{value:.0f}" if 1000 <= value < 1e12 else f"{value:.{digits}g}"
 
 
-def _estimate(usual: Usual, name: str) -> str:
-    value = getattr(usual, name)
+def _estimate(baseline: Baseline, name: str) -> str:
+    value = getattr(baseline, name)
     if value is None:
         return "-"
-    mark = ">" if name in usual.at_least else "~"
+    mark = ">" if name in baseline.at_least else "~"
     return mark + _number(value, 3)
 
 
@@ -54,7 +54,7 @@ class Assessment:
     `correlation` is the largest in size, between the axes `correlated`. `pairs` is as `projections`
     gives it, for the pairs that the time allowed.
 
-    `usual` has estimates of the same for "random" and, with SciPy, "sobol" sets. `findings` says
+    `usual` has estimates of the same for "random" and scrambled "sobol" sets. `findings` says
     in words what stands out.
     """
 
@@ -69,7 +69,7 @@ class Assessment:
     correlation: float | None
     correlated: tuple[int, int] | None
     pairs: dict[tuple[int, ...], Discrepancy]
-    usual: dict[str, Usual]
+    usual: dict[str, Baseline]
     findings: tuple[str, ...]
     # Some or all of the points, for a picture.
     _dots: NDArray[np.float64]
@@ -98,7 +98,7 @@ class Assessment:
         return ", ".join(display.cell(self.columns[j]) for j in axes)
 
     def _row(self, label: str, name: str, own: str | None = None) -> list[str]:
-        estimates = [_estimate(usual, name) for usual in self.usual.values()]
+        estimates = [_estimate(baseline, name) for baseline in self.usual.values()]
         return [label, own or _number(getattr(self, name)), *estimates]
 
     def _table(self) -> list[list[str]]:

@@ -4,7 +4,6 @@ import importlib
 from typing import Any
 
 _PACKAGES = {
-    "scipy": "scipy.stats",
     "plot": "matplotlib",
     "dask": "distributed",
     "xlsx": "openpyxl",
@@ -18,17 +17,8 @@ def require(extra: str, purpose: str) -> None:
         importlib.import_module(module)
     except ImportError as error:
         raise ImportError(
-            f"{purpose} needs {module.partition('.')[0]}; "
-            f'in a clone of korobov-rs, run: pip install ".[{extra}]"'
+            f'{purpose} needs {module}; in a clone of korobov-rs, run: pip install ".[{extra}]"'
         ) from error
-
-
-def has(extra: str) -> bool:
-    try:
-        require(extra, "")
-    except ImportError:
-        return False
-    return True
 
 
 def pandas() -> Any:

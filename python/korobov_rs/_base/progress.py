@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import sys
-import time
 import warnings
 from typing import Any
+
+from .budget import Budget
 
 _DELAY = 1.0
 
@@ -21,12 +22,11 @@ class Bar:
 
     def __init__(self, wanted: bool | None) -> None:
         self._wanted = wanted
-        self._began = time.monotonic()
-        self._appears = self._began + (0 if wanted else _DELAY)
+        self._delay = Budget(0.0 if wanted else _DELAY)
         self._bar: Any = None
 
     def is_due(self) -> bool:
-        if time.monotonic() < self._appears:
+        if not self._delay.is_spent():
             return False
         if self._wanted is None:
             self._wanted = _watched()
@@ -36,7 +36,7 @@ class Bar:
         if not self.is_due():
             return
         # The clock of tqdm would start only when the bar appears.
-        minutes, seconds = divmod(int(time.monotonic() - self._began), 60)
+        minutes, seconds = divmod(int(self._delay.elapsed()), 60)
         text = f"{minutes // 60}:{minutes % 60:02}:{seconds:02} {text}"
         if self._bar is None:
             with warnings.catch_warnings():

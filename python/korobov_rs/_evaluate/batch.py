@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import signal
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
@@ -11,6 +12,7 @@ import numpy as np
 
 from .. import _core
 from .._base import checks
+from .._base.budget import Budget
 from .._base.progress import Bar
 from .driver import evaluate
 from .options import Options, exactly, is_instant, method_for, seconds_for
@@ -30,7 +32,7 @@ _CHUNK = 256
 class _Found(NamedTuple):
     bar: Bar
     total: int
-    # By the place of the set.
+    # By the index of the set.
     results: dict[int, Discrepancy]
 
     def show(self) -> None:
@@ -61,18 +63,18 @@ def _checked(sets: Iterable[PointsLike] | ArrayLike) -> list[Points]:
     return given
 
 
-def _in_threads(sets: dict[int, Points], options: Options, found: _Found) -> None:
+def _in_threads(sets: dict[int, Points], options: Options, each: Budget, found: _Found) -> None:
     """Evaluates sets side by side, once all are known to be sound. Few share out the threads."""
     for index, points in sets.items():
         with _naming(index):
             admit(points)
             require_in_cube(points)
-    threads, signals = min(options.workers, len(sets)), list[int]()
+    threads = min(options.workers, len(sets))
     options = replace(options, workers=options.workers // threads, progress=False)
 
     def one(index: int) -> None:
         with _naming(index):
-            found.results[index] = evaluate(sets[index], options, signals=signals)
+            found.results[index] = evaluate(sets[index], options, each.within(each.seconds))
 
     pool = ThreadPoolExecutor(threads)
     try:
@@ -82,11 +84,11 @@ def _in_threads(sets: dict[int, Points], options: Options, found: _Found) -> Non
             future.result()
             found.show()
     finally:
-        signals.append(0)
+        each.signals.append(signal.SIGINT)
         pool.shutdown(cancel_futures=True)
 
 
-def _evaluate_all(sets: list[Points], options: Options) -> list[Discrepancy]:
+def _evaluate_all(sets: list[Points], options: Options, each: Budget) -> list[Discrepancy]:
     with Bar(options.progress) as bar:
         found = _Found(bar, len(sets), {})
         small = [
@@ -103,7 +105,7 @@ def _evaluate_all(sets: list[Points], options: Options) -> list[Discrepancy]:
                     found.results[i] = beside(settled(box, len(sets[i]), value), options.threshold)
             found.show()
         if rest := {i: points for i, points in enumerate(sets) if i not in found.results}:
-            _in_threads(rest, options, found)
+            _in_threads(rest, options, each, found)
     return [found.results[i] for i in range(len(sets))]
 
 
@@ -137,12 +139,12 @@ def star_discrepancies(
     options = Options(
         method_for(method),
         checks.workers(workers),
-        seconds_for(time_limit),
         checks.nonnegative("tol", tol),
         progress,
         threshold=None if threshold is None else exactly("threshold", threshold),
     )
+    each = Budget(seconds_for(time_limit))
     given = _checked(sets)
     if given:
         warn_if_transposed(given[0])
-    return _evaluate_all(given, options)
+    return _evaluate_all(given, options, each)

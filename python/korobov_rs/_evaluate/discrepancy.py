@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from .. import _core
 from .._base import checks
+from .._base.budget import Budget
 from .driver import evaluate
 from .options import AnyExecutor, Options, exactly, is_instant, method_for, seconds_for, threads_for
 from .points import PointsLike, checked, counted, shape, warn_if_transposed
@@ -89,20 +90,21 @@ def star_discrepancy(
         box = _core.solve(given)
         if box is not None:
             return beside(settled(box, n), bar)
-    threads, interval = threads_for(workers, executor), checkpoint_interval
-    return evaluate(
-        given, Options(method, threads, seconds, tol, progress, checkpoint, interval, executor, bar)
+    threads = threads_for(workers, executor)
+    options = Options(
+        method, threads, tol, progress, checkpoint, checkpoint_interval, executor, bar
     )
+    return evaluate(given, options, Budget(seconds))
 
 
-def grid_discrepancy(points: PointsLike, m: int) -> Discrepancy:
+def grid_discrepancy(points: PointsLike, m: int, *, time_limit: float | None = None) -> Discrepancy:
     """The largest discrepancy of a box [0, z) with z a multiple of 2^-m: what the proofs bound.
 
     It is not the star discrepancy, which can be larger by s / 2^m. The engines are the same.
 
     Parameters
     ----------
-    points
+    points, time_limit
         As for `star_discrepancy`.
     m
         From 1 to 53.
@@ -114,7 +116,8 @@ def grid_discrepancy(points: PointsLike, m: int) -> Discrepancy:
     0.25
     """
     m = checks.integer("m", m, 1, checks.MAX_DEPTH)
-    return evaluate(checked(points), Options(workers=checks.workers(None)), grid=m)
+    budget = Budget(seconds_for(time_limit))
+    return evaluate(checked(points), Options(workers=checks.workers(None)), budget, grid=m)
 
 
 def local_discrepancy(points: PointsLike, corner: ArrayLike, *, closed: bool = False) -> float:

@@ -18,8 +18,7 @@ from .run import Run
 from .snapshot import Snapshot
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
+    from .._base.budget import Budget
     from .options import Options
     from .points import Points
     from .result import Discrepancy
@@ -33,7 +32,7 @@ _GRACE_TO_SEARCH = 0.001
 def _search_here(run: Run, problem: _core.Problem) -> None:
     pause = run.options.interval if run.checkpoint is not None else math.inf
     while (old := run.snapshot).cells:
-        seconds = max(run.remaining(), _GRACE_TO_SEARCH)
+        seconds = max(run.budget.remaining(), _GRACE_TO_SEARCH)
         goal = run.goal(run.anytime, pause, seconds)
         new = problem.search(_core.State(old.box, old.cells), goal, run.watch)
         run.snapshot = replace(old, box=new.box, cells=new.cells)
@@ -66,10 +65,11 @@ def _search(run: Run, grid: int | None) -> None:
         return
 
     method = run.snapshot.engine if resumes else options.method
-    seconds = run.remaining() + _GRACE_TO_PREPARE
+    seconds = run.budget.remaining() + _GRACE_TO_PREPARE
     problem = _core.Problem.prepare(run.points, grid, method, options.workers, seconds)
     if problem is None:
-        if saved is None:
+        # That box does not end on the grid.
+        if saved is None and grid is None:
             run.snapshot = replace(run.snapshot, box=some_box(run.points))
         return
     if problem.engine == "plane":
@@ -84,8 +84,7 @@ def _search(run: Run, grid: int | None) -> None:
         box = start.box if saved is None else worse(saved.box, start.box, run.n)
         run.snapshot = Snapshot(problem.engine, tolerance, box, start.cells, level)
 
-    def advance(signals: Sequence[int]) -> None:
-        run.signals = signals
+    def advance() -> None:
         try:
             if remote is None:
                 _search_here(run, problem)
@@ -95,19 +94,18 @@ def _search(run: Run, grid: int | None) -> None:
             run.save()
 
     if run.checkpoint is None:
-        advance(run.signals)
+        advance()
     else:
         run.checkpoint.begin(run.snapshot)
-        holding_back(advance, deliver=True)
+        holding_back(advance, run.budget.signals.append)
 
 
 def evaluate(
-    points: Points, options: Options, grid: int | None = None, signals: Sequence[int] = ()
+    points: Points, options: Options, budget: Budget, grid: int | None = None
 ) -> Discrepancy:
-    """The search stops, as at a time limit, once `signals` is not empty."""
     admit(points)
     with Bar(options.progress) as bar:
-        run = Run(points, options, bar, signals)
+        run = Run(points, options, budget, bar)
         _search(run, grid)
     found = run.snapshot
     if grid is not None:

@@ -31,7 +31,6 @@ class Options:
 
     method: str = "auto"
     workers: int = 1
-    seconds: float = math.inf
     tol: float = 0.0
     progress: bool | None = None
     checkpoint: Path | None = None

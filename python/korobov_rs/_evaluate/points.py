@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from .. import _core
-from .._base import checks
+from .._base import checks, notes
 from .._tables import units
 from .._tables.table import Table
 from .._unions.union import KorobovUnion
@@ -60,11 +59,10 @@ def warn_if_transposed(points: Points, in_file: bool = False) -> None:
     is_hollow = s > max(4 * n, 9) and 0 <= np.clip(points.max(axis=0), 0, 1).prod() < 0.05
     if is_hollow or (in_file and n in (2, 3)):
         way = "use --transpose or transpose=True" if in_file else "pass points.T"
-        warnings.warn(
+        notes.warn(
             f"this is {n} point{'s' * (n > 1)} in {s} dimensions, as each row is a point; for {s} "
             f"points in {n}, transposed, {way}",
             TransposedWarning,
-            stacklevel=3 + in_file,
         )
 
 

@@ -10,9 +10,13 @@ import numpy as np
 
 from .. import _core
 from .._base import checks
+from .._base.budget import Budget
 from .._base.progress import Bar
+from .driver import evaluate
+from .options import Options, seconds_for
 from .points import checked, shape
 from .result import settled
+from .snapshot import Snapshot
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -24,6 +28,9 @@ MAX_PROJECTIONS = 1 << 20
 
 # What a result takes in Python and in the core, and each of its axes.
 _RESULT_BYTES, _AXIS_BYTES = 800.0, 80.0
+
+# The share of a time limit that goes to exact values. The rest bounds those that are left.
+_EXACT_SHARE = 0.7
 
 
 def worst_first(found: dict[tuple[int, ...], Discrepancy]) -> dict[tuple[int, ...], Discrepancy]:
@@ -37,25 +44,42 @@ def worst_first(found: dict[tuple[int, ...], Discrepancy]) -> dict[tuple[int, ..
 
 
 def project(
-    points: Points,
-    subsets: Sequence[tuple[int, ...]],
-    workers: int,
-    progress: bool | None,
-    seconds: float = math.inf,
+    points: Points, subsets: Sequence[tuple[int, ...]], options: Options, budget: Budget
 ) -> dict[tuple[int, ...], Discrepancy]:
     """The projections on some subsets of equal size, in their order, as far as the time allows."""
     n = shape(points)[0]
-    with Bar(progress) as bar:
+    axes = np.array(subsets, np.uintp)
+    with Bar(options.progress) as bar:
 
         def watch(done: float) -> None:
             bar.show(done, f"{len(subsets)} projections")
 
-        found = _core.project(points, np.array(subsets, np.uintp), workers, seconds, watch)
-    return {subsets[place]: settled(box, n, value) for place, box, value in found}
+        found = _core.project(points, axes, options.workers, budget.seconds, watch)
+    return {subsets[index]: settled(box, n, value) for index, box, value in found}
+
+
+def _intervals(
+    points: Points, subsets: Sequence[tuple[int, ...]], workers: int, budget: Budget
+) -> dict[tuple[int, ...], Discrepancy]:
+    """Each projection by itself with an equal share of the time, until that has run out."""
+    rows = np.asarray(points)
+    options = Options(workers=workers, progress=False)
+    found: dict[tuple[int, ...], Discrepancy] = {}
+    for axes in subsets:
+        share = budget.part(1 / (len(subsets) - len(found)))
+        found[axes] = evaluate(rows[:, axes], options, share)
+        if budget.is_spent():
+            break
+    return found
 
 
 def projections(
-    points: PointsLike, order: int, *, workers: int | None = None, progress: bool | None = None
+    points: PointsLike,
+    order: int,
+    *,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    progress: bool | None = None,
 ) -> dict[tuple[int, ...], Discrepancy]:
     """The exact star discrepancy of every projection on `order` axes, the worst first.
 
@@ -67,6 +91,9 @@ def projections(
         A union, or anything NumPy reads as n points in [0, 1]^s.
     order
         From 1 to s.
+    time_limit
+        Seconds for all of them. Those that do not finish get a proved interval, which is [0, 1] if
+        there was no time to begin.
     workers, progress
         As for `star_discrepancy`.
 
@@ -77,7 +104,8 @@ def projections(
     >>> {axes: result.value for axes, result in found.items()}
     {(0, 1): 0.5625, (1, 2): 0.5625, (0, 2): 0.4375}
     """
-    threads = checks.workers(workers)
+    options = Options(workers=checks.workers(workers), progress=progress)
+    budget = Budget(seconds_for(time_limit))
     given = checked(points)
     n, s = shape(given)
     order = checks.integer("order", order, 1, s)
@@ -91,4 +119,10 @@ def projections(
     size = count * (_RESULT_BYTES + order * _AXIS_BYTES) + 12.0 * n * s
     _core.require_memory(size, "the projections", "take fewer axes or points")
     subsets = list(itertools.combinations(range(s), order))
-    return worst_first(project(given, subsets, threads, progress))
+    found = project(given, subsets, options, budget.part(_EXACT_SHARE))
+    if len(found) == count:
+        return worst_first(found)
+    unfinished = [axes for axes in subsets if axes not in found]
+    found |= _intervals(given, unfinished, options.workers, budget)
+    unknown = Snapshot.blank(order).result(n)
+    return worst_first(found) | {axes: unknown for axes in unfinished if axes not in found}

@@ -10,7 +10,6 @@ from __future__ import annotations
 import math
 import os
 import queue
-import time
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -55,23 +54,23 @@ class Remote:
         """The tasks that can run at once. A cluster may grow or shrink, so it is asked again."""
         if self._cluster is None:
             return getattr(self._executor, "_max_workers", None) or _core.cores()
-        if time.monotonic() > self._counted + 1:
+        if self._run.budget.elapsed() > self._counted + 1:
             threads = self._executor.nthreads().values()
             self._slots = sum(max(1, count // self._run.options.workers) for count in threads)
-            self._counted = time.monotonic()
+            self._counted = self._run.budget.elapsed()
         return max(1, self._slots)
 
     def search(self) -> None:
         """Advances the run's snapshot until the search is over or the run stops."""
         run, cluster = self._run, self._cluster
-        saved = shown = announced = run.elapsed()
+        saved = shown = announced = run.budget.elapsed()
         try:
             if cluster is not None:
                 cluster.share(run.points)
             while run.snapshot.cells and not run.stopped():
                 self._deal()
                 self._collect()
-                now = run.elapsed()
+                now = run.budget.elapsed()
                 if now > shown + 0.1:
                     shown, known = now, run.snapshot.result(run.n)
                     run.watch(known.lower, known.upper, run.snapshot.done())
@@ -90,7 +89,7 @@ class Remote:
 
     def _is_closing(self) -> bool:
         run = self._run
-        return run.anytime and run.remaining() < _CLOSING * run.options.seconds
+        return run.anytime and run.budget.remaining() < _CLOSING * run.budget.seconds
 
     def _waiting(self) -> list[_core.Cell]:
         dealt = {cell for cells in self._running.values() for cell in cells}
@@ -133,7 +132,7 @@ class Remote:
 
     def _submit(self, cells: list[_core.Cell], anytime: bool, pause: float) -> None:
         run, known = self._run, self._run.snapshot
-        goal = run.goal(anytime, pause, 0.9 * run.remaining())
+        goal = run.goal(anytime, pause, 0.9 * run.budget.remaining())
         task = Task(self._key, known.engine, _core.State(known.box, cells), goal)
         if self._cluster is None:
             future = self._executor.submit(perform, run.points, task)
@@ -145,11 +144,11 @@ class Remote:
     def _collect(self) -> None:
         run = self._run
         try:
-            future = self._finished.get(timeout=max(0.0, min(0.05, run.remaining())))
+            future = self._finished.get(timeout=max(0.0, min(0.05, run.budget.remaining())))
         except queue.Empty:
             return
         # Ctrl-C reaches a pool's processes too, and their tasks then fail.
-        if run.signals:
+        if run.budget.signals:
             return
         outcome: Outcome = future.result()
         self._busy += outcome.seconds

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 import warnings
 from typing import TYPE_CHECKING
 
@@ -13,8 +12,7 @@ from .snapshot import Snapshot
 from .task import Goal
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
+    from .._base.budget import Budget
     from .._base.progress import Bar
     from .checkpoint import Checkpoint
     from .options import Options
@@ -28,20 +26,20 @@ PATIENCE = 30.0
 class Meter:
     """Shows how far a run has come, and warns once of a long one that has no time limit."""
 
-    def __init__(self, bar: Bar, label: str, seconds: float) -> None:
+    def __init__(self, bar: Bar, label: str, budget: Budget) -> None:
         self._bar = bar
         self._label = label
-        self._seconds = seconds
-        self._may_warn = seconds == math.inf
+        self._budget = budget
+        self._may_warn = not budget.is_timed
 
-    def show(self, lower: float, upper: float, done: float, elapsed: float) -> None:
+    def show(self, lower: float, upper: float, done: float) -> None:
+        elapsed = self._budget.elapsed()
         is_hopeless = done < 0.1
         warns = self._may_warn and elapsed > (1 if is_hopeless else 20) * PATIENCE
         if not warns and not self._bar.is_due():
             return
         interval = interval_text(lower, upper, 5)
-        spent = elapsed / max(self._seconds, 1e-9)
-        self._bar.show(max(done, spent), f"{self._label} in {interval}")
+        self._bar.show(max(done, self._budget.share_spent()), f"{self._label} in {interval}")
         if warns:
             self._may_warn = False
             state = "no end in sight" if is_hopeless else "still running"
@@ -54,28 +52,17 @@ class Meter:
 
 
 class Run:
-    """The search stops, as at a time limit, once `signals` is not empty."""
-
-    def __init__(self, points: Points, options: Options, bar: Bar, signals: Sequence[int]) -> None:
-        self.points, self.options, self.signals = points, options, signals
-        self._began = time.monotonic()
+    def __init__(self, points: Points, options: Options, budget: Budget, bar: Bar) -> None:
+        self.points, self.options, self.budget = points, options, budget
         self.n, s = shape(points)
         self.snapshot = Snapshot.blank(s)
         # Lowering the upper end repeats work, which helps neither a later run nor a decision.
-        self.anytime = options.seconds < math.inf and (
-            options.checkpoint is None and options.threshold is None
-        )
+        self.anytime = budget.is_timed and options.checkpoint is None and options.threshold is None
         self.checkpoint: Checkpoint | None = None
-        self._meter = Meter(bar, "D*", options.seconds)
-
-    def elapsed(self) -> float:
-        return time.monotonic() - self._began
-
-    def remaining(self) -> float:
-        return self.options.seconds - self.elapsed()
+        self._meter = Meter(bar, "D*", budget)
 
     def stopped(self) -> bool:
-        return bool(self.signals) or self.remaining() <= 0 or self.is_decided()
+        return self.budget.is_spent() or self.is_decided()
 
     def is_decided(self) -> bool:
         threshold = self.options.threshold
@@ -94,8 +81,8 @@ class Run:
 
     def watch(self, lower: float, upper: float, done: float) -> bool:
         """Shows the interval and the part of the tree that is done. Returns whether to go on."""
-        self._meter.show(max(lower, 0.0), min(upper, 1.0), done, self.elapsed())
-        return not self.signals
+        self._meter.show(max(lower, 0.0), min(upper, 1.0), done)
+        return not self.budget.is_spent()
 
     def save(self) -> None:
         if self.checkpoint is not None:

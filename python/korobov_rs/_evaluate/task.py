@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-import time
 from typing import TYPE_CHECKING, NamedTuple
 
 from .. import _core
+from .._base.budget import Budget
 
 if TYPE_CHECKING:
     from .points import Points
@@ -49,7 +49,8 @@ ranked: dict[str, _core.Problem] = {}
 
 
 def perform(points: Points, task: Task, kept: dict[str, _core.Problem] = ranked) -> Outcome:
-    began, goal = time.monotonic(), task.goal
+    goal = task.goal
+    budget = Budget(goal.seconds)
     problem = kept.get(task.key)
     if problem is None:
         problem = _core.Problem.prepare(points, None, task.engine, goal.workers, math.inf)
@@ -57,5 +58,5 @@ def perform(points: Points, task: Task, kept: dict[str, _core.Problem] = ranked)
         kept[task.key] = problem
         for key in list(kept)[:-_MOST_KEPT]:
             kept.pop(key, None)
-    goal = goal._replace(seconds=goal.seconds - (time.monotonic() - began))
-    return Outcome(problem.search(task.state, goal, lambda *_: True), time.monotonic() - began)
+    state = problem.search(task.state, goal._replace(seconds=budget.remaining()), lambda *_: True)
+    return Outcome(state, budget.elapsed())

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -12,6 +11,7 @@ import numpy as np
 
 from .. import _core
 from .._base import checks
+from .._base.budget import Budget
 from .._base.progress import Bar
 from .._unions.union import KorobovUnion
 from .driver import evaluate
@@ -136,21 +136,20 @@ def _on_one_axis(points: Points, axis: int) -> Discrepancy:
 
 
 def _searched(
-    points: Points, weights: NDArray[np.float64], max_order: int, options: Options
+    points: Points, weights: NDArray[np.float64], max_order: int, options: Options, budget: Budget
 ) -> WeightedDiscrepancy:
-    began = time.monotonic()
     require_in_cube(points)
     # If all are 0, any axis will do.
     searched = weights.tolist() if weights.any() else [1.0]
     with Bar(options.progress) as bar:
-        meter = Meter(bar, "weighted D*", options.seconds)
+        meter = Meter(bar, "weighted D*", budget)
 
         def watch(lower: float, upper: float, done: float) -> bool:
             if math.isfinite(upper):
-                meter.show(lower, max(lower, upper), done, time.monotonic() - began)
-            return True
+                meter.show(lower, max(lower, upper), done)
+            return not budget.is_spent()
 
-        seconds = max(options.seconds - (time.monotonic() - began), _GRACE)
+        seconds = max(budget.remaining(), _GRACE)
         found = _core.weigh(points, searched, max_order, options.workers, seconds, watch)
 
     upper = None
@@ -196,15 +195,16 @@ def weighted_star_discrepancy(
     >>> kr.weighted_star_discrepancy([[0.25, 0.25, 0.0], [0.75, 0.75, 0.0]], [1, 0.75, 0.25])
     WeightedDiscrepancy(value=0.328125, exact=True, axes=(0, 1))
     """
-    threads = checks.workers(workers)
-    options = Options(workers=threads, seconds=seconds_for(time_limit), progress=progress)
+    options = Options(workers=checks.workers(workers), progress=progress)
+    budget = Budget(seconds_for(time_limit))
     given = checked(points)
-    s = shape(given)[1]
-    _core.admit(1, s)
+    n, s = shape(given)
+    # Of a union, only the axes that the search reaches are ever stored.
+    _core.admit(1 if isinstance(given, KorobovUnion) else n, s)
     most = s if max_order is None else min(checks.integer("max_order", max_order, 1), s)
     factors = _checked_weights(weights, s, most)
     if not _is_all_axes(given, factors, most):
-        return _searched(given, factors, most, options)
-    whole = evaluate(given, options)
+        return _searched(given, factors, most, options, budget)
+    whole = evaluate(given, options, budget)
     upper = None if whole.exact else _heaviest(factors, s) * Fraction(whole.upper)
     return _result(tuple(range(s)), factors, whole, upper)

@@ -3,74 +3,116 @@
 from __future__ import annotations
 
 import math
-import time
-from dataclasses import replace
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .. import _core
 from .._base import document
+from .._base.budget import Budget
 from .._evaluate.driver import evaluate
+from .._evaluate.options import AnyExecutor, Options, seconds_for, threads_for
 from .._evaluate.result import Discrepancy, box_of, bracketed, is_at_most, worse
 from .._search.result import search_of
 from .saved import DESIGN, FORMATS, points_of, recount
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
     from .._base.atomic import Path
-    from .._evaluate.options import Options
     from .._evaluate.points import Points
 
 _ADVICE = "; `korobov discrepancy` evaluates plain points, and -o FILE.json saves a result"
 
 
-class Verdict(NamedTuple):
-    points: Points
-    found: Discrepancy
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """The outcome of `verify`. It is true if the result is `verified`.
+
+    `mismatches` says in sentences what is false in the file. If a result is not verified and has
+    none, the time ran out. `discrepancy` is what the check itself has proved of the `points`.
+    """
+
+    verified: bool
     mismatches: list[str]
-    # Whether the saved upper end was proved again. It was not if time ran out.
-    proved: bool
+    discrepancy: Discrepancy
+    points: Points = field(repr=False)
+
+    def __bool__(self) -> bool:
+        return self.verified
 
 
-def _rescore(points: NDArray[np.float64], saved: dict[str, Any], options: Options) -> list[str]:
-    """How the saved score differs from that of the points. That of "data" needs the candidates."""
+def _rescore(
+    points: Points, saved: dict[str, Any], workers: int, budget: Budget
+) -> list[str] | None:
+    """How the saved score differs from that of the points, or None if the time ran out."""
     criterion, claim, _ = search_of(saved)
+    # The score of "data" needs the candidates.
     if claim is None or criterion == "data":
         return []
     if criterion == "star":
         score = saved["discrepancy"]["value"]
     else:
         rows = np.ascontiguousarray(points)
-        score = _core.score(rows, criterion, 0, options.workers, options.seconds)
+        score = _core.score(rows, criterion, 0, workers, budget.remaining(), lambda: True)
+    if score is None:
+        return None
     # The score is a sum of floats.
-    if score is None or math.isclose(score, claim, rel_tol=1e-9, abs_tol=1e-14):
+    if math.isclose(score, claim, rel_tol=1e-9, abs_tol=1e-14):
         return []
     return [f"score is saved as {claim!r}, but the points give {score!r}"]
 
 
-def recheck(path: Path, options: Options) -> Verdict:
-    began = time.monotonic()
+def verify(
+    path: Path,
+    *,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+    executor: AnyExecutor | None = None,
+) -> Verdict:
+    """Check a saved result: rebuild its points, count its box, and prove that no box is worse.
+
+    Every comparison of discrepancies is in exact arithmetic.
+
+    Parameters
+    ----------
+    path
+        A JSON file that holds a discrepancy, as `Design.save` and `Optimum.save` write it.
+    time_limit
+        Seconds after which to give up. The result is then not verified, and has no mismatches.
+    workers, progress, executor
+        As for `star_discrepancy`.
+
+    Examples
+    --------
+    >>> import korobov_rs as kr
+    >>> kr.design(5, 2, iterations=5, rng=1).save("design.json")
+    >>> verdict = kr.verify("design.json")
+    >>> verdict.verified, verdict.mismatches
+    (True, [])
+    """
+    budget = Budget(seconds_for(time_limit))
+    threads = threads_for(workers, executor)
     with document.reading(path):
         saved = document.read(path, FORMATS, "ignored", _ADVICE)
         points = points_of(saved)
         box, mismatches = recount(points, saved.get("discrepancy"))
-        if saved["format"] == DESIGN:
-            mismatches += _rescore(np.asarray(points), saved, options)
+        of_the_score = _rescore(points, saved, threads, budget) if saved["format"] == DESIGN else []
+    mismatches += of_the_score or []
     if not document.is_intact(saved):
         mismatches.append(document.EDITED)
-    if mismatches:
-        return Verdict(points, bracketed(box_of(box), box.n, 1.0), mismatches, False)
+    if mismatches or of_the_score is None:
+        return Verdict(False, mismatches, bracketed(box_of(box), box.n, 1.0), points)
 
-    left = max(0.0, options.seconds - (time.monotonic() - began))
     # An interval needs no more than a proof of its upper end.
     claim = box.fraction if box.exact else Fraction(box.upper)
-    found = evaluate(points, replace(options, seconds=left, threshold=None if box.exact else claim))
+    threshold = None if box.exact else claim
+    options = Options(workers=threads, progress=progress, executor=executor, threshold=threshold)
+    found = evaluate(points, options, budget.part())
     holds = is_at_most(found, claim)
     if holds is False:
         mismatches.append(f"a box has discrepancy {found.lower!r}, above the saved {box.upper!r}")
     elif not found.exact:
         found = bracketed(worse(box_of(box), box_of(found), box.n), box.n, found.upper)
-    return Verdict(points, found, mismatches, bool(holds))
+    return Verdict(bool(holds), mismatches, found, points)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import _core
 from .._search import subsets
-from .._search.course import pairs
 from . import balance
 from .factors import Levels
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
     from numpy.typing import NDArray
 
-    from .._search.course import Search
+    from .._search.search import Search
     from .factors import Factor, Floats
 
 # Levels with no order are the corners of a simplex, or past so many are random points.
@@ -28,7 +28,7 @@ _REFERENCE = 4096
 _MOST_MEASURED = 512
 
 
-class Space:
+class _Standardised:
     """Coordinates in which each factor has a variance of 1 over the region."""
 
     def __init__(self, factors: Sequence[Factor], region: Floats) -> None:
@@ -96,7 +96,7 @@ class Region:
             self._target = rng.permutation(runs)
         else:
             self._target = rng.choice(runs, len(runs), p=1 / (sizes[groups] * len(sizes)))
-        self._space = Space(factors, self._target)
+        self._standardised = _Standardised(factors, self._target)
 
     def _offer(self, old: Floats, count: int) -> tuple[Floats, Floats]:
         """The runs that must be added, and those to choose the rest from."""
@@ -117,25 +117,25 @@ class Region:
             return certain
         kept = len(old) + len(certain)
         listed = np.vstack([old, certain, offered[: subsets.listed(count)]])
-        candidates = self._space.points(listed)
+        candidates = self._standardised.points(listed)
         measured = subsets.measured(len(candidates), candidates.shape[1], count)
-        data = self._space.points(self._target[:measured])
+        data = self._standardised.points(self._target[:measured])
         levels = np.ascontiguousarray(listed[:, self._balanced])
         given = subsets.Shortlist(np.arange(len(listed)), candidates, kept, data, levels)
         name = "maximin" if criterion == "maximin" else "data"
         n = len(old) + count
-        scored = pairs(n + _REFERENCE, candidates.shape[1])
-        found = search.find(
-            None, lambda budget, watch: _core.select(given, n, name, budget, watch), scored, share
-        )
+        scoring = search.kept_for_score(n + _REFERENCE, candidates.shape[1], "data")
+        found = search.find(functools.partial(_core.select, given, n, name), scoring, share)
         return np.asarray(listed[found[len(old) :]])
 
     def energy_ratio(self, runs: Floats, search: Search) -> float | None:
         """An estimate of the runs' energy distance to the region, over that of random runs."""
         if len(runs) > _MOST_MEASURED or len(self._target) < 2 * len(runs):
             return None
-        reference = self._space.points(self._target[-_REFERENCE:])
-        distance = search.score(np.vstack([self._space.points(runs), reference]), "data", len(runs))
+        reference = self._standardised.points(self._target[-_REFERENCE:])
+        distance = search.score(
+            np.vstack([self._standardised.points(runs), reference]), "data", len(runs)
+        )
         # k random runs lie, on average, at the mean distance of two over k.
         apart = np.linalg.norm(reference[1:] - reference[:-1], axis=1).mean()
         if distance is None or apart == 0:

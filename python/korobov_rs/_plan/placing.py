@@ -6,6 +6,7 @@ searches the other factors around them.
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from .._evaluate.result import Discrepancy
-    from .._search.course import Search
+    from .._search.search import Search
     from .constraints import Constraint
     from .factors import Factor, Floats
 
@@ -176,11 +177,9 @@ class Placing:
         n = len(given) + self.count
 
         is_certified = bool(reals) and not tied
-        random = self.rng.random((n, len(reals))) if is_certified else None
-        found, _ = self.search.find(
-            random,
-            lambda budget, watch: _core.design(n, given, axes, self.criterion, budget, watch),
-        )
+        kept = self.search.kept_for_proof(self.rng.random((n, len(reals)))) if is_certified else 0.0
+        core = functools.partial(_core.design, n, given, axes, self.criterion)
+        found, _ = self.search.find(core, kept)
         points = found.reshape(self.count, len(varied))
         for j, factor in enumerate(reals):
             self._fill(placed, [factor], factor.from_unit(points[:, j])[:, None])

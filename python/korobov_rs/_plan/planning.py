@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._base import checks
+from .._base.signals import keeping_the_best
 from .._search import designs
-from .._search.course import Search
-from .._search.options import SearchOptions
+from .._search.search import Search
 from .._tables.read import listed
 from . import balance, old
 from . import constraints as constraining
@@ -212,6 +212,6 @@ def plan(
     >>> len(more), more.fixed
     (6, 4)
     """
-    options = SearchOptions.checked(time_limit, iterations, rng, workers, progress)
-    search = Search(options)
-    return Request(factors, n, add, fixed, constraints, criterion).fulfil(search)
+    search = Search(time_limit, iterations, rng, workers, progress)
+    request = Request(factors, n, add, fixed, constraints, criterion)
+    return keeping_the_best(lambda: request.fulfil(search), search.budget)

@@ -15,7 +15,7 @@ from .polytope import NoRoomError, Polytope
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from .._search.course import Search
+    from .._search.search import Search
     from .constraints import Constraint
     from .factors import Factor, Floats
 
@@ -100,7 +100,7 @@ def sample(
         share, most_batches = _PATIENCE if found >= count else _LAST_HOPE
         # Runs that come easily are worth a little more than the time.
         is_nearly_done = found < count <= 8 * found
-        if (search.has_spent(share) or len(batches) >= most_batches) and not is_nearly_done:
+        if (search.budget.is_spent(share) or len(batches) >= most_batches) and not is_nearly_done:
             break
     if found >= count or (found and combinations(factors) < math.inf):
         return np.concatenate(batches)

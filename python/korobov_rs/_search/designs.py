@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import warnings
+import functools
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import _core
-from .._base import checks
+from .._base import checks, notes
+from .._base.signals import keeping_the_best
 from .._unions.union import KorobovUnion
-from .course import Search, pairs
-from .options import SearchOptions
 from .result import Design
+from .search import Search
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -54,12 +54,12 @@ class CriterionWarning(UserWarning):
 
 
 def search_design(
-    n: int, s: int, fixed: ArrayLike | None, criterion: str, options: SearchOptions
+    n: int, s: int, fixed: ArrayLike | None, criterion: str, search: Search
 ) -> Design:
-    search = Search(options)
     n, s = admit(n, s)
     checks.choice("criterion", criterion, CRITERIA)
-    return found_by(search, n, _fixed(fixed, n, s), criterion)
+    given = _fixed(fixed, n, s)
+    return keeping_the_best(lambda: found_by(search, n, given, criterion), search.budget)
 
 
 def found_by(search: Search, n: int, given: NDArray[np.float64], criterion: str) -> Design:
@@ -67,17 +67,13 @@ def found_by(search: Search, n: int, given: NDArray[np.float64], criterion: str)
     s = given.shape[1]
     is_star = criterion == "star"
     random = np.random.default_rng(0).random((n, s))
-    new, is_crowded = search.find(
-        random,
-        lambda budget, watch: _core.design(n, given, (), criterion, budget, watch),
-        0.0 if is_star else pairs(n, s),
-    )
+    kept = search.kept_for_proof(random) + search.kept_for_score(n, s, criterion)
+    new, is_crowded = search.find(functools.partial(_core.design, n, given, (), criterion), kept)
     if is_crowded:
-        warnings.warn(
+        notes.warn(
             "the fixed points crowd a part of the cube, which settles the star discrepancy; "
             'criterion="balanced" (--criterion balanced) fills the empty room better',
             CriterionWarning,
-            stacklevel=4,
         )
     points = np.vstack([given, new.reshape(-1, s)])
     score = None if is_star else search.score(points, criterion)
@@ -136,5 +132,5 @@ def design(
     >>> sorted(latin[:, 0].tolist())
     [0.125, 0.375, 0.625, 0.875]
     """
-    options = SearchOptions.checked(time_limit, iterations, rng, workers, progress)
-    return search_design(n, s, fixed, criterion, options)
+    search = Search(time_limit, iterations, rng, workers, progress)
+    return search_design(n, s, fixed, criterion, search)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -11,14 +10,15 @@ import numpy as np
 
 from .. import _core
 from .._base import checks
+from .._base.budget import Budget
 from .._base.progress import Bar
+from .._base.signals import keeping_the_best
 from .._evaluate.driver import evaluate
 from .._evaluate.options import Options, exactly
 from .._evaluate.result import beside, interval_text, is_at_most
-from .course import PROOF_SECONDS
 from .designs import MAX_COORDINATES, MAX_POINTS, admit
-from .options import SearchOptions
-from .result import Design, Origin
+from .result import Design
+from .search import PROOF_SECONDS, Search
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -49,42 +49,44 @@ def _first_size(s: int, epsilon: float) -> float:
 
 
 @dataclass
-class _Hunt:
+class _Bisection:
     s: int
     epsilon: Fraction
-    options: SearchOptions
+    search: Search
     bar: Bar
-    began: float
     best: Design | None = None
     # Of the designs that were not proved, the one whose worst box is the least.
     nearest: Design | None = None
     tries: int = 0
 
-    def remaining(self) -> float:
-        return self.options.seconds - (time.monotonic() - self.began)
-
     def usable(self) -> float:
-        if self.options.signals:
+        """The seconds that are left for further tries."""
+        budget = self.search.budget
+        if budget.signals:
             return 0.0
-        return self.remaining() - _CLOSING[self.best is not None] * min(self.options.seconds, 1e300)
+        closing = _CLOSING[self.best is not None] * budget.seconds if budget.is_timed else 0.0
+        return budget.remaining() - closing
 
     def evaluated(self, points: NDArray[np.float64], seconds: float, decide: bool) -> Design:
         seconds = max(seconds, 0.005) if seconds < math.inf else PROOF_SECONDS
-        progress = self.options.progress if seconds > 5 else False
-        options = Options(workers=self.options.workers, seconds=seconds, progress=progress)
-        options = replace(options, threshold=self.epsilon if decide else None)
-        return Design(points, evaluate(points, options, signals=self.options.signals))
+        options = Options(
+            workers=self.search.workers,
+            progress=self.search.progress if seconds > 5 else False,
+            threshold=self.epsilon if decide else None,
+        )
+        return Design(points, evaluate(points, options, self.search.budget.within(seconds)))
 
-    def attempt(self, n: int, search: float, proof: float) -> Design:
+    def attempt(self, n: int, seconds: float, proof: float) -> Design:
+        budget = self.search.budget
+
         def watch(*_: float) -> bool:
             known = "" if self.best is None else f"{len(self.best)} points proved; "
-            spent = (time.monotonic() - self.began) / self.options.seconds
-            self.bar.show(spent, f"{known}trying {n}")
-            return not self.options.signals
+            self.bar.show(budget.share_spent(), f"{known}trying {n}")
+            return not budget.is_spent()
 
         self.tries += 1
-        budget = replace(self.options, seconds=search, seed=self.options.seed + self.tries)
-        points, _ = _core.design(n, np.empty((0, self.s)), (), "star", budget, watch)
+        allowance = self.search.allowance(seconds)._replace(seed=self.search.seed + self.tries)
+        points, _ = _core.design(n, np.empty((0, self.s)), (), "star", allowance, watch)
         return self.evaluated(points.reshape(n, self.s), min(proof, self.usable()), decide=True)
 
     def aim(self, found: Design, failed: int) -> float:
@@ -93,7 +95,7 @@ class _Hunt:
         if self.s == 1:
             # Only rounding can have failed the optimum.
             return n + 1
-        if self.options.seconds < math.inf:
+        if self.search.budget.is_timed:
             return float(n * (found.discrepancy.lower / self.epsilon) ** (1 / _RATE))
         # Which box settles a question depends on the race between threads. The answer does not.
         if self.best is None:
@@ -102,7 +104,7 @@ class _Hunt:
 
     def run(self, least: int, most: int) -> None:
         """Narrows the sizes between one that failed and one that was proved, then tries harder."""
-        limit, failed = self.options.seconds, least - 1
+        limit, failed = self.search.budget.seconds, least - 1
         search, proof = _FIRST_SEARCH * limit, _FIRST_PROOF * limit
         aim = least if self.s == 1 else _first_size(self.s, float(self.epsilon))
         while self.tries == 0 or self.usable() >= 2 * _FIRST_SEARCH * limit:
@@ -116,10 +118,10 @@ class _Hunt:
             # The guess may be poor, so it must take a good part from the sizes that are left.
             margin = (top - failed) // 4 if self.best is not None and failed >= least else 0
             n = min(max(round(aim), failed + 1 + margin), top - margin)
-            began = time.monotonic()
-            found = self.attempt(n, max(min(search, self.usable() / 3), 1e-3), proof)
+            stopwatch = Budget()
+            found = self.attempt(n, min(search, self.usable() / 3), proof)
             # Beside a long proof, a longer search costs little.
-            search = max(search, 0.3 * (time.monotonic() - began))
+            search = max(search, 0.3 * stopwatch.elapsed())
             if found.discrepancy.upper <= self.epsilon:
                 self.best = found
                 aim = self.aim(found, failed)
@@ -141,7 +143,7 @@ class _Hunt:
                 return
 
 
-def search_fewest(s: int, epsilon: float | Fraction, options: SearchOptions) -> Design:
+def _fewest(s: int, epsilon: float | Fraction, search: Search) -> Design:
     (_, s), bound = admit(1, s), exactly("epsilon", epsilon)
     most = min(MAX_POINTS, MAX_COORDINATES // s)
     # Even on one axis, n points leave a discrepancy of 1 / (2 n).
@@ -150,13 +152,13 @@ def search_fewest(s: int, epsilon: float | Fraction, options: SearchOptions) -> 
             f"epsilon must be at least 1/{2 * most}, got {checks.shown(epsilon)}: the search takes "
             f"at most {most} points here, and n points have a discrepancy of at least 1/(2n)"
         )
-    with Bar(options.progress) as bar:
-        hunt = _Hunt(s, bound, options, bar, time.monotonic())
-        hunt.run(math.ceil(1 / (2 * bound)), most)
-    found = hunt.best or hunt.nearest
+    with Bar(search.progress) as bar:
+        sizes = _Bisection(s, bound, search, bar)
+        sizes.run(math.ceil(1 / (2 * bound)), most)
+    found = sizes.best or sizes.nearest
     assert found is not None
-    if not found.discrepancy.exact and not options.signals:
-        closer = hunt.evaluated(found.points, hunt.remaining(), decide=False)
+    if not found.discrepancy.exact and not search.budget.signals:
+        closer = sizes.evaluated(found.points, search.budget.remaining(), decide=False)
         closer = replace(closer, discrepancy=beside(closer.discrepancy, bound))
         found = min(closer, found, key=lambda design: design.discrepancy.upper)
     if found.discrepancy.upper > bound:
@@ -166,7 +168,7 @@ def search_fewest(s: int, epsilon: float | Fraction, options: SearchOptions) -> 
             f"discrepancy in {ends}. Try a longer time_limit (--time-limit), a larger epsilon or "
             "fewer dimensions"
         )
-    return replace(found, origin=Origin.of(options))
+    return replace(found, origin=search.origin)
 
 
 def fewest_points(
@@ -204,5 +206,5 @@ def fewest_points(
     >>> len(found), found.discrepancy.upper <= 0.3
     (3, True)
     """
-    options = SearchOptions.checked(time_limit, iterations, rng, workers, progress)
-    return search_fewest(s, epsilon, options)
+    search = Search(time_limit, iterations, rng, workers, progress)
+    return keeping_the_best(lambda: _fewest(s, epsilon, search), search.budget)

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 from dataclasses import fields as fields_of
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .. import _core
 from .._base import atomic, checks, document
 from .._evaluate.order import Ordered
 from .._evaluate.result import Discrepancy, as_dict
@@ -22,7 +20,6 @@ if TYPE_CHECKING:
     from numpy.typing import DTypeLike, NDArray
 
     from .._base.atomic import Path
-    from .options import SearchOptions
 
 FORMAT = "korobov-design"
 VERSION = 2
@@ -37,11 +34,6 @@ class Origin(NamedTuple):
     time_limit: float | None
     iterations: int | None
     version: str
-
-    @staticmethod
-    def of(options: SearchOptions) -> Origin:
-        limit = options.seconds if options.seconds < math.inf else None
-        return Origin(options.rng, limit, options.iterations, _core.VERSION)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

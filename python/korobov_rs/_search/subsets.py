@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import warnings
+import functools
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from .. import _core
-from .._base import checks
+from .._base import checks, notes
+from .._base.signals import keeping_the_best
 from .._evaluate.points import checked, shape, within_bounds
-from .course import Search, pairs
 from .designs import CriterionWarning, admit
-from .options import SearchOptions
 from .result import Design
+from .search import Search
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -142,47 +142,48 @@ def _warn_of_ones(rows: NDArray[np.float64]) -> None:
     at_one = (sample == 1).any(axis=1)
     # Bounds from the data put one row at 1 on each axis.
     if at_one.mean() >= _MANY_ONES and at_one.sum() > rows.shape[1]:
-        warnings.warn(
+        notes.warn(
             f"{at_one.mean():.0%} of the candidates have a coordinate of 1, which lies in no box, "
             'so the star discrepancy shuns them; criterion="data" (--criterion data) takes all '
             "levels evenly",
             CriterionWarning,
-            stacklevel=4,
         )
 
 
 def search_subset(
     points: PointsLike,
     n: int,
-    options: SearchOptions,
+    search: Search,
     criterion: str = "star",
     keep: Iterable[int] = (),
     bounds: Bounds | None = None,
 ) -> Design:
-    search = Search(options)
     checks.choice("criterion", criterion, CRITERIA)
     rows = _in_the_cube(points, bounds)
     count = len(rows)
     if checks.integer("n", n, 1) > count:
         raise ValueError(f"n is {checks.shown(n)}, but there are only {count} candidates")
-    n, s = admit(n, rows.shape[1])
-    given = _shortlist(rows, n, _kept(keep, count, n), criterion, options.seed)
+    n, _ = admit(n, rows.shape[1])
+    given = _shortlist(rows, n, _kept(keep, count, n), criterion, search.seed)
     if criterion == "star":
         _warn_of_ones(rows)
+    return keeping_the_best(lambda: _subset(rows, given, n, criterion, search), search.budget)
 
+
+def _subset(
+    rows: NDArray[np.float64], given: Shortlist, n: int, criterion: str, search: Search
+) -> Design:
+    count, s = rows.shape
     random = rows[np.random.default_rng(0).choice(count, n, replace=False)]
-    scored = {"star": 0, "maximin": n, "data": n + count}[criterion]
-    found = search.find(
-        random,
-        lambda budget, watch: _core.select(given, n, criterion, budget, watch),
-        pairs(scored, s),
-    )
+    scored = n + count if criterion == "data" else n
+    kept = search.kept_for_proof(random) + search.kept_for_score(scored, s, criterion)
+    found = search.find(functools.partial(_core.select, given, n, criterion), kept)
     indices = np.sort(given.places[found])
     chosen = rows[indices]
     score = None
     if criterion == "maximin":
         score = search.score(chosen, criterion)
-    elif criterion == "data" and search.can_score(scored, s):
+    elif criterion == "data" and search.can_score(scored, s, criterion):
         score = search.score(_standardised(np.vstack([chosen, rows]), rows), criterion, n)
     return Design(chosen, search.certify(chosen), indices, criterion, score, search.origin)
 
@@ -227,5 +228,5 @@ def select(
     >>> kr.select([[0.1], [0.25], [0.5], [0.75], [0.8]], 2, iterations=10, rng=1).indices.tolist()
     [1, 3]
     """
-    options = SearchOptions.checked(time_limit, iterations, rng, workers, progress)
-    return search_subset(points, n, options, criterion, keep, bounds)
+    search = Search(time_limit, iterations, rng, workers, progress)
+    return search_subset(points, n, search, criterion, keep, bounds)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -9,12 +10,12 @@ import numpy as np
 
 from .. import _core
 from .._base import checks, document
+from .._base.signals import keeping_the_best
 from .._evaluate.order import Ordered
 from .._evaluate.result import Discrepancy, as_dict
 from .._unions.union import FORMAT, KorobovUnion, theorem2, to_fields
 from ..theory import _exact_floor
-from .course import Search
-from .options import SearchOptions
+from .search import Search
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -90,20 +91,13 @@ class Family(NamedTuple):
         return family
 
 
-def search(family: Family, options: SearchOptions) -> Optimum:
-    course, (m, s, depth, _, modulus) = Search(options), family
-    # What it takes to draw, rank and bound one union a few times.
-    if options.seconds < (least := 1e-6 * (s << 2 * m)):
-        raise ValueError(
-            f"time_limit must be at least {least:.2g} s for m = {m} and s = {s}; raise it, or "
-            "lower m or s"
-        )
-
-    random = theorem2(m, s, modulus=modulus, depth=depth, rng=options.seed)
-    found = course.find(random, lambda budget, watch: _core.optimize(family, budget, watch))
+def _best_of(family: Family, search: Search) -> Optimum:
+    m, s, depth, _, modulus = family
+    random = theorem2(m, s, modulus=modulus, depth=depth, rng=search.seed)
+    found = search.find(functools.partial(_core.optimize, family), search.kept_for_proof(random))
     shifts = np.reshape(found.shifts, (-1, s))
     union = KorobovUnion(m, found.generators, shifts, modulus=modulus, depth=depth)
-    return Optimum(union, course.certify(union))
+    return Optimum(union, search.certify(union))
 
 
 def optimize(
@@ -146,4 +140,5 @@ def optimize(
     (64, True, True)
     """
     family = Family.checked(m, s, depth, theorem, modulus)
-    return search(family, SearchOptions.checked(time_limit, iterations, rng, workers, progress))
+    search = Search(time_limit, iterations, rng, workers, progress)
+    return keeping_the_best(lambda: _best_of(family, search), search.budget)

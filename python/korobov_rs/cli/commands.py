@@ -15,10 +15,8 @@ import korobov_rs as kr
 
 from .. import _core
 from .._base import atomic, checks, document, extras
-from .._evaluate.options import Options, seconds_for, threads_for
 from .._evaluate.points import Points, TransposedWarning
 from .._files import reader
-from .._files.verify import recheck
 from .._study import table_of
 from .._tables import workbook, write
 from .._unions.union import FORMAT, chunks, from_fields, to_fields
@@ -213,28 +211,21 @@ def study(arguments: Namespace) -> None:
 
 
 def verify(arguments: Namespace) -> int:
-    seconds = seconds_for(arguments.time_limit)
+    options = shared.options(arguments, "time_limit", "workers", "progress")
     with _executor(arguments.scheduler) as executor:
-        threads = threads_for(arguments.workers, executor)
-        verdict = recheck(
-            arguments.file,
-            Options(
-                workers=threads, seconds=seconds, progress=arguments.progress, executor=executor
-            ),
-        )
+        verdict = kr.verify(arguments.file, executor=executor, **options)
     report = Report()
     if isinstance(verdict.points, kr.KorobovUnion):
         report.add_union(verdict.points)
-    report.add_result(verdict.found)
+    report.add_result(verdict.discrepancy)
     for mismatch in verdict.mismatches:
         report.add("mismatch", mismatch)
-    status, word = (
-        (1, "no")
-        if verdict.mismatches
-        else (0, "yes")
-        if verdict.proved
-        else (3, "undecided: time ran out")
-    )
-    report.add("verified", word, verified=verdict.proved, mismatches=verdict.mismatches)
+    if verdict.verified:
+        status, word = 0, "yes"
+    elif verdict.mismatches:
+        status, word = 1, "no"
+    else:
+        status, word = 3, "undecided: time ran out"
+    report.add("verified", word, verified=verdict.verified, mismatches=verdict.mismatches)
     report.show(arguments.json)
     return status

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import sys
-import time
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from .._base.signals import keeping_the_best
 from .._evaluate.result import as_dict
 from .._plan import old, spelling
 from .._plan.planning import Request
 from .._plan.result import require_savable
-from .._search.course import Search
+from .._search.search import Search
 from .._tables.hints import Hints
 from . import shared
 from .report import Report, draw_plan, require_outputs
@@ -61,12 +61,16 @@ def _report(runs: Plan) -> Report:
 
 
 def plan(arguments: Namespace) -> None:
-    began = time.monotonic()
     require_outputs(arguments.plot, arguments.output, is_table=True)
     request = _request(arguments)
     if arguments.output is not None:
         require_savable(arguments.output, request.before.original)
-    runs = shared.search(arguments, lambda options: request.fulfil(Search(options, began)))
+
+    def find(**options: Any) -> Plan:
+        search = Search(**options)
+        return keeping_the_best(lambda: request.fulfil(search), search.budget)
+
+    runs = shared.search(arguments, find)
 
     def show() -> None:
         sys.stdout.buffer.write(runs._as_csv().encode())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import os
 import sys
 import warnings
@@ -9,15 +10,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+import korobov_rs as kr
+
 from .._base import atomic
 from .._base.source import Style
 from .._evaluate.points import TransposedWarning, shape
 from .._search import result
 from .._search.designs import admit, search_design
-from .._search.fewest import search_fewest
 from .._search.result import Design, Scaled
-from .._search.subsets import search_subset
-from .._search.unions import Family, search
+from .._search.search import Search
 from .._tables import units, write
 from .._tables.write import WholeRows
 from . import shared
@@ -44,8 +45,8 @@ _READING = (
 
 def optimize(arguments: Namespace) -> None:
     require_outputs(arguments.plot, arguments.output)
-    family = Family.checked(**shared.options(arguments, *Family._fields))
-    found = shared.search(arguments, lambda options: search(family, options))
+    family = shared.options(arguments, "m", "s", "depth", "theorem", "modulus")
+    found = shared.search(arguments, functools.partial(kr.optimize, **family))
     report = Report()
     report.add_union(found.union, theorem=arguments.theorem, seed=arguments.seed)
     report.add_result(found.discrepancy)
@@ -141,12 +142,11 @@ def design(arguments: Namespace) -> None:
     points = None if fixed is None else fixed.points
     if arguments.epsilon is None:
         found = shared.search(
-            arguments, lambda options: search_design(n, s, points, arguments.criterion, options)
+            arguments,
+            lambda **options: search_design(n, s, points, arguments.criterion, Search(**options)),
         )
     else:
-        found = shared.search(
-            arguments, lambda options: search_fewest(s, arguments.epsilon, options)
-        )
+        found = shared.search(arguments, functools.partial(kr.fewest_points, s, arguments.epsilon))
 
     scaled = _scaled(found, limits)
     table = None if fixed is None else fixed.table
@@ -173,7 +173,7 @@ def select(arguments: Namespace) -> None:
         )
     wanted = shared.options(arguments, "criterion", "keep")
     found = shared.search(
-        arguments, lambda options: search_subset(given.points, arguments.n, options, **wanted)
+        arguments, functools.partial(kr.select, given.points, arguments.n, **wanted)
     )
     assert found.indices is not None
 

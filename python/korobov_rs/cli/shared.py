@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+import contextlib
 import secrets
+import signal
 import sys
+import threading
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from .._base.signals import holding_back
 from .._files import reader
-from .._search.options import SearchOptions
 from .._tables.hints import Hints
 from ..theory import grid_floor
 from .report import Report, draw_result
 
 if TYPE_CHECKING:
     from argparse import Namespace
-    from collections.abc import Callable, Sequence
+    from collections.abc import Callable, Iterator
 
     from .._search.unions import Optimum
     from .._tables.units import Bounds
@@ -34,17 +35,31 @@ def seed(arguments: Namespace) -> int:
     return int(arguments.seed)
 
 
-def search(arguments: Namespace, find: Callable[[SearchOptions], T]) -> T:
-    """Runs a search that Ctrl-C and SIGTERM end with the best so far."""
+def search(arguments: Namespace, find: Callable[..., T]) -> T:
+    """Calls `find` with the options of a search. Ctrl-C and SIGTERM end it with the best so far."""
+    given = options(arguments, "time_limit", "iterations", "workers", "progress")
+    try:
+        with _terminating_as_ctrl_c():
+            return find(rng=seed(arguments), **given)
+    except KeyboardInterrupt as interrupt:
+        best: T | None = getattr(interrupt, "best", None)
+        if best is None:
+            raise
+    print("note: interrupted; this is the best set so far", file=sys.stderr)
+    return best
 
-    def run(signals: Sequence[int]) -> T:
-        given = options(arguments, "time_limit", "iterations", "workers", "progress")
-        found = find(SearchOptions.checked(rng=seed(arguments), signals=signals, **given))
-        if signals:
-            print("note: interrupted; this is the best set so far", file=sys.stderr)
-        return found
 
-    return holding_back(run, deliver=False)
+@contextlib.contextmanager
+def _terminating_as_ctrl_c() -> Iterator[None]:
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGTERM) is not signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def flag(name: str) -> str:

@@ -21,7 +21,7 @@ pub struct Family {
     theorem: u32,
 }
 
-/// The attributes of the package's `SearchOptions`.
+/// The attributes of the package's `Allowance`.
 #[derive(FromPyObject)]
 pub struct Options {
     iterations: Option<u64>,
@@ -115,7 +115,8 @@ pub fn design<'py>(
     Ok((PyArray1::from_vec(py, found.points), found.is_crowded))
 }
 
-/// The value of a criterion that is a sum or a minimum over pairs, unless that takes more than `seconds`.
+/// The value of a criterion that is a sum or a minimum over pairs, unless that takes more than `seconds` or
+/// `watch()` returns False.
 #[pyfunction]
 pub fn score(
     py: Python,
@@ -124,13 +125,14 @@ pub fn score(
     chosen: usize,
     workers: usize,
     seconds: f64,
+    watch: Py<PyAny>,
 ) -> PyResult<Option<f64>> {
     let (points, criterion) = (table(&points)?, criterion(name)?);
     let resources = resources(workers)?.within(seconds);
     let is_small = points.values.len().pow(2) / points.dimension <= 1 << 22;
     detached(py, |watcher| {
-        match resources.run(is_small, &mut || watcher.signals(), |team| search::score(&points, criterion, chosen, team))
-        {
+        let mut watch = || watcher.ask(|py| watch.bind(py).call0()?.is_truthy());
+        match resources.run(is_small, &mut watch, |team| search::score(&points, criterion, chosen, team)) {
             Err(Error::Stopped) => Ok(None),
             score => score.map(Some),
         }

@@ -13,6 +13,9 @@ if TYPE_CHECKING:
 # Correlations take a sample of the rows if they would need more multiplications than this.
 _MOST_PRODUCTS = 1 << 31
 
+# Of more pairs, only the most suspect are evaluated.
+_MOST_PAIRS = 1 << 15
+
 # So many rows are plenty to tell a copy.
 _TELLING_ROWS = 128
 
@@ -34,7 +37,7 @@ def correlated_rows(s: int) -> int:
     return _MOST_PRODUCTS // s**2
 
 
-class Likeness:
+class Dependence:
     """Each table has a figure for each pair of columns, above its diagonal."""
 
     def __init__(self, points: NDArray[np.float64]) -> None:
@@ -69,12 +72,13 @@ class Likeness:
         second = max(second, 1)
         return float(self.linear[first, second]), (first, second)
 
-    def suspects(self, most: int) -> list[tuple[int, ...]]:
-        """Up to so many pairs, first those that seem to depend on each other."""
+    @cached_property
+    def suspects(self) -> list[tuple[int, ...]]:
+        """The pairs to evaluate, first those that seem to depend on each other."""
         dependence = np.maximum(abs(self.linear), np.maximum(*self._circular))
         firsts, seconds = np.triu_indices(len(dependence), 1)
         independence = -dependence[firsts, seconds]
-        count = min(most, len(firsts))
+        count = min(_MOST_PAIRS, len(firsts))
         chosen = np.argpartition(independence, count - 1)[:count]
         in_order = chosen[np.argsort(independence[chosen], kind="stable")]
         return list(zip(firsts[in_order].tolist(), seconds[in_order].tolist(), strict=True))

@@ -1,17 +1,17 @@
-"""The figures that are usual for random and for scrambled Sobol' sets of some size."""
+"""The baselines: the figures of random and of scrambled Sobol' sets of some size."""
 
 from __future__ import annotations
 
 import math
 import statistics
-import time
 import warnings
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .figures import Clock, Figures, measure
-from .likeness import Likeness
+from .._base.budget import Budget
+from .dependence import Dependence
+from .figures import GRACE, Figures, add_discrepancies, add_least_distance, describe
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
@@ -23,12 +23,11 @@ _DRAWS = 9
 # The figures of more random points are scaled from those of so many.
 _MOST_RANDOM = 2048
 
-# About the seconds that a draw takes whatever its limit: for each coordinate, and for each pair of
-# columns. A kind of set is left out if that would overrun its time by more than the last figure.
-_COORDINATE_SECONDS, _PAIR_SECONDS, _OVERRUN = 1.5e-7, 1e-7, 0.2
+# A kind of set is left out if one draw would overrun its time by more than this, in seconds.
+_OVERRUN = 0.2
 
 
-class Usual(NamedTuple):
+class Baseline(NamedTuple):
     """Estimates: the medians of so many `draws`. None is what there was no time for.
 
     Past 2,048 points, those of random sets are scaled from that size.
@@ -52,13 +51,13 @@ def _median(values: Iterable[float | None]) -> float | None:
     return statistics.median(known) if known else None
 
 
-def _of_draws(draws: list[Figures], s: int) -> Usual:
+def _of_draws(draws: list[Figures], s: int) -> Baseline:
     results = [one.discrepancy for one in draws if one.discrepancy is not None]
     is_whole = {
         "discrepancy": all(result.exact for result in results),
         "worst_pair": all(len(one.pairs) == math.comb(s, 2) for one in draws),
     }
-    return Usual(
+    return Baseline(
         draws=len(draws),
         discrepancy=statistics.median(result.value for result in results),
         centered=_median(one.centered for one in draws),
@@ -72,17 +71,20 @@ def _of_draws(draws: list[Figures], s: int) -> Usual:
 
 
 def _measured(
-    draw: Callable[[], NDArray[np.float64]], seconds: float, workers: int
+    draw: Callable[[], NDArray[np.float64]], workers: int, budget: Budget
 ) -> list[Figures]:
     """Draws sets for as long as another would surely be done in the time."""
-    clock = Clock(seconds)
     draws: list[Figures] = []
     longest = 0.0
-    while not draws or (len(draws) < _DRAWS and 2 * longest < clock.left()):
-        began = time.monotonic()
+    while not draws or (len(draws) < _DRAWS and 2 * longest < budget.remaining()):
+        stopwatch = Budget()
         points = draw()
-        draws.append(measure(points, Likeness(points), clock, workers))
-        longest = max(longest, time.monotonic() - began)
+        dependence = Dependence(points)
+        figures = describe(points, dependence)
+        add_least_distance(figures, points, workers, budget)
+        add_discrepancies(figures, points, dependence, workers, budget)
+        draws.append(figures)
+        longest = max(longest, stopwatch.elapsed())
     return draws
 
 
@@ -94,7 +96,7 @@ def _sobol(n: int, s: int, rng: np.random.Generator) -> NDArray[np.float64]:
         return qmc.Sobol(s, rng=rng).random(n)
 
 
-def _scaled(usual: Usual, times: float, s: int) -> Usual:
+def _scaled(baseline: Baseline, times: float, s: int) -> Baseline:
     """From random points to so many times more, by the rates at which their figures change."""
     rates = {
         "discrepancy": -0.5,
@@ -104,36 +106,39 @@ def _scaled(usual: Usual, times: float, s: int) -> Usual:
         "correlation": -0.5,
         "worst_pair": -0.5,
     }
-    known = {name: value for name, value in usual._asdict().items() if value is not None}
-    return usual._replace(
+    known = {name: value for name, value in baseline._asdict().items() if value is not None}
+    return baseline._replace(
         **{name: known[name] * times ** rates[name] for name in known & rates.keys()}
     )
 
 
-def kinds_that_fit(n: int, s: int, seconds: float, has_scipy: bool) -> dict[str, int]:
-    """The kinds of set that can each be measured in so many seconds, with the points to draw."""
-    sizes = {"random": min(n, _MOST_RANDOM)}
-    if has_scipy:
-        sizes["sobol"] = n
-    return {
-        kind: size
-        for kind, size in sizes.items()
-        if _COORDINATE_SECONDS * size * s + _PAIR_SECONDS * s * s < seconds + _OVERRUN
-    }
+def kinds_that_fit(n: int, s: int, one_pass: float, seconds: float) -> dict[str, int]:
+    """The kinds of set that can each be measured in so many seconds, with the points to draw.
+
+    `one_pass` is the seconds that `describe` took for n points. Its work grows as (n + s) s, and
+    drawing a set and ranking it take about as long again each.
+    """
+    sizes = {"random": min(n, _MOST_RANDOM), "sobol": n}
+    least_seconds = {kind: 3 * one_pass * (size + s) / (n + s) for kind, size in sizes.items()}
+    return {kind: size for kind, size in sizes.items() if least_seconds[kind] < seconds + _OVERRUN}
 
 
-def usual(
-    n: int, s: int, kinds: dict[str, int], clock: Clock, workers: int, rng: np.random.Generator
-) -> dict[str, Usual]:
+def baselines(
+    n: int, s: int, kinds: dict[str, int], workers: int, budget: Budget, rng: np.random.Generator
+) -> dict[str, Baseline]:
     """For the `kinds_that_fit`, which share the time."""
     for_random, for_sobol = map(np.random.default_rng, rng.integers(1 << 63, size=2))
     drawers = {
         "random": lambda: for_random.random((kinds["random"], s)),
         "sobol": lambda: _sobol(n, s, for_sobol),
     }
-    found: dict[str, Usual] = {}
+    found: dict[str, Baseline] = {}
     for kind, size in kinds.items():
-        seconds = clock.share(1 / (len(kinds) - len(found)))
-        draws = _measured(drawers[kind], seconds, workers)
+        share = budget.part(1 / (len(kinds) - len(found)), GRACE)
+        draws = _measured(drawers[kind], workers, share)
         found[kind] = _scaled(_of_draws(draws, s), n / size, s)
     return found
+
+
+# The name that pickles of release 684ecfb have for the class.
+Usual = Baseline

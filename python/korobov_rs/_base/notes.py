@@ -1,0 +1,26 @@
+"""Telling the user of what a call assumed or skipped."""
+
+from __future__ import annotations
+
+import inspect
+import sys
+import warnings
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+
+def say(notes: Iterable[str], quiet: bool = False) -> None:
+    """Prints each of the notes once, on standard error."""
+    for note in () if quiet else dict.fromkeys(notes):
+        print(f"note: {note}", file=sys.stderr)
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """The warning points at the user's line, however deep in the package it arises."""
+    frame, level = inspect.currentframe(), 1
+    inner = ("korobov_rs.", "functools")
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(inner):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
