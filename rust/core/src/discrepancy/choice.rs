@@ -2,13 +2,13 @@
 
 use super::branch::Branch;
 use super::cell::Cell;
-use super::heaps::{self, Heap};
 use super::line::Line;
 use super::plane::Plane;
 use super::queue::{Desk, Queue};
 use super::ranks::{Axis, MAX_COORDINATES, Ranked};
 use super::stream;
 use super::sweep::{self, Sweep};
+use super::ties::{self, Tie};
 use crate::Result;
 use crate::base::team::Team;
 use crate::unions::net::Rows;
@@ -65,10 +65,8 @@ fn cheapest(ranked: &Ranked) -> Method {
     match (ranked.dimension(), n) {
         (2, 4096..) if corners <= 16.0 * n as f64 => Method::Sweep,
         (..=2, _) => Method::Plane,
-        // A large heap leaves few boxes in question, which branch and bound is soon through.
-        (4, 384..8192) | (5, 16384..40000) if Heap::find(ranked).iter().any(|heap| heap.share > 0.125) => {
-            Method::Branch
-        }
+        // A large tie between points leaves few boxes in question, which branch and bound is soon through.
+        (4, 384..8192) | (5, 16384..40000) if Tie::find(ranked).iter().any(|tie| tie.share > 0.125) => Method::Branch,
         (3, _) | (4, ..=64 | 384..) | (5, ..=20 | 16384..) => Method::Sweep,
         // Listing and meshes take about as long for any set, while a rough one is soon bounded.
         (4, _) if ranked.axes.iter().all(Axis::is_even) => Method::Sweep,
@@ -103,7 +101,7 @@ impl Engine {
             Self::Nothing => Vec::new(),
             Self::Line(_) => Cell::root(ranked).strips(0, workers),
             Self::Plane(plane) => plane.roots(ranked, workers),
-            Self::Sweep(_) => heaps::roots(ranked),
+            Self::Sweep(_) => ties::roots(ranked),
             Self::Branch(_) => vec![Cell::root(ranked)],
         }
     }

@@ -5,9 +5,9 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::exact::{Dyadic, Witness, rounding_error};
-use super::heaps::Heap;
 use super::ranks::Ranked;
 use super::side::Side;
+use super::ties::Tie;
 use crate::base::team::lock;
 
 struct Holder {
@@ -31,7 +31,7 @@ impl Incumbent {
         Self { n, error, floor, holder: Mutex::new(Holder { witness, score, exact: None }) }
     }
 
-    /// The best of the boxes that engines need not search, of the two largest, and of those around heaps.
+    /// The best of the boxes that engines need not search, of the two largest, and of those around large ties.
     ///
     /// An open box that ends before the first rank of an axis has no corner in ranks; it is best
     /// with its other sides at 1. A closed box with a side of length 0 has no log volume; it is
@@ -55,8 +55,8 @@ impl Incumbent {
                 best.offer(Witness { side: Side::Closed, count, corner });
             }
         }
-        let around_heaps = Heap::find(ranked).into_iter().map(|heap| heap.closed_box(ranked));
-        around_heaps.filter(|witness| !witness.corner.contains(&0.0)).for_each(|witness| best.offer(witness));
+        let around_ties = Tie::find(ranked).into_iter().map(|tie| tie.closed_box(ranked));
+        around_ties.filter(|witness| !witness.corner.contains(&0.0)).for_each(|witness| best.offer(witness));
         best.offer(Witness { side: Side::Closed, count: ranked.live as u64, corner: top });
         best.witness()
     }

@@ -7,7 +7,6 @@ mod branch;
 mod cell;
 mod choice;
 mod exact;
-mod heaps;
 mod incumbent;
 mod line;
 mod local;
@@ -22,6 +21,7 @@ mod state;
 mod stream;
 mod strips;
 mod sweep;
+mod ties;
 
 pub use cell::Cell;
 pub use choice::Method;

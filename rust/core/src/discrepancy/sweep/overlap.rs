@@ -16,7 +16,7 @@
 //! concave, so the roots of f(u) and f(1 - u) sum to at most that of W. The score is therefore at most
 //! the lesser of `A + W t^2` and `B + W (1 - t)^2`, for some t from 0 to 1.
 //!
-//! **Heaps.** A heap of tied points has a large overlap in a cell of any size. `A` and the volume that `low`
+//! **Ties.** Many equal points have a large overlap in a cell of any size. `A` and the volume that `low`
 //! misses at `hi` still bound the open boxes, and the extremes of count and volume bound both sides.
 
 /// n times the volume of a cell, by the axes on which it is undecided.
