@@ -148,19 +148,19 @@ impl Edges {
             return;
         }
         // A line has a point in each interval of axis 0, which is the layer's first.
-        let mut heaps = vec![0.0; layer.strides[0]];
+        let mut histogram = vec![0.0; layer.strides[0]];
         for &(_, lattice) in lines {
             let place = |&j: &usize| Some(mesh.vertex_after(j, set.first_interval(lattice, j))? * layer.strides[j]);
             if let Some(at) = layer.axes()[1..].iter().map(place).sum::<Option<usize>>() {
-                heaps[at] += 1.0;
+                histogram[at] += 1.0;
             }
         }
         for &j in &layer.axes()[1..] {
-            accumulate_along(&mut heaps, layer.strides[j], layer.sizes[j], |a, b| a + b);
+            accumulate_along(&mut histogram, layer.strides[j], layer.sizes[j], |a, b| a + b);
         }
         for vertex in 0..layer.sizes[0] {
             let length = mesh.vertex(0, vertex) as f64;
-            for (at, lines) in (vertex * heaps.len()..).zip(&heaps) {
+            for (at, lines) in (vertex * histogram.len()..).zip(&histogram) {
                 self.counts[at] += lines * length;
                 self.rises[0][at] += lines * length;
             }

@@ -53,8 +53,8 @@ impl Tile {
         self.counts.grow(words);
         self.counts.get_mut::<i32>()[..words].fill(0);
         match course.mesh.bands {
-            Some(bands) => self.heap_by_duals(course, bands[course.swept], intervals)?,
-            None => self.heap_by_walking(course, intervals)?,
+            Some(bands) => self.bin_by_duals(course, bands[course.swept], intervals)?,
+            None => self.bin_by_walking(course, intervals)?,
         }
         let counts = &mut self.counts.get_mut::<i32>()[..words];
         with_lanes!(course.team.resources.cpu, |v| accumulate(v, course.layer, counts));
@@ -62,7 +62,7 @@ impl Tile {
     }
 
     /// Counts each point at the first vertex whose box holds it.
-    fn heap_by_walking(&mut self, course: &Course, intervals: Range<usize>) -> Result<()> {
+    fn bin_by_walking(&mut self, course: &Course, intervals: Range<usize>) -> Result<()> {
         let Course { set, mesh, swept, layer, team } = *course;
         let batch = set.size / mesh.steps;
         let shifts = std::array::from_fn(|j| if j < set.dimension() { mesh.marks(j).shift } else { 0 });
@@ -71,30 +71,30 @@ impl Tile {
         let (first, counts) = (intervals.start, self.counts.get_mut::<i32>());
         self.walk.go(set, &window, intervals, team, |points| {
             let step = (points.interval - first) * mesh.steps + (points.first >> batch.ilog2());
-            let heaps = &mut counts[step * layer.len..][..layer.len];
-            heaps[0] += points.singles;
+            let histogram = &mut counts[step * layer.len..][..layer.len];
+            histogram[0] += points.singles;
             match offsets.len() {
-                1 => heap::<1>(offsets, points, heaps),
-                2 => heap::<2>(offsets, points, heaps),
-                3 => heap::<3>(offsets, points, heaps),
-                4 => heap::<4>(offsets, points, heaps),
-                5 => heap::<5>(offsets, points, heaps),
-                _ => heap::<6>(offsets, points, heaps),
+                1 => bin::<1>(offsets, points, histogram),
+                2 => bin::<2>(offsets, points, histogram),
+                3 => bin::<3>(offsets, points, histogram),
+                4 => bin::<4>(offsets, points, histogram),
+                5 => bin::<5>(offsets, points, histogram),
+                _ => bin::<6>(offsets, points, histogram),
             }
             Ok(())
         })
     }
 
-    fn heap_by_duals(&mut self, course: &Course, band: Band, intervals: Range<usize>) -> Result<()> {
+    fn bin_by_duals(&mut self, course: &Course, band: Band, intervals: Range<usize>) -> Result<()> {
         let Course { set, mesh, swept, layer, team } = *course;
         let cpu = team.resources.cpu;
-        for (interval, heaps) in intervals.zip(self.counts.get_mut::<i32>().chunks_exact_mut(layer.len)) {
+        for (interval, histogram) in intervals.zip(self.counts.get_mut::<i32>().chunks_exact_mut(layer.len)) {
             if !self.dual.block.contains(&interval) {
                 let start = interval / band.block * band.block;
                 self.dual.block = start..start + band.block;
                 self.dual.count(set, swept, band, self.walk.seek(cpu, set, swept, start), team)?;
             }
-            with_lanes!(cpu, |v| self.dual.read(v, mesh.region.intervals(1 - swept), band, interval, heaps));
+            with_lanes!(cpu, |v| self.dual.read(v, mesh.region.intervals(1 - swept), band, interval, histogram));
         }
         Ok(())
     }
@@ -104,9 +104,9 @@ impl Tile {
 /// two for its length, a look-up needs no check.
 type Offsets = [u32; 2 * MOST_PLACES];
 
-/// Adds the listed points to the heaps of a layer with so many axes.
+/// Adds the listed points to the histogram of a layer with so many axes.
 #[inline(never)]
-fn heap<const ROWS: usize>(offsets: &[Offsets], points: &Batch, heaps: &mut [i32]) {
+fn bin<const ROWS: usize>(offsets: &[Offsets], points: &Batch, histogram: &mut [i32]) {
     let offsets = &offsets[..ROWS];
     let columns: [&[i32]; ROWS] = std::array::from_fn(|row| points.column(row));
     let place = |i: usize| {
@@ -130,15 +130,15 @@ fn heap<const ROWS: usize>(offsets: &[Offsets], points: &Batch, heaps: &mut [i32
             place(first + 7),
         ];
         for place in places {
-            heaps[place] += 1;
+            histogram[place] += 1;
         }
     }
     for i in whole..points.listed {
-        heaps[place(i)] += 1;
+        histogram[place(i)] += 1;
     }
 }
 
-/// Turns heaps into the counts of boxes, by summing some layers along each of their axes.
+/// Turns histograms into the counts of boxes, by summing some layers along each of their axes.
 #[inline(always)]
 fn accumulate<L: Lanes>(v: L, layer: &Layer, counts: &mut [i32]) {
     let add = |a, b| v.add(a, b);

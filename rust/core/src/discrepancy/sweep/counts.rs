@@ -49,7 +49,7 @@ pub struct Tally {
     /// For each vector of a row, and then by line: the points that the step adds.
     table: Buffer,
     /// By line and column: the points that enter there. It is all zeros between two uses.
-    heaps: Buffer,
+    histogram: Buffer,
 }
 
 impl Counts {
@@ -130,18 +130,18 @@ impl Counts {
         let size = self.layer.len / L::N / self.slices;
         for slice in 0..self.slices {
             let group = vertex * self.slices + slice;
-            let mut is_heaped = false;
+            let mut is_binned = false;
             for batch in &self.batches[..self.used] {
                 let places = &batch.places[batch.starts[group] as usize..batch.starts[group + 1] as usize];
-                if tuning::heaping_pays(places.len() * self.used, steps) {
-                    self.heap(tally, places);
-                    is_heaped = true;
+                if tuning::binning_pays(places.len() * self.used, steps) {
+                    self.bin(tally, places);
+                    is_binned = true;
                 } else {
                     self.add(v, tally, places);
                 }
             }
-            if is_heaped {
-                self.add_heaps(v, tally);
+            if is_binned {
+                self.add_histogram(v, tally);
             }
             let mut table = tally.table.get::<L::I>();
             for first in slice * size..slice * size + width {
@@ -173,29 +173,30 @@ impl Counts {
         }
     }
 
-    /// For many points: only heaps them up.
+    /// For many points: only counts them in the histogram.
     #[inline(always)]
-    fn heap(&self, tally: &mut Tally, places: &[u32]) {
+    fn bin(&self, tally: &mut Tally, places: &[u32]) {
         let row = self.layer.row;
-        tally.heaps.grow(self.codes.len() * row);
-        let heaps = tally.heaps.get_mut::<i32>();
+        tally.histogram.grow(self.codes.len() * row);
+        let histogram = tally.histogram.get_mut::<i32>();
         for &place in places {
-            heaps[(place >> COLUMN_BITS) as usize * row + place as u8 as usize] += 1;
+            histogram[(place >> COLUMN_BITS) as usize * row + place as u8 as usize] += 1;
         }
     }
 
-    /// Sums the heaps along each axis, and adds them to the boxes.
+    /// Sums the histogram along each axis, and adds it to the boxes.
     #[inline(always)]
-    fn add_heaps<L: Lanes>(&self, v: L, tally: &mut Tally) {
+    fn add_histogram<L: Lanes>(&self, v: L, tally: &mut Tally) {
         let (layer, lines, width) = (&self.layer, self.codes.len(), self.layer.row / L::N);
-        let (heaps, table) = (&mut tally.heaps.get_mut::<L::I>()[..lines * width], tally.table.get_mut::<L::I>());
+        let (histogram, table) =
+            (&mut tally.histogram.get_mut::<L::I>()[..lines * width], tally.table.get_mut::<L::I>());
         for &j in layer.split().1.iter().skip(1) {
-            accumulate_along(heaps, layer.strides[j] / L::N * self.steps, layer.sizes[j], |a, b| v.add(a, b));
+            accumulate_along(histogram, layer.strides[j] / L::N * self.steps, layer.sizes[j], |a, b| v.add(a, b));
         }
-        for (line, heaps) in heaps.chunks_exact_mut(width).enumerate() {
+        for (line, row) in histogram.chunks_exact_mut(width).enumerate() {
             let mut before = v.int(0);
-            for (vector, heap) in heaps.iter_mut().enumerate() {
-                let sums = v.add(v.prefix(std::mem::replace(heap, v.int(0))), before);
+            for (vector, bins) in row.iter_mut().enumerate() {
+                let sums = v.add(v.prefix(std::mem::replace(bins, v.int(0))), before);
                 table[vector * lines + line] = v.add(table[vector * lines + line], sums);
                 before = v.last(sums);
             }

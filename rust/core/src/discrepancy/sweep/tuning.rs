@@ -182,9 +182,9 @@ pub fn merging_pays(entering: usize, last: usize) -> bool {
     5 * entering < 4 * last
 }
 
-/// Whether to heap up the `points` of a slice and sum its lines once, instead of adding each by itself.
+/// Whether to bin the `points` of a slice in a histogram and sum its lines once, instead of adding each by itself.
 #[inline(always)]
-pub fn heaping_pays(points: usize, steps: usize) -> bool {
+pub fn binning_pays(points: usize, steps: usize) -> bool {
     points > 5 * steps
 }
 
