@@ -1,4 +1,4 @@
-"""The lower end in many dimensions: the measurements behind scout/tuning.rs."""
+"""The lower end in many dimensions: the measurements behind local_search/tuning.rs."""
 
 import cases
 import korobov_rs as kr

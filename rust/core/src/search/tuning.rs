@@ -53,9 +53,9 @@ pub fn batches(dimension: usize) -> usize {
 pub const MOST_BATCHES: usize = 32;
 
 /// The batches that take turns in looking for a pool's boxes.
-pub const SCOUTS: usize = 8;
+pub const ROAMING_BATCHES: usize = 8;
 
-/// The sharpness at which scouts roam, at which their boxes are snapped, and at which a member's
+/// The sharpness at which those chains roam, at which their boxes are snapped, and at which a member's
 /// neighbours are drawn. Lower goes further, and finds less bad boxes.
 pub const ROAMING: f32 = 5.0;
 pub const SNAPPING: f32 = 40.0;

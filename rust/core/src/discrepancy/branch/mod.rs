@@ -1,7 +1,7 @@
 //! Branch and bound, for any point set.
 //!
 //! A node is a cell of corners. It is narrowed to corners that can be worst ([`snap`], [`thin`]),
-//! bounded ([`bound`]), tightened and halved ([`tree`]). A [`Scout`] supplies incumbents.
+//! bounded ([`bound`]), tightened and halved ([`tree`]). A [`LocalSearch`] supplies incumbents.
 //! This file decides what a worker does next; workers share cells through the queue. Every rule
 //! of thumb is in [`tuning`]; the other files make the proof.
 
@@ -21,10 +21,10 @@ mod volume;
 mod walk;
 
 use super::cell::Cell;
+use super::local_search::LocalSearch;
 use super::passes::{self, Step};
 use super::queue::{Desk, Queue};
 use super::ranks::Ranked;
-use super::scout::Scout;
 use super::side::Side;
 use crate::Result;
 use crate::base::team::Team;
@@ -56,18 +56,18 @@ impl Branch {
         let worker = |index| {
             (
                 Tree::new(team.resources.cpu, ranked, &self.index, self.allowance()),
-                Scout::new(ranked, &self.index.orders, seed ^ index as u64),
+                LocalSearch::new(ranked, &self.index.orders, seed ^ index as u64),
             )
         };
         let mut workers: Vec<_> = (0..team.resources.workers).map(worker).collect();
         passes::schedule(queue, team, seconds, narrow, ranked, |step| {
             let share = |hurried| tuning::climbing_share(ranked, &queue.goal, hurried);
-            team.map(workers.iter_mut().enumerate(), |(index, (tree, scout))| match step {
+            team.map(workers.iter_mut().enumerate(), |(index, (tree, local_search))| match step {
                 Step::Climb { until, pause_at } => {
-                    scout.work(&Desk::new(queue, *team, index, pause_at), share(true) * until);
+                    local_search.work(&Desk::new(queue, *team, index, pause_at), share(true) * until);
                 }
                 Step::Search { team, pause_at, hurried } => {
-                    work(tree, scout, &mut Desk::new(queue, team, index, pause_at), share(hurried));
+                    work(tree, local_search, &mut Desk::new(queue, team, index, pause_at), share(hurried));
                 }
             });
         });
@@ -88,8 +88,8 @@ impl Branch {
     }
 }
 
-/// The scout gets `share` of the time.
-fn work(tree: &mut Tree, scout: &mut Scout, desk: &mut Desk, share: f64) {
+/// The local search gets `share` of the time.
+fn work(tree: &mut Tree, local_search: &mut LocalSearch, desk: &mut Desk, share: f64) {
     while let Some(cell) = desk.take() {
         let Some(side) = cell.side else {
             desk.give([Side::Open, Side::Closed].map(|side| Cell {
@@ -99,15 +99,15 @@ fn work(tree: &mut Tree, scout: &mut Scout, desk: &mut Desk, share: f64) {
             }));
             continue;
         };
-        scout.work(desk, share * desk.elapsed());
+        local_search.work(desk, share * desk.elapsed());
         tree.enter(side, &cell, desk.queue.threshold());
-        descend(tree, scout, desk, share);
+        descend(tree, local_search, desk, share);
         desk.give(tree.leave());
     }
 }
 
 /// Searches the entered cell until it is done, or it is time to hand the rest back.
-fn descend(tree: &mut Tree, scout: &mut Scout, desk: &Desk, share: f64) {
+fn descend(tree: &mut Tree, local_search: &mut LocalSearch, desk: &Desk, share: f64) {
     let began = desk.elapsed();
     tree.step(desk);
     // Slices and passes go back to the queue anyway.
@@ -121,7 +121,7 @@ fn descend(tree: &mut Tree, scout: &mut Scout, desk: &Desk, share: f64) {
         if desk.hungry() && tree.waiting() > 1 {
             desk.give(tree.shed(1));
         }
-        scout.work(desk, share * desk.elapsed());
+        local_search.work(desk, share * desk.elapsed());
         let mut work = 0;
         while work < tuning::WORK_BETWEEN_LOOKS && tree.waiting() > 0 {
             work += tree.step(desk);

@@ -111,8 +111,8 @@ pub fn stay(elapsed: f64, rebuilding: f64) -> f64 {
     (elapsed / 8.0).max(300.0 * rebuilding)
 }
 
-/// The part of the time for the scout. An early incumbent prunes more, and may settle a threshold. Under a
-/// time limit the tree may never reach a good box, and for a large set not even a useful upper end.
+/// The part of the time for the local search. An early incumbent prunes more, and may settle a threshold. Under
+/// a time limit the tree may never reach a good box, and for a large set not even a useful upper end.
 pub fn climbing_share(ranked: &Ranked, goal: &Goal, hurried: bool) -> f64 {
     match hurried {
         true if ranked.dimension() >= 16 && ranked.live >= 512 => 0.75,

@@ -21,10 +21,10 @@ mod tests;
 mod tree;
 mod tuning;
 
+use super::local_search::LocalSearch;
 use super::passes::{self, Step};
 use super::queue::{Desk, Queue};
 use super::ranks::{Order, Ranked};
-use super::scout::Scout;
 use crate::Result;
 use crate::base::spares::Spares;
 use crate::base::team::Team;
@@ -36,14 +36,14 @@ pub use overlap::Overlap;
 pub use tree::{Tree, scratch_bytes};
 
 pub struct Sweep {
-    /// For the scouts, where they pay.
+    /// For the local search, where it pays.
     orders: Option<Vec<Order>>,
 }
 
 impl Sweep {
     pub fn new(ranked: &Ranked, team: &Team) -> Result<Self> {
         let orders = || team.try_map(&ranked.axes, |axis| axis.order(team));
-        Ok(Self { orders: tuning::scouting_pays(ranked).then(orders).transpose()? })
+        Ok(Self { orders: tuning::local_search_pays(ranked).then(orders).transpose()? })
     }
 
     /// Works through the queue on every thread of `team`, pausing after `seconds` of the run.
@@ -51,12 +51,12 @@ impl Sweep {
         let trees = Spares::<Tree>::default();
         passes::schedule(queue, team, seconds, narrow, ranked, |step| {
             let Step::Search { team: search, pause_at, .. } = step else { return };
-            // A level prunes as well as any box that a scout could find.
+            // A level prunes as well as any box that the local search could find.
             let needs_a_box = queue.goal.level == 0.0 && queue.share_waiting().is_some_and(|share| share > 0.99);
             team.each(|index| {
                 let mut desk = Desk::new(queue, search, index, pause_at);
                 if let Some(orders) = self.orders.as_ref().filter(|_| needs_a_box) {
-                    Scout::new(ranked, orders, index as u64).work(&desk, tuning::scouting(ranked, team));
+                    LocalSearch::new(ranked, orders, index as u64).work(&desk, tuning::local_search_time(ranked, team));
                 }
                 trees.lend(|tree| descend(tree, ranked, &mut desk));
             });

@@ -7,17 +7,17 @@ use crate::base::team::Team;
 use crate::discrepancy::ranks::{Axis, Ranked};
 use crate::discrepancy::side::Side;
 
-// ---- Scouts. A mesh that is laid under a poor incumbent leaves many more survivors.
+// ---- Local search. A mesh that is laid under a poor incumbent leaves many more survivors.
 
-/// Whether to send scouts ahead. A tiny set is listed anyway, and a large one's first mesh does as well.
-/// A rough set, or one on a coarse grid, is settled in less time than they would take.
-pub fn scouting_pays(ranked: &Ranked) -> bool {
+/// Whether to run a local search first. A tiny set is listed anyway, and a large one's first mesh does as
+/// well. A rough set, or one on a coarse grid, is settled in less time than that would take.
+pub fn local_search_pays(ranked: &Ranked) -> bool {
     let is_fine = |axis: &Axis| 2 * axis.size() > ranked.live && axis.is_even();
     ranked.dimension() >= 4 && (150..8192).contains(&ranked.live) && ranked.axes.iter().all(is_fine)
 }
 
-/// The seconds that each scout gets: a small part of what the search will take.
-pub fn scouting(ranked: &Ranked, team: &Team) -> f64 {
+/// The seconds of local search on each worker: a small part of what the sweep will take.
+pub fn local_search_time(ranked: &Ranked, team: &Team) -> f64 {
     4e-8 * (ranked.live as f64).powf(1.5) / team.resources.workers as f64
 }
 

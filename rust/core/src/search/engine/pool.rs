@@ -55,12 +55,13 @@ impl Pool {
         let points = cloud.rows();
         let grain = tuning::grain(top, cloud.dimension);
         let least = top - self.depth * grain;
-        let scout = |chains: &mut Chains| {
-            let found = (0..batches).take_while(|_| !team.stopped()).flat_map(|_| self.scout(cloud, chains, grain));
+        let search = |chains: &mut Chains| {
+            let found =
+                (0..batches).take_while(|_| !team.stopped()).flat_map(|_| self.search_locally(cloud, chains, grain));
             let scored = found.map(|batch| (scores(cloud, &points, &batch.faces, &SIGNS, team), batch.faces));
             scored.collect::<Vec<_>>()
         };
-        for (scores, faces) in team.map(crew, scout).into_iter().flatten() {
+        for (scores, faces) in team.map(crew, search).into_iter().flatten() {
             for lane in (0..WIDTH).filter(|&lane| scores[lane] > least) {
                 if !self.has(scores[lane], faces.iter().map(|row| row[lane])) {
                     self.add(SIGNS[lane], scores[lane], faces.iter().map(|row| row[lane]));
@@ -92,8 +93,9 @@ impl Pool {
         Some(self.top())
     }
 
-    fn scout(&self, cloud: &Cloud, chains: &mut Chains, grain: f32) -> [Batch; 2] {
-        let mut fresh = chains.advance(cloud, tuning::SCOUTS, tuning::ROAMING / grain, None).clone();
+    /// Draws a batch of fresh boxes, and a batch of neighbours of the members.
+    fn search_locally(&self, cloud: &Cloud, chains: &mut Chains, grain: f32) -> [Batch; 2] {
+        let mut fresh = chains.advance(cloud, tuning::ROAMING_BATCHES, tuning::ROAMING / grain, None).clone();
         chains.snap(cloud, &mut fresh, tuning::SNAPPING / grain);
         let mut near = fresh.clone();
         for lane in (0..WIDTH).filter(|_| self.len() > 0) {

@@ -1,5 +1,5 @@
-//! The rules of thumb of the scouts. Every box is counted exactly, so they decide only how high the lower
-//! end gets. `benches/bench_needles.py` refits them.
+//! The rules of thumb of the local search. Every box is counted exactly, so they decide only how high the
+//! lower end gets. `benches/bench_needles.py` refits them.
 
 // ---- Climbs.
 
@@ -45,7 +45,7 @@ pub const LEAST_DIMENSION: usize = 7;
 /// The part of the best discrepancy so far that a needle must add.
 pub const FAINTEST: f64 = 0.2;
 
-/// Whether to try so many `products` after scouting for `seconds`, in search of a mean of `wanted`. Each
+/// Whether to try so many `products` after climbing for `seconds`, in search of a mean of `wanted`. Each
 /// takes a few nanoseconds, and more for a fainter mean. Sooner leaves less time for climbs.
 pub fn hunting_pays(products: f64, wanted: f64, dimension: usize, seconds: f64) -> bool {
     let each = 3e-9 + 7e-10 / least_mean(wanted, 64 * WORDS).powi(2);

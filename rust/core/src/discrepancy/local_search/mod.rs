@@ -1,6 +1,6 @@
 //! Looking for a bad box, with no proof: the lower end of an interval, and an incumbent to prune with.
 //!
-//! A scout takes turns to [`climb`] from nowhere, from one of its best boxes, and from [`needles`].
+//! The local search takes turns to [`climb`] from nowhere, from one of its best boxes, and from [`needles`].
 
 mod climb;
 mod needles;
@@ -14,7 +14,7 @@ use super::side::Side;
 use climb::{Climber, Peak};
 use needles::{Needle, Sample};
 
-pub struct Scout<'a> {
+pub struct LocalSearch<'a> {
     ranked: &'a Ranked,
     climber: Climber<'a>,
     turns: usize,
@@ -26,7 +26,7 @@ pub struct Scout<'a> {
     needles: Vec<Needle>,
 }
 
-impl<'a> Scout<'a> {
+impl<'a> LocalSearch<'a> {
     pub fn new(ranked: &'a Ranked, orders: &'a [Order], seed: u64) -> Self {
         let (turns, elite, sample, cost, needles) = Default::default();
         Self { ranked, climber: Climber::new(ranked, orders, seed), turns, elite, sample, cost, needles }
@@ -50,7 +50,7 @@ impl<'a> Scout<'a> {
         }
     }
 
-    /// Looks for needles of the next cost, once the scouts have spent about as long as that takes.
+    /// Looks for needles of the next cost, once the workers' climbs have spent about as long as that takes.
     fn hunt(&mut self, desk: &Desk, spent: f64) {
         let (s, cost) = (self.ranked.dimension(), self.cost + 1);
         let least = tuning::FAINTEST * desk.queue.incumbent.floor() / self.ranked.n as f64;
