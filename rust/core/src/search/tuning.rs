@@ -22,8 +22,8 @@ pub fn works_together(n: usize, dimension: usize) -> bool {
 
 // ---- Chains and pools: `benches/bench_design.py`.
 
-/// The scale of a set's roughness, given its worst score. Sharpnesses are divided by it and steps
-/// multiplied, so that chains on large sets still mix.
+/// The scale of a set's roughness, given its worst score. Inverse temperatures are divided by it and
+/// steps multiplied, so that chains on large sets still mix.
 pub fn grain(score: f32, dimension: usize) -> f32 {
     libm::powf((score / dimension as f32).max(1.0), 0.7)
 }
@@ -55,8 +55,8 @@ pub const MOST_BATCHES: usize = 32;
 /// The batches that take turns in looking for a pool's boxes.
 pub const ROAMING_BATCHES: usize = 8;
 
-/// The sharpness at which those chains roam, at which their boxes are snapped, and at which a member's
-/// neighbours are drawn. Lower goes further, and finds less bad boxes.
+/// The inverse temperature at which those chains roam, at which their boxes are snapped, and at which a
+/// member's neighbours are drawn. Lower goes further, and finds less bad boxes.
 pub const ROAMING: f32 = 5.0;
 pub const SNAPPING: f32 = 40.0;
 pub const STRAYING: f32 = 8.0;
@@ -66,26 +66,26 @@ pub const TOURNAMENT: usize = 8;
 
 // ---- Descent: `benches/bench_design.py`.
 
-/// The first and last value of the sharpness, and of the step in strides.
+/// The first and last value of the inverse temperature, and of the step in strides.
 #[derive(Clone, Copy)]
 pub struct Schedule {
-    pub sharpness: (f32, f32),
+    pub inverse_temperature: (f32, f32),
     pub step: (f32, f32),
     /// For a Latin hypercube: the part of the way to its midpoint that a coordinate goes after each step.
     pub pull: Option<(f32, f32)>,
 }
 
-/// The first annealing melts its start. A sharper end is truer to the discrepancy, but chains stick.
+/// The first annealing melts its start. A colder end is truer to the discrepancy, but chains stick.
 pub fn first_schedule(boldness: f32) -> Schedule {
-    Schedule { sharpness: (2.0, 8.0), step: (boldness, 0.02), pull: None }
+    Schedule { inverse_temperature: (2.0, 8.0), step: (boldness, 0.02), pull: None }
 }
 
 /// A later one must change the order of some points, and keep that of most. `chance` is in [0, 1).
 pub fn later_schedule(boldness: f32, chance: f32) -> Schedule {
-    Schedule { sharpness: (5.0, 10.0), step: (boldness * 0.35 * (1.0 + chance), 0.04), pull: None }
+    Schedule { inverse_temperature: (5.0, 10.0), step: (boldness * 0.35 * (1.0 + chance), 0.04), pull: None }
 }
 
-pub const POLISHING: Schedule = Schedule { sharpness: (40.0, 400.0), step: (0.02, 0.001), pull: None };
+pub const POLISHING: Schedule = Schedule { inverse_temperature: (40.0, 400.0), step: (0.02, 0.001), pull: None };
 
 /// The usual distance between neighbours, and less where a volume is a product of many faces.
 pub fn stride(grain: f32, n: usize, dimension: usize) -> f32 {
@@ -283,7 +283,7 @@ pub fn energy_strength(n: usize, dimension: usize) -> (f32, f32) {
 /// Points push each other within this part of the usual squared distance to a nearest neighbour.
 pub const PUSHING_REACH: f32 = 0.8;
 
-pub const LATIN: Schedule = Schedule { sharpness: (2.0, 8.0), step: (1.5, 0.1), pull: Some((0.01, 0.2)) };
+pub const LATIN: Schedule = Schedule { inverse_temperature: (2.0, 8.0), step: (1.5, 0.1), pull: Some((0.01, 0.2)) };
 
 /// The sweeps of one annealing.
 pub fn latin_sweeps(n: usize, dimension: usize) -> f32 {
@@ -411,9 +411,9 @@ pub const SMOOTHING_HEAT: f32 = 0.4;
 /// The pool that judges swaps. It must reach a whole point below the top, as a swap can add that.
 pub const SWAPPING_POOL: (usize, f32) = (1024, 2.5);
 
-/// The first and last sharpness and heat of the swaps, and how much their L2 energy counts. With less
-/// of that, a swap only dodges the pool.
-pub const SWAPPING_SHARPNESS: (f32, f32) = (5.0, 10.0);
+/// The first and last inverse temperature of the soft maximum that judges swaps, the heat at which they are
+/// drawn, and how much their L2 energy counts. With less of that, a swap only dodges the pool.
+pub const SWAPPING_INVERSE_TEMPERATURE: (f32, f32) = (5.0, 10.0);
 pub const SWAPPING_HEAT: (f32, f32) = (0.15, 0.03);
 pub const SWAPPING_ENERGY: f32 = 20.0;
 

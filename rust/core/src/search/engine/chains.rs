@@ -1,10 +1,10 @@
-//! Boxes drawn with density exp(sharpness * score).
+//! Boxes drawn with density exp(beta * score), where beta is the inverse temperature.
 //!
 //! A box is a Gibbs chain that redraws one face at a time, and each vector lane is a chain. Along one
 //! axis the density jumps at each point that is inside on the other axes, and is exponential in
 //! between. So it is a mixture of exponential tails, one from each such point, and one pass over the
 //! points gives their weights. The same weights are the gradient of the soft maximum
-//! `log(integral of exp(sharpness * score))` in those points' coordinates.
+//! `log(integral of exp(beta * score))` in those points' coordinates.
 //!
 //! In many dimensions large boxes have almost no measure, yet are often the worst. So each lane also
 //! multiplies its density by its own power of the volume, and the lanes cover all sizes.
@@ -71,10 +71,10 @@ pub struct Chains {
     weights: Buffer,
 }
 
-/// What follows from the sharpness.
+/// What follows from the inverse temperature.
 #[derive(Clone, Copy)]
 struct Slant {
-    /// The sharpness, for powers of 2.
+    /// The inverse temperature, for powers of 2.
     rate: f32,
     /// The part of the density that a point adds.
     jump: f32,
@@ -84,9 +84,9 @@ struct Slant {
 
 impl Slant {
     #[inline(always)]
-    fn new(sharpness: f32, snap: bool) -> Self {
-        let reach = if snap { 0.0 } else { 1.0 / sharpness };
-        Self { rate: sharpness * LOG2_E, jump: 1.0 - libm::expf(-sharpness), reach }
+    fn new(inverse_temperature: f32, snap: bool) -> Self {
+        let reach = if snap { 0.0 } else { 1.0 / inverse_temperature };
+        Self { rate: inverse_temperature * LOG2_E, jump: 1.0 - libm::expf(-inverse_temperature), reach }
     }
 }
 
@@ -184,7 +184,7 @@ impl Chains {
     }
 
     /// Redraws every face of the next of `batches`, and returns that batch.
-    pub fn advance(&mut self, cloud: &Cloud, batches: usize, sharpness: f32, pull: Option<Pull>) -> &Batch {
+    pub fn advance(&mut self, cloud: &Cloud, batches: usize, inverse_temperature: f32, pull: Option<Pull>) -> &Batch {
         self.turn = (self.turn + 1) % batches;
         while self.batches.len() <= self.turn {
             let mut batch = Batch { faces: vec![[0.0; WIDTH]; cloud.dimension], scores: [0.0; WIDTH] };
@@ -197,14 +197,14 @@ impl Chains {
             let lane = self.rng.usize(..WIDTH);
             self.restart(batch, lane);
         }
-        with_lanes!(self.cpu, |v| self.sweep(v, cloud, batch, sharpness, false, pull));
+        with_lanes!(self.cpu, |v| self.sweep(v, cloud, batch, inverse_temperature, false, pull));
         self.batches = batches;
         &self.batches[self.turn]
     }
 
     /// Redraws every face so that it touches a point or a wall, as the faces of the worst box do.
-    pub fn snap(&mut self, cloud: &Cloud, batch: &mut Batch, sharpness: f32) {
-        with_lanes!(self.cpu, |v| self.sweep(v, cloud, batch, sharpness, true, None));
+    pub fn snap(&mut self, cloud: &Cloud, batch: &mut Batch, inverse_temperature: f32) {
+        with_lanes!(self.cpu, |v| self.sweep(v, cloud, batch, inverse_temperature, true, None));
     }
 
     #[inline(always)]
@@ -213,7 +213,7 @@ impl Chains {
         v: L,
         cloud: &Cloud,
         batch: &mut Batch,
-        sharpness: f32,
+        inverse_temperature: f32,
         snap: bool,
         mut pull: Option<Pull>,
     ) {
@@ -222,7 +222,7 @@ impl Chains {
         for row in &batch.faces {
             expected = from_fn(|lane| (expected[lane] * row[lane]).max(1e-30));
         }
-        let slant = Slant::new(sharpness, snap);
+        let slant = Slant::new(inverse_temperature, snap);
         for j in 0..cloud.dimension {
             let sorted = cloud.sorted(j);
             let line = Line::new(slant, &batch.faces[j], &batch.scores, &expected, &self.powers);

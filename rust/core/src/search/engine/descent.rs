@@ -1,8 +1,8 @@
 //! Sliding points down a soft maximum of the boxes' scores.
 //!
 //! Annealing takes that maximum over all boxes, from the chains. Its noise and its long steps find a
-//! good order of the points. Polishing takes it over a pool, far more sharply, and settles the
-//! coordinates.
+//! good order of the points. Polishing takes it over a pool, at a far lower temperature, and settles
+//! the coordinates.
 
 use std::borrow::Cow;
 
@@ -134,19 +134,19 @@ impl Descent {
         for step in 0.. {
             let Some(part) = stage.part(run, step) else { return };
             let grain = tuning::grain(self.typical[0].max(self.typical[1]), cloud.dimension);
-            let sharpness = between(schedule.sharpness, part) / grain;
+            let inverse_temperature = between(schedule.inverse_temperature, part) / grain;
             let shares = self.balance.shares().map(|share| share / chains);
             let typical = self.typical;
             let scores = run.team.map(self.crew.iter_mut().zip(&mut gradients), |(chains, gradient)| {
                 gradient.fill(0.0);
-                chains.advance(cloud, batches, sharpness, Some(Pull { gradient, shares, typical })).scores
+                chains.advance(cloud, batches, inverse_temperature, Some(Pull { gradient, shares, typical })).scores
             });
             for (side, typical) in self.typical.iter_mut().enumerate() {
                 let sum: f32 = scores.iter().flat_map(|scores| &scores[side * MAX_LANES..][..MAX_LANES]).sum();
                 *typical += tuning::TRACKING * (sum / chains - *typical);
             }
             if step % tuning::BALANCING_SWEEPS == 0 {
-                let mut batch = self.crew[0].advance(cloud, batches, sharpness, None).clone();
+                let mut batch = self.crew[0].advance(cloud, batches, inverse_temperature, None).clone();
                 self.crew[0].snap(cloud, &mut batch, tuning::SNAPPING / grain);
                 self.balance.note(&batch, grain);
             }
@@ -198,8 +198,9 @@ impl Descent {
             let grain = tuning::grain(pool.top(), cloud.dimension);
             let tied = Tied::new(&pool, cloud);
             let length = between(schedule.step, part) * tuning::stride(grain, cloud.n, cloud.dimension);
+            let inverse_temperature = between(schedule.inverse_temperature, part) / grain;
             for _ in 0..tuning::POLISHING_STEPS {
-                let size = tied.gradient(&pool, cloud, between(schedule.sharpness, part) / grain, &mut gradient);
+                let size = tied.gradient(&pool, cloud, inverse_temperature, &mut gradient);
                 gradient.iter_mut().zip(&penalty).for_each(|(sum, other)| *sum += other);
                 adam.step(cpu, cloud, &gradient, length, tuning::CALM * size);
             }

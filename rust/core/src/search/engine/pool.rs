@@ -1,6 +1,6 @@
 //! The worst boxes found so far, with their true scores.
 //!
-//! Chains forget a box as soon as they leave it, and at a high sharpness they no longer mix. A pool
+//! Chains forget a box as soon as they leave it, and at a low temperature they no longer mix. A pool
 //! remembers. A move that only dodges its members exposes other boxes, which the chains then find and
 //! add, so the pool comes to hold the boxes that matter.
 

@@ -33,14 +33,14 @@ impl Tied {
     }
 
     /// Writes the gradient of the soft maximum, and returns its mean square.
-    pub fn gradient(&self, pool: &Pool, cloud: &Cloud, sharpness: f32, gradient: &mut [f32]) -> f32 {
+    pub fn gradient(&self, pool: &Pool, cloud: &Cloud, inverse_temperature: f32, gradient: &mut [f32]) -> f32 {
         let boxes = || self.anchors.chunks_exact(cloud.dimension);
         let end = |&anchor: &u32| cloud.values.get(anchor as usize).copied().unwrap_or(1.0);
         let expected: Vec<f32> =
             boxes().map(|anchors| cloud.n as f32 * anchors.iter().map(end).product::<f32>()).collect();
         let mut weights: Vec<f32> = (0..pool.len()).map(|b| pool.signs[b] * (self.counts[b] - expected[b])).collect();
         let top = weights.iter().copied().fold(0.0, f32::max);
-        weights.iter_mut().for_each(|weight| *weight = exp2((*weight - top) * sharpness * LOG2_E));
+        weights.iter_mut().for_each(|weight| *weight = exp2((*weight - top) * inverse_temperature * LOG2_E));
         let whole: f32 = weights.iter().sum();
         gradient.fill(0.0);
         for (b, anchors) in boxes().enumerate().filter(|(b, _)| weights[*b] > 1e-4) {

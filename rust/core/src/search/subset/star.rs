@@ -62,14 +62,14 @@ impl<'a> Subset<'a> {
                 best = (score, self.chosen.clone());
             }
             let Some(part) = stage.part(run, round) else { break };
-            let sharpness =
-                between(tuning::SWAPPING_SHARPNESS, part) / tuning::grain(self.pool.top(), self.columns.len());
+            let grain = tuning::grain(self.pool.top(), self.columns.len());
+            let inverse_temperature = between(tuning::SWAPPING_INVERSE_TEMPERATURE, part) / grain;
             let heat = between(tuning::SWAPPING_HEAT, part);
             // A swap is judged again once the pool knows the boxes that it has spoiled, and is often undone.
             let mut again = swapped.take();
             for _ in 0..tuning::MOST_IDLE_MOVES {
                 let place = again.take().unwrap_or_else(|| run.rng.usize(self.kept..n));
-                if run.team.stopped() || self.improve(place, sharpness, heat, run) {
+                if run.team.stopped() || self.improve(place, inverse_temperature, heat, run) {
                     swapped = Some(place);
                     idle = 0;
                     break;
@@ -77,7 +77,8 @@ impl<'a> Subset<'a> {
                 idle += 1;
             }
             if idle > tuning::frozen_after(n) {
-                (0..tuning::KICKS).for_each(|_| _ = self.improve(run.rng.usize(self.kept..n), sharpness, 1e6, run));
+                (0..tuning::KICKS)
+                    .for_each(|_| _ = self.improve(run.rng.usize(self.kept..n), inverse_temperature, 1e6, run));
                 idle = 0;
             }
         }
@@ -85,7 +86,7 @@ impl<'a> Subset<'a> {
     }
 
     /// Draws the point at `place` anew, favouring a low soft maximum. Returns whether it changed.
-    fn improve(&mut self, place: usize, sharpness: f32, heat: f32, run: &mut Run) -> bool {
+    fn improve(&mut self, place: usize, inverse_temperature: f32, heat: f32, run: &mut Run) -> bool {
         let old = self.chosen[place];
         self.count(old, -1.0);
         let mut shortlist = self.field.cheapest::<SHORTLIST>();
@@ -95,7 +96,7 @@ impl<'a> Subset<'a> {
             }
             shortlist.push(old);
         }
-        let sums = with_lanes!(run.team.resources.cpu, |v| self.judge(v, &shortlist, sharpness));
+        let sums = with_lanes!(run.team.resources.cpu, |v| self.judge(v, &shortlist, inverse_temperature));
         let costs: Vec<f32> = shortlist
             .iter()
             .zip(sums)
@@ -114,15 +115,16 @@ impl<'a> Subset<'a> {
         self.pool.scores.iter_mut().zip(changes).for_each(|(score, change)| *score += times * change);
     }
 
-    /// For each of the shortlist: the pool's sum of exp(sharpness * score) if it were added, up to a factor.
+    /// For each of the shortlist: the pool's sum of exp(inverse_temperature * score) if it were added, up to
+    /// a factor.
     #[inline(always)]
-    fn judge<L: Lanes>(&self, v: L, shortlist: &[usize], sharpness: f32) -> [f32; SHORTLIST] {
+    fn judge<L: Lanes>(&self, v: L, shortlist: &[usize], inverse_temperature: f32) -> [f32; SHORTLIST] {
         let mut rows = vec![[OUTSIDE; SHORTLIST]; self.columns.len()];
         for (row, column) in rows.iter_mut().zip(self.columns) {
             row.iter_mut().zip(shortlist).for_each(|(x, &candidate)| *x = column[candidate]);
         }
         let pool = &self.pool;
-        let rate = sharpness * LOG2_E;
+        let rate = inverse_temperature * LOG2_E;
         let mut sums = [0.0; SHORTLIST];
         let top = pool.top();
         for (member, (&score, &sign)) in pool.scores.iter().zip(&pool.signs).enumerate() {
