@@ -126,9 +126,9 @@ impl Grid {
             }
         }
         // A cell that touches 0 has no vertex below it, and at most the volume of the first line.
-        let at_the_walls = self.lines[1] as f64 / BINS as f64;
+        let at_the_boundary = self.lines[1] as f64 / BINS as f64;
         let rounding = (self.order + 4) as f64 * f64::EPSILON;
-        Ok((tops.into_iter().fold(0.0, f64::max) / n).max(at_the_walls) + rounding)
+        Ok((tops.into_iter().fold(0.0, f64::max) / n).max(at_the_boundary) + rounding)
     }
 }
 

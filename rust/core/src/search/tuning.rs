@@ -136,7 +136,7 @@ pub const POLISHING_STEPS: usize = 8;
 /// In polishing, a coordinate whose squared gradient is this part of the mean one moves at 70%.
 pub const CALM: f32 = 0.05;
 
-/// How near a wall a point may come. Further off costs discrepancy.
+/// How near the cube's boundary a point may come. Further off costs discrepancy.
 pub fn margin(n: usize, dimension: usize) -> f32 {
     (0.01 / (n * dimension) as f32).max(f32::EPSILON)
 }

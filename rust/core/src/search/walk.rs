@@ -1,11 +1,11 @@
 //! Uniform points in a polytope, by hit and run (Smith, 1984) along given directions.
 
-/// A point inside a polytope.
+/// A point inside a polytope, which is an intersection of half-spaces.
 pub struct Walker<'a> {
     pub point: Vec<f64>,
-    /// Its distance from each wall.
+    /// Its distance from the boundary of each half-space.
     pub slacks: Vec<f64>,
-    /// Row after row: a direction, and how fast a step along it nears each wall.
+    /// Row after row: a direction, and how fast a step along it nears each of those boundaries.
     pub directions: &'a [f64],
     pub rates: &'a [f64],
 }
@@ -34,7 +34,7 @@ impl Walker<'_> {
         let mut behind = 0.0;
         let mut ahead = 0.0;
         for (rate, &slack) in rates.iter().zip(&self.slacks) {
-            // Rounding may have put the point on a wall.
+            // Rounding may have put the point on the boundary of a half-space.
             let nearness = rate / if slack > 1e-200 { slack } else { 1e-200 };
             behind = if nearness < behind { nearness } else { behind };
             ahead = if nearness > ahead { nearness } else { ahead };

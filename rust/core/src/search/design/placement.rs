@@ -31,7 +31,7 @@ pub struct Placement {
     counts: [Vec<f32>; 2],
     /// The level for the boxes that end at each rank of x.
     pub levels: Vec<f32>,
-    /// By axis and rank, then the wall. Only products of an x and a y have a meaning.
+    /// By axis and rank, then the square's boundary. Only products of an x and a y have a meaning.
     ends: [Vec<f32>; 2],
     /// The ends when they last pushed, and before the present change.
     pushed: [Vec<f32>; 2],

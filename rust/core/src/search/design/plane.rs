@@ -113,7 +113,7 @@ impl Search<'_, '_> {
         }
         if level < self.record.0 {
             // Mirrored, the points go as far left and as high as they can. Between the two they keep
-            // off the walls, and in logarithms all that lies between meets the level too.
+            // off the square's boundary, and in logarithms all that lies between meets the level too.
             self.placement.arrange(&inverse(&order), self.run);
             if self.placement.place(level * (1.0 + PRECISION), self.run) {
                 let mirrored: Vec<_> = self.placement.points().collect();

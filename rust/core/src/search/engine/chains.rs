@@ -116,10 +116,10 @@ impl Line {
 /// The weights of the tails along one axis.
 ///
 /// Besides those of the points, a closed box has one from 0. An open box has one from 1, and as much again at 1
-/// itself: otherwise points would pile up at the wall, where bad boxes have no measure.
+/// itself: otherwise points would pile up at the cube's boundary, where bad boxes have no measure.
 struct Masses {
     points: Row,
-    walls: Row,
+    boundary: Row,
     wholes: Row,
 }
 
@@ -127,10 +127,10 @@ impl Masses {
     #[inline(always)]
     fn new(line: &Line, points: Row, counts: &Row) -> Self {
         let Slant { rate, jump, .. } = line.slant;
-        let walls: Row =
+        let boundary: Row =
             from_fn(|lane| exp2(rate * (IS_OPEN[lane] * (line.slopes[lane] - counts[lane]) - line.levels[lane])));
-        let wholes = from_fn(|lane| points[lane] + walls[lane] / jump * (1.0 + IS_OPEN[lane]));
-        Self { points, walls, wholes }
+        let wholes = from_fn(|lane| points[lane] + boundary[lane] / jump * (1.0 + IS_OPEN[lane]));
+        Self { points, boundary, wholes }
     }
 
     /// A uniform part of each whole.
@@ -202,7 +202,7 @@ impl Chains {
         &self.batches[self.turn]
     }
 
-    /// Redraws every face so that it touches a point or a wall, as the faces of the worst box do.
+    /// Redraws every face so that it touches a point or the cube's boundary, as the faces of the worst box do.
     pub fn snap(&mut self, cloud: &Cloud, batch: &mut Batch, inverse_temperature: f32) {
         with_lanes!(self.cpu, |v| self.sweep(v, cloud, batch, inverse_temperature, true, None));
     }
@@ -241,8 +241,8 @@ impl Chains {
             for lane in 0..WIDTH {
                 let anchor = tails.anchors[lane];
                 let drawn = anchor + SIGNS[lane] * slant.reach * tails.lengths[lane] / line.slopes[lane];
-                let is_at_the_wall = picks[lane] > masses.points[lane] + masses.walls[lane] / slant.jump;
-                let face = (if (drawn <= 0.0) | is_at_the_wall { anchor } else { drawn }).min(1.0);
+                let is_on_the_boundary = picks[lane] > masses.points[lane] + masses.boundary[lane] / slant.jump;
+                let face = (if (drawn <= 0.0) | is_on_the_boundary { anchor } else { drawn }).min(1.0);
                 batch.faces[j][lane] = face;
                 batch.scores[lane] =
                     line.levels[lane] + log2(tails.weights[lane]) / slant.rate - line.tilts[lane] * anchor;
@@ -258,12 +258,12 @@ impl Chains {
         from_fn(|lane| (random[lane / 2] >> (lane % 2 * 32)) as u32)
     }
 
-    /// The tail of the point at each chain's rank, or past the last rank that of its wall.
+    /// The tail of the point at each chain's rank, or past the last rank the tail from the cube's boundary.
     #[inline(always)]
     fn tails(&self, sorted: &[(u32, f32)], ranks: &[i32; WIDTH], masses: &Masses, chances: &[u32; WIDTH]) -> Tails {
         let weights = self.weights.get::<f32>();
         let exponential = &*EXPONENTIAL;
-        let mut tails = Tails { anchors: IS_OPEN, weights: masses.walls, lengths: [0.0; WIDTH] };
+        let mut tails = Tails { anchors: IS_OPEN, weights: masses.boundary, lengths: [0.0; WIDTH] };
         for lane in 0..WIDTH {
             if let Some(&(_, x)) = sorted.get(ranks[lane] as usize) {
                 // An open box ends just before its point.

@@ -10,7 +10,7 @@ use super::pool::Pool;
 use super::rough::exp2;
 
 pub struct Tied {
-    /// Box after box: each face's place in the cloud's values, or a place past them for a wall.
+    /// Box after box: each face's index in the cloud's values, or an index past them for the cube's boundary.
     anchors: Vec<u32>,
     counts: Vec<f32>,
 }
