@@ -1,4 +1,4 @@
-//! What every subject needs: errors, threads, vector lanes, memory limits, and points in and out.
+//! What the rest of the core needs: errors, threads, vector lanes, memory limits, and points in and out.
 
 mod cgroup;
 pub mod cores;

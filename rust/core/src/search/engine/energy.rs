@@ -54,8 +54,8 @@ impl Energy {
             pairs.measure(start, point);
             pairs.lacks.iter().copied().fold(start.dimension as f32, f32::min)
         };
-        let usual = sample.clone().map(nearest).sum::<f32>() / sample.len() as f32;
-        let reach = (tuning::PUSHING_REACH * usual).max(1e-12);
+        let baseline = sample.clone().map(nearest).sum::<f32>() / sample.len() as f32;
+        let reach = (tuning::PUSHING_REACH * baseline).max(1e-12);
         Self { kernel: Balanced::new(start.dimension), weights, strength, reach, stiffness }
     }
 

@@ -129,8 +129,8 @@ pub fn part_close_pairs(set: Hypercube, run: &mut Run) -> Hypercube {
         return set;
     }
     let Ok(mut swaps) = Swaps::new(Gaps { reach: 0.0 }, set.clone(), run) else { return set };
-    let usual = (set.given..set.n).filter_map(|point| nearest_before(&swaps, point)).sum::<f32>() / new as f32;
-    swaps.kernel.reach = tuning::CLOSE_PAIR * usual;
+    let baseline = (set.given..set.n).filter_map(|point| nearest_before(&swaps, point)).sum::<f32>() / new as f32;
+    swaps.kernel.reach = tuning::CLOSE_PAIR * baseline;
     let mut tried = 0;
     while (tried as f32) < tuning::QUENCHING_SWAPS * (set.n * s) as f32 && !run.team.stopped() {
         tried += swaps.stir(0.0, run);
