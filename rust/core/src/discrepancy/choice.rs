@@ -4,7 +4,7 @@ use super::branch::Branch;
 use super::cell::Cell;
 use super::line::Line;
 use super::plane::Plane;
-use super::queue::{Desk, Queue};
+use super::queue::{Queue, Worker};
 use super::ranks::{Axis, MAX_COORDINATES, Ranked};
 use super::stream;
 use super::sweep::{self, Sweep};
@@ -119,13 +119,13 @@ impl Engine {
     /// Works through the queue on every thread of `team`, pausing after `seconds` of the run.
     /// `narrow` is [`super::Goal::anytime`].
     pub fn work(&self, ranked: &Ranked, queue: &Queue, team: &Team, seconds: f64, narrow: bool) {
-        let each = |job: &(dyn Fn(&mut Desk) + Sync)| {
-            team.map(0..team.resources.workers, |index| job(&mut Desk::new(queue, *team, index, seconds)));
+        let each = |job: &(dyn Fn(&mut Worker) + Sync)| {
+            team.map(0..team.resources.workers, |index| job(&mut Worker::new(queue, *team, index, seconds)));
         };
         match self {
             Self::Nothing => (),
-            Self::Line(line) => each(&|desk| line.work(ranked, desk)),
-            Self::Plane(plane) => each(&|desk| plane.work(ranked, desk)),
+            Self::Line(line) => each(&|worker| line.work(ranked, worker)),
+            Self::Plane(plane) => each(&|worker| plane.work(ranked, worker)),
             Self::Sweep(sweep) => sweep.work(ranked, queue, team, seconds, narrow),
             Self::Branch(branch) => branch.work(ranked, queue, team, seconds, narrow),
         }

@@ -1,7 +1,7 @@
 //! One dimension: after the sort, one pass over the ranks.
 
 use super::exact::Witness;
-use super::queue::Desk;
+use super::queue::Worker;
 use super::ranks::Ranked;
 use super::sort::distribute;
 use crate::Result;
@@ -18,9 +18,9 @@ impl Line {
         Ok(Self { below: distribute(team, ranks.len(), size, |i| ranks[i] as usize, |_, _| ())? })
     }
 
-    pub fn work(&self, ranked: &Ranked, desk: &mut Desk) {
+    pub fn work(&self, ranked: &Ranked, worker: &mut Worker) {
         const STEP: usize = 1 << 13;
-        while let Some(cell) = desk.take() {
+        while let Some(cell) = worker.take() {
             let (lo, hi) = (cell.lo[0] as usize, cell.hi[0] as usize);
             let end = hi.min(lo + STEP);
             for side in cell.sides() {
@@ -30,8 +30,8 @@ impl Line {
                 let top = (lo..=end).map(score).fold(f64::MIN, f64::max);
                 // Offering the apparent best first spares the rest a trip to the incumbent.
                 for rank in (lo..=end).find(|&rank| score(rank) == top).into_iter().chain(lo..=end) {
-                    if score(rank) >= desk.queue.incumbent.floor() {
-                        desk.queue.incumbent.offer(Witness {
+                    if score(rank) >= worker.queue.incumbent.floor() {
+                        worker.queue.incumbent.offer(Witness {
                             side,
                             count: self.below[rank + 1].into(),
                             corner: vec![ends[rank]],
@@ -39,7 +39,7 @@ impl Line {
                     }
                 }
             }
-            desk.give((end < hi).then(|| cell.strip(0, end + 1, hi)));
+            worker.give((end < hi).then(|| cell.strip(0, end + 1, hi)));
         }
     }
 }

@@ -42,7 +42,7 @@ use crate::unions::union::Union;
 use crate::{Error, Result};
 use choice::Engine;
 use incumbent::Incumbent;
-use queue::{Desk, Queue};
+use queue::{Queue, Worker};
 use stream::Stream;
 
 pub const MAX_DIMENSION: usize = 4096;
@@ -237,7 +237,7 @@ impl Problem {
             return Err(Error::Invalid("only branch and bound has nodes".into()));
         };
         let queue = self.queue(State { witness: worst, cells: Vec::new() }, Goal::EXACT, 1)?;
-        resources.together(watch, |team| branch.count_nodes(ranked, &Desk::new(&queue, *team, 0, f64::INFINITY)))?
+        resources.together(watch, |team| branch.count_nodes(ranked, &Worker::new(&queue, *team, 0, f64::INFINITY)))?
     }
 
     fn run(&self, queue: &Queue, team: &Team) -> Result<()> {

@@ -7,7 +7,7 @@
 
 use super::cell::Cell;
 use super::exact::{Witness, rounding_error};
-use super::queue::Desk;
+use super::queue::Worker;
 use super::ranks::Ranked;
 use super::side::Side;
 use super::sort::deal;
@@ -73,18 +73,18 @@ impl Plane {
         root.strips(0, workers.div_ceil(2)).into_iter().flat_map(sides).collect()
     }
 
-    pub fn work(&self, ranked: &Ranked, desk: &mut Desk) {
-        while let Some(cell) = desk.take() {
+    pub fn work(&self, ranked: &Ranked, worker: &mut Worker) {
+        while let Some(cell) = worker.take() {
             let (lo, hi) = (cell.lo[0] as usize, cell.hi[0] as usize);
             for side in cell.sides() {
                 let mut search =
-                    Search { ranked, side, desk, first: lo, next: lo, terms: Vec::new(), spare: Vec::new() };
+                    Search { ranked, side, worker, first: lo, next: lo, terms: Vec::new(), spare: Vec::new() };
                 if self
-                    .items(ranked, side, &desk.team)
+                    .items(ranked, side, &worker.team)
                     .and_then(|items| search.descend(&Strip { lo, hi, items }))
                     .is_err()
                 {
-                    desk.give([Cell { side: Some(side), ..cell.strip(0, search.next, hi) }]);
+                    worker.give([Cell { side: Some(side), ..cell.strip(0, search.next, hi) }]);
                 }
             }
         }
@@ -107,7 +107,7 @@ impl Plane {
 struct Search<'a> {
     ranked: &'a Ranked,
     side: Side,
-    desk: &'a Desk<'a>,
+    worker: &'a Worker<'a>,
     /// The x ranks from `first` up to `next` are done.
     first: usize,
     next: usize,
@@ -123,7 +123,7 @@ impl Search<'_> {
     }
 
     fn descend(&mut self, strip: &Strip) -> Result<()> {
-        let cpu = self.desk.team.resources.cpu;
+        let cpu = self.worker.team.resources.cpu;
         if strip.hi - strip.lo < NARROW {
             with_lanes!(cpu, |v| self.enumerate(v, strip))?;
             self.next = strip.hi + 1;
@@ -138,7 +138,7 @@ impl Search<'_> {
         }
         with_lanes!(cpu, |v| self.thin(v, strip, &mut parts))?;
         for part in parts {
-            if self.next > self.first && self.desk.should_pause() {
+            if self.next > self.first && self.worker.should_pause() {
                 return Err(Error::Stopped);
             }
             self.descend(&part)?;
@@ -185,7 +185,7 @@ impl Search<'_> {
         let (mut left, mut own) = (v.int(0), v.int(0));
         let mut passed = vec![((to_lo, to_hi), left, v.gt(lo, hi), v.gt(lo, hi)); CHUNK.min(strip.items.len())];
         for items in strip.items.chunks(CHUNK) {
-            self.desk.team.check()?;
+            self.worker.team.check()?;
             let origin = (items[0].count, items.iter().map(|item| item.end).find(|end| !end.is_nan()).unwrap_or(0.0));
             let margin = self.measure(strip, items, origin);
             // A closed box can at best gain every point at no volume; an open one, volume at no point.
@@ -198,7 +198,7 @@ impl Search<'_> {
             {
                 let score = self.side.sign()
                     * (f64::from(origin.0 + count) - self.ranked.n as f64 * origin.1 * self.widths()[rank as usize]);
-                *needed = ((self.desk.queue.incumbent.floor() - score - f64::from(margin)) as f32).next_down();
+                *needed = ((self.worker.queue.incumbent.floor() - score - f64::from(margin)) as f32).next_down();
             }
 
             let (needed, before, passed) = (v.fload(&needed, 0), (left, own), &mut passed[..items.len()]);
@@ -248,12 +248,12 @@ impl Search<'_> {
     /// Scores every candidate at every x of the strip in f32, and the best again in f64.
     #[inline(always)]
     fn enumerate<L: Lanes>(&mut self, v: L, strip: &Strip) -> Result<()> {
-        self.desk.team.check()?;
+        self.worker.team.check()?;
         let margin = self.measure(strip, &strip.items, (0, 0.0));
         let mut tops = [f32::MIN; NARROW];
         for first in (strip.lo..=strip.hi).step_by(L::N) {
             if strip.items.len() > CHUNK {
-                self.desk.team.check()?;
+                self.worker.team.check()?;
             }
             let (ranks, beyond) = self.lanes(v, strip, |lane| first + lane);
             let (past, step) = (v.add(ranks, v.int(1)), v.int(self.side.sign() as i32));
@@ -269,7 +269,7 @@ impl Search<'_> {
         for (x, &top) in (strip.lo..).zip(tops) {
             // Closed boxes with no volume are settled before any engine starts.
             if top >= best - margin
-                && f64::from(top + margin) >= self.desk.queue.incumbent.floor()
+                && f64::from(top + margin) >= self.worker.queue.incumbent.floor()
                 && self.widths()[x] > 0.0
             {
                 self.offer_best(strip, x, f64::from(top - margin))?;
@@ -279,9 +279,9 @@ impl Search<'_> {
     }
 
     fn offer_best(&self, strip: &Strip, x: usize, least: f64) -> Result<()> {
-        let (incumbent, width) = (&self.desk.queue.incumbent, self.widths()[x]);
+        let (incumbent, width) = (&self.worker.queue.incumbent, self.widths()[x]);
         let mut gained = 0;
-        self.desk.team.count_to(strip.items.len(), |i| {
+        self.worker.team.count_to(strip.items.len(), |i| {
             let item = strip.items[i];
             gained += i32::from(item.x <= x as i32);
             let score = self.side.sign() * (f64::from(item.count + gained) - self.ranked.n as f64 * width * item.end);

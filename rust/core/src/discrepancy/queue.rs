@@ -174,8 +174,8 @@ impl Queue {
     }
 }
 
-/// One worker's place at the queue.
-pub struct Desk<'a> {
+/// One thread's handle on the queue, through which it takes cells and gives back what is left of them.
+pub struct Worker<'a> {
     pub queue: &'a Queue,
     pub team: Team<'a>,
     pub index: usize,
@@ -184,7 +184,7 @@ pub struct Desk<'a> {
     served: bool,
 }
 
-impl<'a> Desk<'a> {
+impl<'a> Worker<'a> {
     pub fn new(queue: &'a Queue, team: Team<'a>, index: usize, pause_at: f64) -> Self {
         Self { queue, team, index, pause_at, served: false }
     }
@@ -283,7 +283,7 @@ impl<'a> Desk<'a> {
     }
 }
 
-impl Drop for Desk<'_> {
+impl Drop for Worker<'_> {
     /// Nobody may wait for a worker that has left, even by a panic.
     fn drop(&mut self) {
         self.queue.lock().held[self.index] = None;

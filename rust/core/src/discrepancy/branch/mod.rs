@@ -23,7 +23,7 @@ mod walk;
 use super::cell::Cell;
 use super::local_search::LocalSearch;
 use super::passes::{self, Step};
-use super::queue::{Desk, Queue};
+use super::queue::{Queue, Worker};
 use super::ranks::Ranked;
 use super::side::Side;
 use crate::Result;
@@ -53,34 +53,34 @@ impl Branch {
     pub fn work(&self, ranked: &Ranked, queue: &Queue, team: &Team, seconds: f64, narrow: bool) {
         // The clock tells one slice of a long search from the next, so that climbs differ.
         let seed = queue.elapsed().to_bits();
-        let worker = |index| {
+        let searches_of = |index| {
             (
                 Tree::new(team.resources.cpu, ranked, &self.index, self.allowance()),
                 LocalSearch::new(ranked, &self.index.orders, seed ^ index as u64),
             )
         };
-        let mut workers: Vec<_> = (0..team.resources.workers).map(worker).collect();
+        let mut searches: Vec<_> = (0..team.resources.workers).map(searches_of).collect();
         passes::schedule(queue, team, seconds, narrow, ranked, |step| {
             let share = |hurried| tuning::climbing_share(ranked, &queue.goal, hurried);
-            team.map(workers.iter_mut().enumerate(), |(index, (tree, local_search))| match step {
+            team.map(searches.iter_mut().enumerate(), |(index, (tree, local_search))| match step {
                 Step::Climb { until, pause_at } => {
-                    local_search.work(&Desk::new(queue, *team, index, pause_at), share(true) * until);
+                    local_search.work(&Worker::new(queue, *team, index, pause_at), share(true) * until);
                 }
                 Step::Search { team, pause_at, hurried } => {
-                    work(tree, local_search, &mut Desk::new(queue, team, index, pause_at), share(hurried));
+                    work(tree, local_search, &mut Worker::new(queue, team, index, pause_at), share(hurried));
                 }
             });
         });
     }
 
     /// Searches the whole tree depth first with no annealing, and returns the nodes visited.
-    pub fn count_nodes(&self, ranked: &Ranked, desk: &Desk) -> Result<u64> {
-        let (mut tree, mut nodes) = (Tree::new(desk.team.resources.cpu, ranked, &self.index, usize::MAX), 0);
+    pub fn count_nodes(&self, ranked: &Ranked, worker: &Worker) -> Result<u64> {
+        let (mut tree, mut nodes) = (Tree::new(worker.team.resources.cpu, ranked, &self.index, usize::MAX), 0);
         for side in Side::BOTH {
-            tree.enter(side, &Cell::root(ranked), desk.queue.threshold());
+            tree.enter(side, &Cell::root(ranked), worker.queue.threshold());
             while tree.waiting() > 0 {
-                desk.team.check()?;
-                tree.step(desk);
+                worker.team.check()?;
+                tree.step(worker);
                 nodes += 1;
             }
         }
@@ -89,42 +89,42 @@ impl Branch {
 }
 
 /// The local search gets `share` of the time.
-fn work(tree: &mut Tree, local_search: &mut LocalSearch, desk: &mut Desk, share: f64) {
-    while let Some(cell) = desk.take() {
+fn work(tree: &mut Tree, local_search: &mut LocalSearch, worker: &mut Worker, share: f64) {
+    while let Some(cell) = worker.take() {
         let Some(side) = cell.side else {
-            desk.give([Side::Open, Side::Closed].map(|side| Cell {
+            worker.give([Side::Open, Side::Closed].map(|side| Cell {
                 side: Some(side),
                 share: cell.share / 2.0,
                 ..cell.clone()
             }));
             continue;
         };
-        local_search.work(desk, share * desk.elapsed());
-        tree.enter(side, &cell, desk.queue.threshold());
-        descend(tree, local_search, desk, share);
-        desk.give(tree.leave());
+        local_search.work(worker, share * worker.elapsed());
+        tree.enter(side, &cell, worker.queue.threshold());
+        descend(tree, local_search, worker, share);
+        worker.give(tree.leave());
     }
 }
 
 /// Searches the entered cell until it is done, or it is time to hand the rest back.
-fn descend(tree: &mut Tree, local_search: &mut LocalSearch, desk: &Desk, share: f64) {
-    let began = desk.elapsed();
-    tree.step(desk);
+fn descend(tree: &mut Tree, local_search: &mut LocalSearch, worker: &Worker, share: f64) {
+    let began = worker.elapsed();
+    tree.step(worker);
     // Slices and passes go back to the queue anyway.
-    let now = desk.elapsed();
-    let until = if desk.has_room() && !desk.queue.in_pass() && desk.queue.goal.slice.is_infinite() {
+    let now = worker.elapsed();
+    let until = if worker.has_room() && !worker.queue.in_pass() && worker.queue.goal.slice.is_infinite() {
         now + tuning::stay(now, now - began)
     } else {
         f64::INFINITY
     };
-    while tree.waiting() > 0 && !tree.is_full() && !desk.should_pause() && desk.elapsed() < until {
-        if desk.hungry() && tree.waiting() > 1 {
-            desk.give(tree.shed(1));
+    while tree.waiting() > 0 && !tree.is_full() && !worker.should_pause() && worker.elapsed() < until {
+        if worker.hungry() && tree.waiting() > 1 {
+            worker.give(tree.shed(1));
         }
-        local_search.work(desk, share * desk.elapsed());
+        local_search.work(worker, share * worker.elapsed());
         let mut work = 0;
         while work < tuning::WORK_BETWEEN_LOOKS && tree.waiting() > 0 {
-            work += tree.step(desk);
+            work += tree.step(worker);
         }
     }
 }

@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use crate::Result;
 use crate::discrepancy::exact::{Dyadic, Witness};
-use crate::discrepancy::queue::Desk;
+use crate::discrepancy::queue::Worker;
 use crate::discrepancy::side::Side;
 
 /// A place for one face: the points it adds, and its coordinate.
@@ -16,14 +16,14 @@ pub type Choice = (u64, f64);
 
 /// Offers the best boxes that take one of `choices[j]` on each axis j, beyond `inside` points.
 /// Choices rise, so ties go to the lexicographically first corner.
-pub fn finish(side: Side, inside: u64, choices: &[Vec<Choice>], n: usize, desk: &Desk) -> Result<()> {
+pub fn finish(side: Side, inside: u64, choices: &[Vec<Choice>], n: usize, worker: &Worker) -> Result<()> {
     let mut states = vec![(inside, Dyadic::integer(1), n as f64)];
     // For each axis and state: the state before it, and the coordinate taken.
     let mut trail: Vec<Vec<(usize, f64)>> = Vec::new();
     for choices in choices {
         let mut best: HashMap<u64, ((usize, usize), Dyadic)> = HashMap::new();
         for (from, (count, volume, _)) in states.iter().enumerate() {
-            desk.team.check()?;
+            worker.team.check()?;
             for (pick, &(more, end)) in choices.iter().enumerate() {
                 let volume = volume.clone().times(end);
                 let wins = |(_, known): &(_, Dyadic)| match side {
@@ -44,13 +44,13 @@ pub fn finish(side: Side, inside: u64, choices: &[Vec<Choice>], n: usize, desk: 
             .collect();
     }
     for (mut state, &(count, _, expected)) in states.iter().enumerate() {
-        if side.sign() * (count as f64 - expected) >= desk.queue.incumbent.floor() {
-            desk.team.check()?;
+        if side.sign() * (count as f64 - expected) >= worker.queue.incumbent.floor() {
+            worker.team.check()?;
             let mut corner = vec![0.0; trail.len()];
             for (end, steps) in corner.iter_mut().zip(&trail).rev() {
                 (state, *end) = steps[state];
             }
-            desk.queue.incumbent.offer(Witness { side, count, corner });
+            worker.queue.incumbent.offer(Witness { side, count, corner });
         }
     }
     Ok(())

@@ -7,7 +7,7 @@ use super::tuning;
 use super::walk::Walk;
 use crate::base::simd::{Cpu, Lanes, with_lanes};
 use crate::discrepancy::exact::Witness;
-use crate::discrepancy::queue::Desk;
+use crate::discrepancy::queue::Worker;
 use crate::discrepancy::ranks::Ranked;
 use crate::discrepancy::side::Side;
 
@@ -52,15 +52,16 @@ impl Survey<'_> {
     }
 
     /// Offers the box at the bound's maximum.
-    pub fn probe(&self, desk: &Desk) {
+    pub fn probe(&self, worker: &Worker) {
         let (frame, peaks) = (self.frame, &self.peaks[..self.layout.dimension]);
         let singles = with_lanes!(self.cpu, |v| self.singles_at_peaks(v, frame));
         let entangled = with_lanes!(self.cpu, |v| self.entangled_at_peaks(v, frame));
         let count = ((frame.inside + singles) >> (self.layout.bits - 1)) as u64 + entangled as u64;
         let log_volume: f64 = peaks.iter().map(|&peak| -f64::from(frame.costs.get::<f32>()[peak as usize].abs())).sum();
-        if self.side.sign() * (count as f64 - self.ranked.n as f64 * log_volume.exp()) > desk.queue.incumbent.floor() {
+        if self.side.sign() * (count as f64 - self.ranked.n as f64 * log_volume.exp()) > worker.queue.incumbent.floor()
+        {
             let ranks = peaks.iter().map(|&peak| self.ranks[peak as usize] as usize);
-            desk.queue.incumbent.offer(Witness {
+            worker.queue.incumbent.offer(Witness {
                 side: self.side,
                 count,
                 corner: self.ranked.corner(self.side, ranks),

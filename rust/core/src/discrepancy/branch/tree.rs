@@ -11,7 +11,7 @@ use super::tuning;
 use super::volume::Volume;
 use crate::base::simd::{Cpu, MAX_LANES, with_lanes};
 use crate::discrepancy::cell::Cell;
-use crate::discrepancy::queue::Desk;
+use crate::discrepancy::queue::Worker;
 use crate::discrepancy::ranks::Ranked;
 use crate::discrepancy::side::Side;
 
@@ -153,14 +153,14 @@ impl<'a> Tree<'a> {
     }
 
     /// Visits the deepest waiting node, and returns a measure of the work done.
-    pub fn step(&mut self, desk: &Desk) -> usize {
+    pub fn step(&mut self, worker: &Worker) -> usize {
         let Some(mut node) = self.pending.pop() else { return 0 };
         let start = self.pending_cuts.len() - 2 * self.layout.width;
         let (lo, hi) = self.pending_cuts[start..].split_at(self.layout.width);
         self.cut.lo[..lo.len()].copy_from_slice(lo);
         self.cut.hi[..hi.len()].copy_from_slice(hi);
         self.pending_cuts.truncate(start);
-        let threshold = desk.queue.threshold();
+        let threshold = worker.queue.threshold();
         let unvisited = node;
         if node.upper < threshold || !self.build(&node) {
             return self.layout.width;
@@ -169,7 +169,7 @@ impl<'a> Tree<'a> {
         let work = (frame.stride + frame.height) * self.layout.width;
         // Each stage of a node with millions of points takes long enough to be worth stopping after.
         let cut = (work > tuning::LONG_NODE).then(|| self.cut.clone());
-        let stopped = || cut.is_some() && desk.team.stopped();
+        let stopped = || cut.is_some() && worker.team.stopped();
         if node.depth == 0 && !stopped() {
             self.thin(&mut node);
         }
@@ -178,7 +178,7 @@ impl<'a> Tree<'a> {
             self.cut = cut.unwrap_or_default();
             self.postpone(unvisited);
         } else if let Some((volume, slack)) = outcome {
-            self.expand(node, &volume, slack, desk);
+            self.expand(node, &volume, slack, worker);
         }
         work
     }
@@ -256,12 +256,12 @@ impl<'a> Tree<'a> {
     }
 
     /// Finishes or divides a tightened node.
-    fn expand(&mut self, mut node: Node, volume: &Volume, slack: f64, desk: &Desk) {
+    fn expand(&mut self, mut node: Node, volume: &Volume, slack: f64, worker: &Worker) {
         let s = self.layout.dimension;
         let (survey, frame) = (self.survey(&node), &self.frames[node.depth]);
         let (entangled, entries, height) = (frame.points > 0, frame.entries, frame.height);
         let (axis, second) = if entangled {
-            survey.probe(desk);
+            survey.probe(worker);
             // The first step on a cell always divides it, so that a search in short slices ends.
             if node.depth > 0 && tuning::bounds_again(volume.sag(), slack, survey.range() / volume.whole) {
                 return self.postpone(Node { depth: node.depth + 1, ..node });
@@ -272,7 +272,7 @@ impl<'a> Tree<'a> {
             let widest =
                 (0..s).max_by_key(|&j| choices[j].len()).filter(|&j| choices[j].len() > tuning::most_choices(s));
             let inside = (frame.inside / self.layout.unit()) as u64;
-            if widest.is_none() && separable::finish(self.side, inside, &choices, self.ranked.n, desk).is_ok() {
+            if widest.is_none() && separable::finish(self.side, inside, &choices, self.ranked.n, worker).is_ok() {
                 return;
             }
             (widest, None)

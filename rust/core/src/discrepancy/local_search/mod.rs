@@ -8,7 +8,7 @@ mod tuning;
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::queue::Desk;
+use super::queue::Worker;
 use super::ranks::{Axis, Order, Ranked};
 use super::side::Side;
 use climb::{Climber, Peak};
@@ -33,27 +33,27 @@ impl<'a> LocalSearch<'a> {
     }
 
     /// Takes turns until they have had `seconds` of each worker's time.
-    pub fn work(&mut self, desk: &Desk, seconds: f64) {
-        let (workers, (climbs, nanoseconds)) = (desk.team.resources.workers as f64, &desk.queue.climbs);
+    pub fn work(&mut self, worker: &Worker, seconds: f64) {
+        let (workers, (climbs, nanoseconds)) = (worker.team.resources.workers as f64, &worker.queue.climbs);
         let spent = || nanoseconds.load(Relaxed) as f64 * 1e-9;
-        while !desk.queue.in_pass()
-            && (climbs.load(Relaxed) < 2 || (spent() < seconds * workers && !desk.should_pause()))
+        while !worker.queue.in_pass()
+            && (climbs.load(Relaxed) < 2 || (spent() < seconds * workers && !worker.should_pause()))
         {
-            let (began, count) = (desk.elapsed(), climbs.fetch_add(1, Relaxed) as usize);
-            self.hunt(desk, spent());
-            if let Some(peak) = self.climb(desk, count) {
-                desk.queue.incumbent.offer(peak.witness(self.ranked));
+            let (began, count) = (worker.elapsed(), climbs.fetch_add(1, Relaxed) as usize);
+            self.hunt(worker, spent());
+            if let Some(peak) = self.climb(worker, count) {
+                worker.queue.incumbent.offer(peak.witness(self.ranked));
                 self.keep(peak);
             }
             self.turns += 1;
-            nanoseconds.fetch_add(((desk.elapsed() - began) * 1e9) as u64, Relaxed);
+            nanoseconds.fetch_add(((worker.elapsed() - began) * 1e9) as u64, Relaxed);
         }
     }
 
     /// Looks for needles of the next cost, once the workers' climbs have spent about as long as that takes.
-    fn hunt(&mut self, desk: &Desk, spent: f64) {
+    fn hunt(&mut self, worker: &Worker, spent: f64) {
         let (s, cost) = (self.ranked.dimension(), self.cost + 1);
-        let least = tuning::FAINTEST * desk.queue.incumbent.floor() / self.ranked.n as f64;
+        let least = tuning::FAINTEST * worker.queue.incumbent.floor() / self.ranked.n as f64;
         if s < tuning::LEAST_DIMENSION
             || self.turns < tuning::FIRST_CLIMBS
             || least * (cost as f64).exp2() > 1.0
@@ -64,15 +64,15 @@ impl<'a> LocalSearch<'a> {
         self.cost = cost;
         self.sample = self.sample.take().or_else(|| Sample::new(self.ranked, &mut self.climber.rng));
         if let Some(sample) = &self.sample {
-            self.needles.extend(sample.hunt(cost, least, (desk.index, desk.team.resources.workers), &desk.team));
+            self.needles.extend(sample.hunt(cost, least, (worker.index, worker.team.resources.workers), &worker.team));
             self.needles.sort_by(|a, b| a.weight.total_cmp(&b.weight));
         }
     }
 
-    fn climb(&mut self, desk: &Desk, count: usize) -> Option<Peak> {
-        let (rng, s, team) = (&mut self.climber.rng, self.ranked.dimension(), &desk.team);
+    fn climb(&mut self, worker: &Worker, count: usize) -> Option<Peak> {
+        let (rng, s, team) = (&mut self.climber.rng, self.ranked.dimension(), &worker.team);
         let (heat, sweeps) =
-            (tuning::heat(desk.queue.incumbent.floor(), s, rng.f64()), rng.usize(tuning::sweeps(count)));
+            (tuning::heat(worker.queue.incumbent.floor(), s, rng.f64()), rng.usize(tuning::sweeps(count)));
         // Of eight turns, six go to needles while there are any. Otherwise five go to the elite.
         let turn = if self.turns < tuning::FIRST_CLIMBS { 0 } else { self.turns % 8 };
         if turn % 4 > 0
@@ -94,7 +94,7 @@ impl<'a> LocalSearch<'a> {
         }
         // Two climbs in three go to the side of the incumbent.
         let draw = if count < 2 { count } else { rng.usize(..6) };
-        let side = Side::BOTH.get(draw).copied().unwrap_or_else(|| desk.queue.incumbent.witness().side);
+        let side = Side::BOTH.get(draw).copied().unwrap_or_else(|| worker.queue.incumbent.witness().side);
         let exponent = (0.4 + 3.0 * rng.f64() * rng.f64()) / s as f64;
         let end = |axis: &Axis| {
             axis.ends(side)[((libm::pow(rng.f64(), exponent) * axis.size() as f64) as usize).min(axis.size() - 1)]

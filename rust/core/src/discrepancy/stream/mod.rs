@@ -27,7 +27,7 @@ use std::sync::atomic::AtomicU64;
 use super::cell::Cell;
 use super::exact::Witness;
 use super::incumbent::Incumbent;
-use super::queue::{Desk, Queue};
+use super::queue::{Queue, Worker};
 use super::side::Side;
 use super::state::State;
 use super::sweep::Tree;
@@ -126,17 +126,17 @@ impl Stream {
         let shared =
             Shared { set: &self.set, room: self.room, scratch: Spares::default(), promised: AtomicU64::new(0) };
         team.each(|index| {
-            let mut desk = Desk::new(queue, *team, index, seconds);
+            let mut worker = Worker::new(queue, *team, index, seconds);
             let mut tree = Tree::default();
             let mut has_progressed = false;
-            while let Some(cell) = desk.take() {
-                let visit = Visit::new(&shared, &cell, &desk);
+            while let Some(cell) = worker.take() {
+                let visit = Visit::new(&shared, &cell, &worker);
                 let rest = visit.run(&mut tree).unwrap_or_else(|error| {
-                    desk.report(error);
+                    worker.report(error);
                     // Runs that are all too short for this region should still get somewhere.
                     if has_progressed { vec![cell.clone()] } else { visit.halves() }
                 });
-                desk.give(rest);
+                worker.give(rest);
                 has_progressed = true;
             }
         });

@@ -15,7 +15,7 @@ use crate::base::memory;
 use crate::base::spares::Spares;
 use crate::base::team::Team;
 use crate::discrepancy::cell::Cell;
-use crate::discrepancy::queue::Desk;
+use crate::discrepancy::queue::Worker;
 use crate::discrepancy::sweep::Tree;
 use crate::{Error, Result};
 
@@ -36,15 +36,15 @@ pub struct Visit<'a> {
     shared: &'a Shared<'a>,
     cell: &'a Cell,
     region: Region,
-    desk: &'a Desk<'a>,
+    worker: &'a Worker<'a>,
     planner: Planner<'a>,
 }
 
 impl<'a> Visit<'a> {
-    pub fn new(shared: &'a Shared<'a>, cell: &'a Cell, desk: &'a Desk<'a>) -> Self {
+    pub fn new(shared: &'a Shared<'a>, cell: &'a Cell, worker: &'a Worker<'a>) -> Self {
         let is_first = cell.upper >= shared.set.n as f64;
-        let planner = Planner::new(shared.set, desk.queue.threshold(), is_first, desk.team.resources.workers);
-        Self { shared, cell, region: Region::of(cell), desk, planner }
+        let planner = Planner::new(shared.set, worker.queue.threshold(), is_first, worker.team.resources.workers);
+        Self { shared, cell, region: Region::of(cell), worker, planner }
     }
 
     /// Returns what is left of the cell. A region that is too large for a leaf, or for the memory, is halved.
@@ -58,7 +58,7 @@ impl<'a> Visit<'a> {
         };
         match rest {
             Err(Error::TooLarge(_))
-                if is_divisible && memory::fits(self.desk.team.resources.workers as f64 * SMALL_VISIT) =>
+                if is_divisible && memory::fits(self.worker.team.resources.workers as f64 * SMALL_VISIT) =>
             {
                 Ok(self.halves())
             }
@@ -102,7 +102,7 @@ impl<'a> Visit<'a> {
     fn lay(&self, shape: &Shape, cost: f64) -> Result<Vec<Cell>> {
         let set = self.shared.set;
         let mesh = Mesh::new(self.region, set.unit, shape);
-        self.desk.with_help(cost > tuning::LONG_VISIT, |team| {
+        self.worker.with_help(cost > tuning::LONG_VISIT, |team| {
             let bytes = plan::mesh_bytes(set, &self.region, shape, team.resources.workers);
             let groups = self.with_memory(bytes, || self.survivors(&mesh, team))?;
             let share =
@@ -116,8 +116,9 @@ impl<'a> Visit<'a> {
 
     /// Surveys a mesh, and groups the cells that it does not rule out.
     fn survivors(&self, mesh: &Mesh, team: &Team) -> Result<Vec<Group>> {
-        let (set, queue) = (self.shared.set, self.desk.queue);
-        let report = |done: f64| self.desk.hold((self.cell.upper, self.cell.share * (1.0 - tuning::MESH_SHARE * done)));
+        let (set, queue) = (self.shared.set, self.worker.queue);
+        let report =
+            |done: f64| self.worker.hold((self.cell.upper, self.cell.share * (1.0 - tuning::MESH_SHARE * done)));
         let survey = Survey::new(set, mesh, self.inside(team)?, &self.shared.scratch, team, &report)?;
         survey.offer(&queue.incumbent, team)?;
         let has_every_unit = self.region.axes().all(|j| mesh.cells[j] * set.unit == self.region.width(j));
@@ -127,7 +128,7 @@ impl<'a> Visit<'a> {
         }
         let mut survivors = survey.survivors(queue.threshold(), team)?;
         if !survivors.is_empty() {
-            let planner = Planner::new(set, queue.threshold(), false, self.desk.team.resources.workers);
+            let planner = Planner::new(set, queue.threshold(), false, self.worker.team.resources.workers);
             Grouper { survey: &survey, planner, team }.join(&mut survivors, &mut groups)?;
         }
         Ok(groups)
@@ -136,11 +137,11 @@ impl<'a> Visit<'a> {
     /// Has the sweep finish the region.
     fn finish(&self, tree: &mut Tree) -> Result<()> {
         let &Shared { set, room, ref scratch, .. } = self.shared;
-        let team = &self.desk.team.member();
+        let team = &self.worker.team.member();
         self.with_memory(leaf::bytes(set, &self.region, room), || {
             let leaf = scratch.lend(|edges| Leaf::gather(set, self.region, room, &mut edges.tile.walk, team))?;
             let (ranked, root) = leaf.into_node(self.inside(team)?);
-            tree.settle(&ranked, root, self.cell.upper, self.desk)
+            tree.settle(&ranked, root, self.cell.upper, self.worker)
         })
     }
 }

@@ -23,7 +23,7 @@ mod tuning;
 
 use super::local_search::LocalSearch;
 use super::passes::{self, Step};
-use super::queue::{Desk, Queue};
+use super::queue::{Queue, Worker};
 use super::ranks::{Order, Ranked};
 use crate::Result;
 use crate::base::spares::Spares;
@@ -54,35 +54,36 @@ impl Sweep {
             // A level prunes as well as any box that the local search could find.
             let needs_a_box = queue.goal.level == 0.0 && queue.share_waiting().is_some_and(|share| share > 0.99);
             team.each(|index| {
-                let mut desk = Desk::new(queue, search, index, pause_at);
+                let mut worker = Worker::new(queue, search, index, pause_at);
                 if let Some(orders) = self.orders.as_ref().filter(|_| needs_a_box) {
-                    LocalSearch::new(ranked, orders, index as u64).work(&desk, tuning::local_search_time(ranked, team));
+                    LocalSearch::new(ranked, orders, index as u64)
+                        .work(&worker, tuning::local_search_time(ranked, team));
                 }
-                trees.lend(|tree| descend(tree, ranked, &mut desk));
+                trees.lend(|tree| descend(tree, ranked, &mut worker));
             });
         });
     }
 }
 
-fn descend(tree: &mut Tree, ranked: &Ranked, desk: &mut Desk) {
+fn descend(tree: &mut Tree, ranked: &Ranked, worker: &mut Worker) {
     let s = ranked.dimension();
-    while let Some(cell) = desk.take() {
+    while let Some(cell) = worker.take() {
         tree.enter(&cell);
-        tree.step(ranked, desk);
+        tree.step(ranked, worker);
         let mut told = 0.0;
         while tree.waiting() > 0 {
-            if desk.elapsed() > told + 0.01 {
-                desk.hold(tree.outlook());
-                told = desk.elapsed();
+            if worker.elapsed() > told + 0.01 {
+                worker.hold(tree.outlook());
+                told = worker.elapsed();
             }
-            tree.step(ranked, desk);
-            if desk.should_pause() {
+            tree.step(ranked, worker);
+            if worker.should_pause() {
                 break;
             }
-            if desk.hungry() && tree.waiting() > 1 {
-                desk.give(tree.shed(s, 1));
+            if worker.hungry() && tree.waiting() > 1 {
+                worker.give(tree.shed(s, 1));
             }
         }
-        desk.give(tree.shed(s, tree.waiting()));
+        worker.give(tree.shed(s, tree.waiting()));
     }
 }

@@ -12,7 +12,7 @@ use crate::base::memory;
 use crate::base::team::Team;
 use crate::discrepancy::cell::Cell;
 use crate::discrepancy::exact::rounding_error;
-use crate::discrepancy::queue::{Desk, Queue};
+use crate::discrepancy::queue::{Queue, Worker};
 use crate::discrepancy::ranks::Ranked;
 use crate::discrepancy::side::Side;
 use crate::{Error, Result};
@@ -74,7 +74,7 @@ impl Tree {
 
     /// Searches all corners of `root`, which stands in for the points that `ranked` does not list. If the
     /// run ends first, nothing is left waiting.
-    pub fn settle(&mut self, ranked: &Ranked, root: Node, upper: f64, desk: &Desk) -> Result<()> {
+    pub fn settle(&mut self, ranked: &Ranked, root: Node, upper: f64, worker: &Worker) -> Result<()> {
         if self.frames.is_empty() {
             self.frames.push(Frame::default());
         }
@@ -82,11 +82,11 @@ impl Tree {
         self.survivors.clear();
         self.pending.push(Part { depth: 1, span: Span::of(&Cell::root(ranked)), upper, share: 0.0, group: None });
         while self.waiting() > 0 {
-            if desk.team.stopped() || desk.queue.has_enough() {
+            if worker.team.stopped() || worker.queue.has_enough() {
                 self.pending.clear();
                 return Err(Error::Stopped);
             }
-            self.step(ranked, desk);
+            self.step(ranked, worker);
         }
         Ok(())
     }
@@ -108,32 +108,32 @@ impl Tree {
     }
 
     /// Takes on the deepest part. After two steps, all that waits is smaller than that part.
-    pub fn step(&mut self, ranked: &Ranked, desk: &Desk) {
+    pub fn step(&mut self, ranked: &Ranked, worker: &Worker) {
         let Some(mut part) = self.pending.pop() else { return };
         if let Some(group) = &part.group {
             self.survivors.truncate(group.survivors.end);
         }
-        if let Err(error) = self.visit(ranked, &mut part, desk) {
-            desk.report(error);
+        if let Err(error) = self.visit(ranked, &mut part, worker) {
+            worker.report(error);
             self.pending.push(part);
         }
     }
 
-    fn visit(&mut self, ranked: &Ranked, part: &mut Part, desk: &Desk) -> Result<()> {
-        if part.upper < desk.queue.threshold() {
+    fn visit(&mut self, ranked: &Ranked, part: &mut Part, worker: &Worker) -> Result<()> {
+        if part.upper < worker.queue.threshold() {
             return Ok(());
         }
         if let Some(group) = part.group.clone() {
-            let Some((narrowed, lo, hi)) = self.gather(part, group, desk.queue.threshold()) else { return Ok(()) };
+            let Some((narrowed, lo, hi)) = self.gather(part, group, worker.queue.threshold()) else { return Ok(()) };
             *part = narrowed;
             let Some(Group { frame, survivors, .. }) = &part.group else { return Ok(()) };
             if let Some(axis) = tuning::axis_to_part(&self.frames[*frame].mesh, &lo, &hi, survivors.len()) {
-                return self.part_group(ranked, part, axis, lo[axis].midpoint(hi[axis]), desk);
+                return self.part_group(ranked, part, axis, lo[axis].midpoint(hi[axis]), worker);
             }
         }
-        self.build(ranked, part, desk)?;
-        self.frames[part.depth].node.merge_slots(tuning::merging_pays, &mut self.moves, &desk.team)?;
-        self.examine(ranked, part, desk)
+        self.build(ranked, part, worker)?;
+        self.frames[part.depth].node.merge_slots(tuning::merging_pays, &mut self.moves, &worker.team)?;
+        self.examine(ranked, part, worker)
     }
 
     /// Drops the survivors below `threshold`. Returns the others as a part, with the cells that they span.
@@ -166,11 +166,11 @@ impl Tree {
     }
 
     /// Divides a group into the cells up to `middle` on an axis, and those after it.
-    fn part_group(&mut self, ranked: &Ranked, part: &Part, axis: usize, middle: u8, desk: &Desk) -> Result<()> {
+    fn part_group(&mut self, ranked: &Ranked, part: &Part, axis: usize, middle: u8, worker: &Worker) -> Result<()> {
         let Some(Group { frame, survivors, mut halvings }) = part.group.clone() else { return Ok(()) };
         let mut parent = Part { group: None, ..*part };
         if tuning::rebuilding_pays(halvings, survivors.len(), self.frames[part.depth - 1].node.entangled) {
-            self.build(ranked, part, desk)?;
+            self.build(ranked, part, worker)?;
             (parent.depth, halvings) = (part.depth + 1, 0);
         }
         let mut cut = survivors.start;
@@ -194,7 +194,7 @@ impl Tree {
         Ok(())
     }
 
-    fn build(&mut self, ranked: &Ranked, part: &Part, desk: &Desk) -> Result<()> {
+    fn build(&mut self, ranked: &Ranked, part: &Part, worker: &Worker) -> Result<()> {
         if self.frames.len() == part.depth {
             self.frames.push(Frame::default());
         }
@@ -205,15 +205,15 @@ impl Tree {
         if growth > UNCOUNTED_GROWTH {
             // The other workers may be about to grow as much.
             let bytes =
-                desk.team.resources.workers as f64 * (growth as f64 + scratch_bytes(points, ranked.dimension()));
+                worker.team.resources.workers as f64 * (growth as f64 + scratch_bytes(points, ranked.dimension()));
             memory::require(bytes, "the search", "use fewer workers or fewer points")?;
         }
-        desk.with_help(tuning::is_long(points, 0.0), |team| node.build(ranked, parent, &part.span, team))
+        worker.with_help(tuning::is_long(points, 0.0), |team| node.build(ranked, parent, &part.span, team))
     }
 
     /// Finishes a part whose frame is built, or lays a mesh over it, or halves it.
-    fn examine(&mut self, ranked: &Ranked, part: &Part, desk: &Desk) -> Result<()> {
-        let (queue, node) = (desk.queue, &self.frames[part.depth].node);
+    fn examine(&mut self, ranked: &Ranked, part: &Part, worker: &Worker) -> Result<()> {
+        let (queue, node) = (worker.queue, &self.frames[part.depth].node);
         // No box has more points or more volume than the highest, nor less than the lowest.
         let closed = (node.inside + node.undecided as u64) as f64 - node.volumes(ranked, Side::Closed).0;
         let open = node.volumes(ranked, Side::Open).1 - node.inside as f64;
@@ -224,7 +224,7 @@ impl Tree {
         let plan = Plan::new(ranked, node, queue.threshold());
         let is_long = tuning::is_long(node.entangled, plan.work);
         let child = Part { depth: part.depth + 1, upper, group: None, ..*part };
-        desk.with_help(is_long && !plan.lists, |team| self.follow(ranked, &plan, child, queue, team))
+        worker.with_help(is_long && !plan.lists, |team| self.follow(ranked, &plan, child, queue, team))
     }
 
     /// Carries out the plan for the frame above `child`, which is all of that frame.
