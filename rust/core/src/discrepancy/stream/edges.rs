@@ -11,7 +11,7 @@
 
 use std::ops::Range;
 
-use super::tile::{Course, Tile};
+use super::tile::{AxisSweep, Tile};
 use super::tuning;
 use crate::Result;
 use crate::base::simd::{Buffer, Lanes, with_lanes};
@@ -55,27 +55,27 @@ pub struct Edges {
 
 impl Edges {
     /// Sweeps some neighbouring cells of the swept axis, and calls `tell` after each.
-    pub fn sweep(&mut self, course: &Course, cells: Range<usize>, tell: impl Fn()) -> Result<Vec<Slab>> {
-        let Course { set, mesh, swept, layer, .. } = *course;
+    pub fn sweep(&mut self, sweep: &AxisSweep, cells: Range<usize>, tell: impl Fn()) -> Result<Vec<Slab>> {
+        let AxisSweep { set, mesh, swept, layer, .. } = *sweep;
         self.areas = mesh.products(layer, set.n as f64, |_, interval| set.start(interval));
         self.rough_areas.grow(layer.len);
         for (rough, &area) in self.rough_areas.get_mut::<f32>().iter_mut().zip(&self.areas) {
             *rough = area as f32;
         }
-        self.tile.start(course, mesh.vertex(swept, cells.start));
-        let slabs = cells.map(|cell| self.cross(course, mesh.vertex(swept, cell)..mesh.vertex(swept, cell + 1)));
+        self.tile.start(sweep, mesh.vertex(swept, cells.start));
+        let slabs = cells.map(|cell| self.cross(sweep, mesh.vertex(swept, cell)..mesh.vertex(swept, cell + 1)));
         slabs.inspect(|_| tell()).collect()
     }
 
-    fn cross(&mut self, course: &Course, slab: Range<usize>) -> Result<Slab> {
-        let Course { set, layer, team, .. } = *course;
+    fn cross(&mut self, sweep: &AxisSweep, slab: Range<usize>) -> Result<Slab> {
+        let AxisSweep { set, layer, team, .. } = *sweep;
         for table in [&mut self.counts].into_iter().chain(&mut self.rises) {
             table.clear();
             table.resize(layer.len, 0.0);
         }
         for start in slab.clone().step_by(STRETCH / set.size) {
             let intervals = start..slab.end.min(start + STRETCH / set.size);
-            self.cross_stretch(course, intervals.clone())?;
+            self.cross_stretch(sweep, intervals.clone())?;
             // A rise in f32 takes at most five roundings by 2^-24 of the stretch's points or its volume.
             let mass = (intervals.len() + set.unit) * set.size;
             let margin = 4.0 * f64::from(f32::EPSILON) * mass as f64;
@@ -87,12 +87,12 @@ impl Edges {
         for ((rise, area), count) in self.rises[1].iter_mut().zip(&self.areas).zip(&self.counts) {
             *rise = most(*rise, area * width - count);
         }
-        self.add_lines(course, slab);
-        Ok(with_lanes!(team.resources.cpu, |_v| self.join_edges(course, width)))
+        self.add_lines(sweep, slab);
+        Ok(with_lanes!(team.resources.cpu, |_v| self.join_edges(sweep, width)))
     }
 
-    fn cross_stretch(&mut self, course: &Course, stretch: Range<usize>) -> Result<()> {
-        let Course { set, mesh, layer, team, .. } = *course;
+    fn cross_stretch(&mut self, sweep: &AxisSweep, stretch: Range<usize>) -> Result<()> {
+        let AxisSweep { set, mesh, layer, team, .. } = *sweep;
         for table in &mut self.stretch {
             table.grow(layer.len);
         }
@@ -103,8 +103,8 @@ impl Edges {
         for start in stretch.clone().step_by(length) {
             team.check_after(length * (layer.len * mesh.steps + set.size))?;
             let intervals = start..stretch.end.min(start + length);
-            self.list_steps(course, intervals.clone(), set.start(stretch.start));
-            let entering = self.tile.count(course, intervals)?;
+            self.list_steps(sweep, intervals.clone(), set.start(stretch.start));
+            let entering = self.tile.count(sweep, intervals)?;
             with_lanes!(team.resources.cpu, |v| take_steps(
                 v,
                 entering,
@@ -116,8 +116,8 @@ impl Edges {
         Ok(())
     }
 
-    fn list_steps(&mut self, course: &Course, intervals: Range<usize>, origin: f64) {
-        let Course { set, mesh, swept, .. } = *course;
+    fn list_steps(&mut self, sweep: &AxisSweep, intervals: Range<usize>, origin: f64) {
+        let AxisSweep { set, mesh, swept, .. } = *sweep;
         let (axis, batch) = (&set.axes[swept], set.size / mesh.steps);
         self.steps.clear();
         for interval in intervals {
@@ -141,8 +141,8 @@ impl Edges {
         }
     }
 
-    fn add_lines(&mut self, course: &Course, slab: Range<usize>) {
-        let Course { set, mesh, swept, layer, .. } = *course;
+    fn add_lines(&mut self, sweep: &AxisSweep, slab: Range<usize>) {
+        let AxisSweep { set, mesh, swept, layer, .. } = *sweep;
         let lines = set.axes[swept].lines(slab);
         if lines.is_empty() {
             return;
@@ -168,8 +168,8 @@ impl Edges {
     }
 
     #[inline(always)]
-    fn join_edges(&self, course: &Course, width: f64) -> Slab {
-        let Course { mesh, swept, layer, .. } = *course;
+    fn join_edges(&self, sweep: &AxisSweep, width: f64) -> Slab {
+        let AxisSweep { mesh, swept, layer, .. } = *sweep;
         let diagonal = layer.diagonal();
         let closed = join(&self.rises[0], &self.areas, width, diagonal);
         let open = join(&self.rises[1], &self.counts, 1.0, diagonal);

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use super::edges::{Edges, Slab};
 use super::mesh::Mesh;
 use super::set::Set;
-use super::tile::Course;
+use super::tile::AxisSweep;
 use super::tuning;
 use crate::Result;
 use crate::base::spares::Spares;
@@ -57,8 +57,8 @@ impl<'a> Survey<'a> {
         let (crossed, all) = (AtomicUsize::new(0), mesh.cells.iter().sum::<usize>());
         let tell = || report((crossed.fetch_add(1, Relaxed) + 1) as f64 / all as f64);
         let swept = team.try_map(runs, |(swept, cells)| {
-            let course = Course { set, mesh, swept, layer: &layers[swept], team: &member };
-            Ok((swept, scratch.lend(|edges| edges.sweep(&course, cells, tell))?))
+            let sweep = AxisSweep { set, mesh, swept, layer: &layers[swept], team: &member };
+            Ok((swept, scratch.lend(|edges| edges.sweep(&sweep, cells, tell))?))
         })?;
         let mut slabs: Vec<Vec<Slab>> = layers.iter().map(|_| Vec::new()).collect();
         swept.into_iter().for_each(|(j, run)| slabs[j].extend(run));

@@ -11,9 +11,9 @@ use crate::base::simd::{Buffer, Lanes, with_lanes};
 use crate::base::team::Team;
 use crate::discrepancy::sweep::{Layer, accumulate_along};
 
-/// One of the sweeps over a mesh.
+/// The sweep over a mesh along one of its axes.
 #[derive(Clone, Copy)]
-pub struct Course<'a> {
+pub struct AxisSweep<'a> {
     pub set: &'a Set,
     pub mesh: &'a Mesh,
     pub swept: usize,
@@ -34,36 +34,36 @@ pub struct Tile {
 
 impl Tile {
     /// Gets ready for a sweep from an interval on.
-    pub fn start(&mut self, course: &Course, interval: usize) {
+    pub fn start(&mut self, sweep: &AxisSweep, interval: usize) {
         self.dual.block = 0..0;
-        if course.mesh.bands.is_none() {
-            self.walk.seek(course.team.resources.cpu, course.set, course.swept, interval);
-            self.offsets.resize(course.layer.axes().len(), [0; _]);
-            for (offsets, &j) in self.offsets.iter_mut().zip(course.layer.axes()) {
-                for (offset, vertex) in offsets.iter_mut().zip(&course.mesh.marks(j).after) {
-                    *offset = vertex * course.layer.strides[j] as u32;
+        if sweep.mesh.bands.is_none() {
+            self.walk.seek(sweep.team.resources.cpu, sweep.set, sweep.swept, interval);
+            self.offsets.resize(sweep.layer.axes().len(), [0; _]);
+            for (offsets, &j) in self.offsets.iter_mut().zip(sweep.layer.axes()) {
+                for (offset, vertex) in offsets.iter_mut().zip(&sweep.mesh.marks(j).after) {
+                    *offset = vertex * sweep.layer.strides[j] as u32;
                 }
             }
         }
     }
 
     /// Counts the points of the next intervals, and returns a layer for each of their steps.
-    pub fn count(&mut self, course: &Course, intervals: Range<usize>) -> Result<&[i32]> {
-        let words = intervals.len() * course.mesh.steps * course.layer.len;
+    pub fn count(&mut self, sweep: &AxisSweep, intervals: Range<usize>) -> Result<&[i32]> {
+        let words = intervals.len() * sweep.mesh.steps * sweep.layer.len;
         self.counts.grow(words);
         self.counts.get_mut::<i32>()[..words].fill(0);
-        match course.mesh.bands {
-            Some(bands) => self.bin_by_duals(course, bands[course.swept], intervals)?,
-            None => self.bin_by_walking(course, intervals)?,
+        match sweep.mesh.bands {
+            Some(bands) => self.bin_by_duals(sweep, bands[sweep.swept], intervals)?,
+            None => self.bin_by_walking(sweep, intervals)?,
         }
         let counts = &mut self.counts.get_mut::<i32>()[..words];
-        with_lanes!(course.team.resources.cpu, |v| accumulate(v, course.layer, counts));
+        with_lanes!(sweep.team.resources.cpu, |v| accumulate(v, sweep.layer, counts));
         Ok(counts)
     }
 
     /// Counts each point at the first vertex whose box holds it.
-    fn bin_by_walking(&mut self, course: &Course, intervals: Range<usize>) -> Result<()> {
-        let Course { set, mesh, swept, layer, team } = *course;
+    fn bin_by_walking(&mut self, sweep: &AxisSweep, intervals: Range<usize>) -> Result<()> {
+        let AxisSweep { set, mesh, swept, layer, team } = *sweep;
         let batch = set.size / mesh.steps;
         let shifts = std::array::from_fn(|j| if j < set.dimension() { mesh.marks(j).shift } else { 0 });
         let window = Window { region: mesh.region, swept, shifts, batch, lists_all: false };
@@ -85,8 +85,8 @@ impl Tile {
         })
     }
 
-    fn bin_by_duals(&mut self, course: &Course, band: Band, intervals: Range<usize>) -> Result<()> {
-        let Course { set, mesh, swept, layer, team } = *course;
+    fn bin_by_duals(&mut self, sweep: &AxisSweep, band: Band, intervals: Range<usize>) -> Result<()> {
+        let AxisSweep { set, mesh, swept, layer, team } = *sweep;
         let cpu = team.resources.cpu;
         for (interval, histogram) in intervals.zip(self.counts.get_mut::<i32>().chunks_exact_mut(layer.len)) {
             if !self.dual.block.contains(&interval) {

@@ -24,9 +24,9 @@ use std::sync::Mutex;
 
 use super::counts::Tally;
 use super::edges::{Edges, NEVER, most};
+use super::meshed::MeshedNode;
 use super::node::PerAxis;
 use super::overlap::Overlap;
-use super::scene::Scene;
 use super::survey::Survey;
 use crate::Result;
 use crate::base::simd::{Buffer, Cpu, Lanes, MAX_LANES, with_lanes};
@@ -61,23 +61,29 @@ struct Sums {
 
 impl Bound {
     /// After a survey on the same `cpu`, bounds every cell, and appends those that may reach `threshold`.
-    pub fn survivors(&mut self, cpu: Cpu, scene: &Scene, threshold: f64, found: &mut Vec<Survivor>) -> Result<()> {
+    pub fn survivors(
+        &mut self,
+        cpu: Cpu,
+        meshed: &MeshedNode,
+        threshold: f64,
+        found: &mut Vec<Survivor>,
+    ) -> Result<()> {
         let Self { survey, sums, edges } = self;
-        with_lanes!(cpu, |v| sums.start(v, scene, survey));
-        for swept in 0..scene.mesh.dimension {
+        with_lanes!(cpu, |v| sums.start(v, meshed, survey));
+        for swept in 0..meshed.mesh.dimension {
             if swept > 0 {
-                survey.prepare(cpu, scene, swept)?;
+                survey.prepare(cpu, meshed, swept)?;
             }
-            let sweep = Sweep { scene, survey, swept, sums: Mutex::new(sums) };
-            scene.team.try_for_each(scene.team.runs(scene.mesh.cells[swept]), |cells| {
+            let sweep = Sweep { meshed, survey, swept, sums: Mutex::new(sums) };
+            meshed.team.try_for_each(meshed.team.runs(meshed.mesh.cells[swept]), |cells| {
                 edges.lend(|edges| {
                     sweep.survey.tallies.lend(|tally| with_lanes!(cpu, |v| sweep.cross(v, cells, edges, tally)))
                 })
             })?;
         }
         with_lanes!(cpu, |v| {
-            sums.turn_back(v, scene, survey);
-            sums.list_survivors(v, scene, survey, threshold, found);
+            sums.turn_back(v, meshed, survey);
+            sums.list_survivors(v, meshed, survey, threshold, found);
         });
         Ok(())
     }
@@ -85,7 +91,7 @@ impl Bound {
 
 /// A sweep along one axis, whose cells the threads share out.
 struct Sweep<'a> {
-    scene: &'a Scene<'a>,
+    meshed: &'a MeshedNode<'a>,
     survey: &'a Survey,
     swept: usize,
     sums: Mutex<&'a mut Sums>,
@@ -94,11 +100,11 @@ struct Sweep<'a> {
 impl Sweep<'_> {
     #[inline(always)]
     fn cross<L: Lanes>(&self, v: L, cells: Range<usize>, edges: &mut Edges, tally: &mut Tally) -> Result<()> {
-        let &Self { scene, survey, swept, .. } = self;
+        let &Self { meshed, survey, swept, .. } = self;
         for cell in cells {
-            scene.team.check_after(survey.layer.len * scene.mesh.steps[swept] / 8 + scene.node.entangled)?;
-            edges.sweep(v, scene, survey, tally, swept, cell);
-            lock(&self.sums).add_edges(v, scene, survey, edges, swept, cell);
+            meshed.team.check_after(survey.layer.len * meshed.mesh.steps[swept] / 8 + meshed.node.entangled)?;
+            edges.sweep(v, meshed, survey, tally, swept, cell);
+            lock(&self.sums).add_edges(v, meshed, survey, edges, swept, cell);
         }
         Ok(())
     }
@@ -109,13 +115,13 @@ impl Sums {
     fn list_survivors<L: Lanes>(
         &self,
         v: L,
-        scene: &Scene,
+        meshed: &MeshedNode,
         survey: &Survey,
         threshold: f64,
         found: &mut Vec<Survivor>,
     ) {
-        let (mesh, layer) = (scene.mesh, &survey.layer);
-        let needed = scene.base.map(|base| v.float(2.0 * scene.below(threshold - base)));
+        let (mesh, layer) = (meshed.mesh, &survey.layer);
+        let needed = meshed.base.map(|base| v.float(2.0 * meshed.below(threshold - base)));
         let [closed, open, low] = self.cells.each_ref().map(|sums| &sums.get::<f32>()[..mesh.cells[0] * layer.len]);
         for start in (0..closed.len()).step_by(L::N) {
             let mut close =
@@ -127,18 +133,18 @@ impl Sums {
                 let mut cell = layer.vertex(at - first * layer.len);
                 cell[0] = first;
                 let overlap = |side: Side| {
-                    let ends = |j: usize| (scene.end(side, j, cell[j]), scene.end(side, j, cell[j] + 1));
-                    Overlap::new(scene.ranked.n, (0..mesh.dimension).map(ends))
+                    let ends = |j: usize| (meshed.end(side, j, cell[j]), meshed.end(side, j, cell[j] + 1));
+                    Overlap::new(meshed.ranked.n, (0..mesh.dimension).map(ends))
                 };
-                let count = |offset: usize| (scene.node.inside + survey.totals(0)[at + offset] as u64) as f64;
-                let mut closed = scene.base[0] + f64::from(closed[at]) / 2.0 + scene.margin;
+                let count = |offset: usize| (meshed.node.inside + survey.totals(0)[at + offset] as u64) as f64;
+                let mut closed = meshed.base[0] + f64::from(closed[at]) / 2.0 + meshed.margin;
                 if closed >= threshold {
-                    closed = overlap(Side::Closed).closed(closed, count(layer.len + layer.diagonal())) + scene.margin;
+                    closed = overlap(Side::Closed).closed(closed, count(layer.len + layer.diagonal())) + meshed.margin;
                 }
-                let mut open = scene.base[1] + f64::from(open[at]) / 2.0 + scene.margin;
+                let mut open = meshed.base[1] + f64::from(open[at]) / 2.0 + meshed.margin;
                 if open >= threshold {
-                    let from_lowest = scene.base[1] + f64::from(low[at]) + scene.margin;
-                    open = overlap(Side::Open).open(open, from_lowest, count(0)) + 3.0 * scene.margin;
+                    let from_lowest = meshed.base[1] + f64::from(low[at]) + meshed.margin;
+                    open = overlap(Side::Open).open(open, from_lowest, count(0)) + 3.0 * meshed.margin;
                 }
                 let upper = most(closed, open);
                 if upper >= threshold {
@@ -150,8 +156,8 @@ impl Sums {
 
     /// The terms at the two corners of each cell.
     #[inline(always)]
-    fn start<L: Lanes>(&mut self, v: L, scene: &Scene, survey: &Survey) {
-        let cells = &scene.mesh.cells;
+    fn start<L: Lanes>(&mut self, v: L, meshed: &MeshedNode, survey: &Survey) {
+        let cells = &meshed.mesh.cells;
         let (layer, diagonal) = (&survey.layer, survey.layer.diagonal());
         self.blanks.clear();
         self.blanks.push(0.0);
@@ -161,8 +167,8 @@ impl Sums {
         }
         self.cells.iter_mut().for_each(|sums| sums.grow(cells[0] * layer.len));
         for cell in 0..cells[0] {
-            let (lo, hi) = (survey.volume(scene, Side::Closed, cell), survey.volume(scene, Side::Closed, cell + 1));
-            let (open, totals) = (survey.volume(scene, Side::Open, cell), survey.totals(cell));
+            let (lo, hi) = (survey.volume(meshed, Side::Closed, cell), survey.volume(meshed, Side::Closed, cell + 1));
+            let (open, totals) = (survey.volume(meshed, Side::Open, cell), survey.totals(cell));
             let extra = [survey.slopes[0].extra.get(), survey.slopes[1].extra.get()];
             let sums = self.cells.each_mut().map(|sums| &mut sums.get_mut::<f32>()[cell * layer.len..][..layer.len]);
             for at in (0..layer.len).step_by(L::N) {
@@ -181,9 +187,17 @@ impl Sums {
     /// Gives the cells of the last sweep their lowest and their highest edge. The axes after the swept
     /// one are laid out alike in its layer and in the sums, so they go as one run.
     #[inline(always)]
-    fn add_edges<L: Lanes>(&mut self, v: L, scene: &Scene, survey: &Survey, edges: &Edges, swept: usize, cell: usize) {
+    fn add_edges<L: Lanes>(
+        &mut self,
+        v: L,
+        meshed: &MeshedNode,
+        survey: &Survey,
+        edges: &Edges,
+        swept: usize,
+        cell: usize,
+    ) {
         let (layer, whole) = (&survey.counts.layer, &survey.layer);
-        let is_turned = swept == scene.mesh.dimension - 1;
+        let is_turned = swept == meshed.mesh.dimension - 1;
         let run = match swept {
             0 => whole.len,
             _ if is_turned => layer.row,
@@ -208,10 +222,10 @@ impl Sums {
 
     /// Adds what the last axis gave to the sums, a square of lanes at a time.
     #[inline(always)]
-    fn turn_back<L: Lanes>(&mut self, v: L, scene: &Scene, survey: &Survey) {
-        let (layer, whole, s) = (&survey.counts.layer, &survey.layer, scene.mesh.dimension);
-        let (rows, height, width) = (scene.mesh.cells[s - 2], layer.row / L::N, whole.row / L::N);
-        let end = scene.mesh.cells[0] * whole.len / L::N;
+    fn turn_back<L: Lanes>(&mut self, v: L, meshed: &MeshedNode, survey: &Survey) {
+        let (layer, whole, s) = (&survey.counts.layer, &survey.layer, meshed.mesh.dimension);
+        let (rows, height, width) = (meshed.mesh.cells[s - 2], layer.row / L::N, whole.row / L::N);
+        let end = meshed.mesh.cells[0] * whole.len / L::N;
         for (sums, turned) in self.cells.iter_mut().zip(&self.turned) {
             let planes = sums.get_mut::<L::F>()[..end].chunks_mut((rows + 1) * width);
             for (plane, turned) in planes.zip(turned.get::<L::I>().chunks_exact(whole.row * height)) {

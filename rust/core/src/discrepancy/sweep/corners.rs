@@ -5,8 +5,8 @@
 //! each face is tried only at such a point, and the later faces then start from that point's slots.
 //! The last three axes are left to [`super::solid`].
 
+use super::meshed::MeshedNode;
 use super::node::PerAxis;
-use super::scene::Scene;
 use super::solid::{Partial, Solid};
 use crate::Result;
 use crate::base::simd::{Lanes, MAX_LANES, with_lanes};
@@ -25,19 +25,19 @@ pub struct Corners {
 
 impl Corners {
     /// Offers the best boxes of a node in three or more dimensions.
-    pub fn finish(&mut self, scene: &Scene) -> Result<()> {
-        let listed = self.list(scene)?;
+    pub fn finish(&mut self, meshed: &MeshedNode) -> Result<()> {
+        let listed = self.list(meshed)?;
         for side in Side::BOTH {
-            self.solid.prepare(scene, side);
-            let whole = Partial { side, axis: 0, slots: [0; _], product: scene.ranked.n as f64, count: 0, listed };
-            self.descend(scene, &whole)?;
+            self.solid.prepare(meshed, side);
+            let whole = Partial { side, axis: 0, slots: [0; _], product: meshed.ranked.n as f64, count: 0, listed };
+            self.descend(meshed, &whole)?;
         }
         Ok(())
     }
 
     /// Makes the first list, in which the singles of a slot are one point. Returns its length.
-    fn list(&mut self, scene: &Scene) -> Result<usize> {
-        let (node, s) = (scene.node, scene.node.dimension);
+    fn list(&mut self, meshed: &MeshedNode) -> Result<usize> {
+        let (node, s) = (meshed.node, meshed.node.dimension);
         let slots = (0..s).flat_map(|j| node.singles(j).iter().zip(0..).map(move |(&weight, slot)| (j, slot, weight)));
         let singles: Vec<_> = slots.filter(|single| single.2 > 0).collect();
         let columns: PerAxis<&[i32]> = std::array::from_fn(|j| if j < s { node.column(j) } else { &[] });
@@ -51,17 +51,17 @@ impl Corners {
         self.stride = listed + MAX_LANES;
         self.lists.resize(self.lists.len().max((s - 2) * (s + 1) * self.stride), 0);
         let place = |to: usize, i: usize| (0..=s).for_each(|j| self.lists[j * self.stride + to] = entry(i, j));
-        distribute(scene.team, listed, node.last[s - 2] + 1, |i| entry(i, s - 2) as usize, place)?;
+        distribute(meshed.team, listed, node.last[s - 2] + 1, |i| entry(i, s - 2) as usize, place)?;
         Ok(listed)
     }
 
-    fn descend(&mut self, scene: &Scene, partial: &Partial) -> Result<()> {
-        let (s, j, cpu) = (scene.node.dimension, partial.axis, scene.team.resources.cpu);
+    fn descend(&mut self, meshed: &MeshedNode, partial: &Partial) -> Result<()> {
+        let (s, j, cpu) = (meshed.node.dimension, partial.axis, meshed.team.resources.cpu);
         if j + 3 == s {
             let list = [0, 1, 2, 3].map(|k| &self.lists[(j * (s + 1) + j + k) * self.stride..][..partial.listed]);
-            return with_lanes!(cpu, |v| self.solid.finish(v, scene, partial, list));
+            return with_lanes!(cpu, |v| self.solid.finish(v, meshed, partial, list));
         }
-        let (open, ends) = (partial.side == Side::Open, scene.node.ends(scene.ranked, partial.side, j));
+        let (open, ends) = (partial.side == Side::Open, meshed.node.ends(meshed.ranked, partial.side, j));
         // The high faces go first, as they give a good incumbent sooner.
         for i in (0..=partial.listed).rev() {
             let mut next = Partial { axis: j + 1, ..*partial };
@@ -73,11 +73,11 @@ impl Corners {
                 (j..s).for_each(|k| next.slots[k] = slot(k).max(partial.slots[k]));
                 next.slots[j] -= usize::from(open);
             } else if open {
-                next.slots[j] = scene.node.last[j];
+                next.slots[j] = meshed.node.last[j];
             }
             next.product *= ends.at(next.slots[j]);
             with_lanes!(cpu, |v| self.sift(v, s, &mut next));
-            self.descend(scene, &next)?;
+            self.descend(meshed, &next)?;
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! The rises of the edges that cross one cell of the swept axis, as [`super::bound`] defines them.
 
 use super::counts::Tally;
-use super::scene::Scene;
+use super::meshed::MeshedNode;
 use super::survey::Survey;
 use crate::base::simd::{Buffer, Lanes, MAX_LANES};
 use crate::discrepancy::side::Side;
@@ -32,8 +32,8 @@ impl Edges {
     /// Entangled points are counted at the end of a step. That is the most that a closed box within the
     /// step holds, and the least that an open box holds until the next step ends.
     #[inline(always)]
-    fn list_steps(&mut self, scene: &Scene, survey: &Survey, j: usize, cell: usize) -> (i32, f64) {
-        let (&Scene { ranked, node, mesh, .. }, slopes) = (scene, &survey.slopes);
+    fn list_steps(&mut self, meshed: &MeshedNode, survey: &Survey, j: usize, cell: usize) -> (i32, f64) {
+        let (&MeshedNode { ranked, node, mesh, .. }, slopes) = (meshed, &survey.slopes);
         let (fine, steps) = (mesh.fine(j), mesh.steps[j]);
         let (least, singles, first) = ([slopes[0].least, slopes[1].least], node.singles(j), fine.slot(cell * steps));
         let ends = [node.ends(ranked, Side::Closed, j), node.ends(ranked, Side::Open, j)];
@@ -59,8 +59,16 @@ impl Edges {
 
     /// The rises of the edges that cross one cell of the swept axis.
     #[inline(always)]
-    pub fn sweep<L: Lanes>(&mut self, v: L, scene: &Scene, survey: &Survey, tally: &mut Tally, j: usize, cell: usize) {
-        let (singles, length) = self.list_steps(scene, survey, j, cell);
+    pub fn sweep<L: Lanes>(
+        &mut self,
+        v: L,
+        meshed: &MeshedNode,
+        survey: &Survey,
+        tally: &mut Tally,
+        j: usize,
+        cell: usize,
+    ) {
+        let (singles, length) = self.list_steps(meshed, survey, j, cell);
         let Survey { counts, slopes, .. } = survey;
         for table in self.rises.iter_mut().chain(&mut self.loaded) {
             table.grow(counts.layer.len + counts.layer.diagonal() + MAX_LANES);

@@ -5,8 +5,8 @@
 //! row as the points enter, and each point changes the counts from its own column of the third on. Only
 //! those are scored, since a face that no point supports can move and do better.
 
+use super::meshed::MeshedNode;
 use super::node::PerAxis;
-use super::scene::Scene;
 use super::tuning;
 use crate::Result;
 use crate::base::simd::{Buffer, Lanes, MAX_LANES};
@@ -45,14 +45,14 @@ pub struct Solid {
 }
 
 impl Solid {
-    pub fn prepare(&mut self, scene: &Scene, side: Side) {
-        let (node, s) = (scene.node, scene.node.dimension);
+    pub fn prepare(&mut self, meshed: &MeshedNode, side: Side) {
+        let (node, s) = (meshed.node, meshed.node.dimension);
         for (j, lengths) in (s - 2..).zip(&mut self.lengths) {
-            let ends = node.ends(scene.ranked, side, j);
+            let ends = node.ends(meshed.ranked, side, j);
             lengths.clear();
             lengths.extend((0..node.last[j] + 1).map(|slot| (ends.at(slot) - ends.at(0)) as f32));
         }
-        let ends = node.ends(scene.ranked, side, s - 2);
+        let ends = node.ends(meshed.ranked, side, s - 2);
         self.ends.clear();
         self.ends.extend((0..node.last[s - 2] + 1).map(|slot| ends.at(slot) as f32));
         self.counts.grow((node.last[s - 1] + 1) * MAX_LANES);
@@ -60,14 +60,14 @@ impl Solid {
 
     /// Offers the best boxes that complete `partial`.
     #[inline(always)]
-    pub fn finish<L: Lanes>(&mut self, v: L, scene: &Scene, partial: &Partial, list: List) -> Result<()> {
-        let (&Partial { side, axis: j, .. }, node) = (partial, scene.node);
-        let ends = [0, 1, 2].map(|k| node.ends(scene.ranked, side, j + k));
+    pub fn finish<L: Lanes>(&mut self, v: L, meshed: &MeshedNode, partial: &Partial, list: List) -> Result<()> {
+        let (&Partial { side, axis: j, .. }, node) = (partial, meshed.node);
+        let ends = [0, 1, 2].map(|k| node.ends(meshed.ranked, side, j + k));
         let area = ends[1].at(0) * ends[2].at(0);
         let base = side.sign() * ((node.inside + partial.count as u64) as f64 - partial.product * ends[0].at(0) * area);
         let volume = partial.product * (ends[0].at(node.last[j]) - ends[0].at(partial.slots[j]));
         self.runs.clear();
-        self.divide((partial.slots[j], node.last[j]), tuning::runs(volume, scene.incumbent.floor(), L::N));
+        self.divide((partial.slots[j], node.last[j]), tuning::runs(volume, meshed.incumbent.floor(), L::N));
         while !self.runs.is_empty() {
             // Spare lanes repeat a run.
             let (taken, mut runs) = (self.runs.len().min(L::N), [(0, 0); MAX_LANES]);
@@ -83,23 +83,23 @@ impl Solid {
             let lanes = (v.load(&counted, 0), v.fload(&products, 0), v.fload(&offsets, 0));
             let tops = self.score(v, partial, list, lanes, ends[2].at(0) as f32);
 
-            let needed = scene.incumbent.floor() - base;
-            let close = v.bits(v.and(v.fgt(tops, v.float(scene.below(needed))), v.leading(taken)));
+            let needed = meshed.incumbent.floor() - base;
+            let close = v.bits(v.and(v.fgt(tops, v.float(meshed.below(needed))), v.leading(taken)));
             if close == 0 {
                 continue;
             }
             let tops: &[f32] = bytemuck::cast_slice(std::slice::from_ref(&tops));
             let (single, wide): (Vec<_>, Vec<_>) =
                 (0..taken).filter(|i| close >> i & 1 == 1).partition(|&i| runs[i].0 == runs[i].1);
-            let needed = single.iter().fold(needed, |needed, &i| needed.max(f64::from(tops[i]) - scene.margin));
-            for &i in single.iter().filter(|&&i| tops[i] > scene.below(needed)) {
+            let needed = single.iter().fold(needed, |needed, &i| needed.max(f64::from(tops[i]) - meshed.margin));
+            for &i in single.iter().filter(|&&i| tops[i] > meshed.below(needed)) {
                 for (&row, bests) in self.rows.iter().zip(self.bests.get::<f32>().chunks_exact(L::N)) {
-                    if bests[i] > scene.below(needed) {
-                        offer_row(scene, partial, list, (runs[i].0, row), base + needed - scene.margin)?;
+                    if bests[i] > meshed.below(needed) {
+                        offer_row(meshed, partial, list, (runs[i].0, row), base + needed - meshed.margin)?;
                     }
                 }
             }
-            for &i in wide.iter().rev().filter(|&&i| tops[i] > scene.below(needed)) {
+            for &i in wide.iter().rev().filter(|&&i| tops[i] > meshed.below(needed)) {
                 self.divide(runs[i], tuning::parts(wide.len(), L::N));
             }
         }
@@ -179,9 +179,15 @@ impl Solid {
 }
 
 /// Offers the boxes of one face and row that score `least` in f64.
-fn offer_row(scene: &Scene, partial: &Partial, list: List, (face, row): (usize, usize), least: f64) -> Result<()> {
-    let (&Partial { side, axis: j, mut slots, mut count, .. }, node) = (partial, scene.node);
-    let ends = [0, 1, 2].map(|k| node.ends(scene.ranked, side, j + k));
+fn offer_row(
+    meshed: &MeshedNode,
+    partial: &Partial,
+    list: List,
+    (face, row): (usize, usize),
+    least: f64,
+) -> Result<()> {
+    let (&Partial { side, axis: j, mut slots, mut count, .. }, node) = (partial, meshed.node);
+    let ends = [0, 1, 2].map(|k| node.ends(meshed.ranked, side, j + k));
     let ([faces, rows, columns, weights], mut entering) = (list, vec![0; node.last[j + 2] + 1]);
     for i in 0..rows.partition_point(|&slot| slot as usize <= row) {
         entering[columns[i] as usize] += weights[i] * i32::from(faces[i] as usize <= face);
@@ -192,7 +198,7 @@ fn offer_row(scene: &Scene, partial: &Partial, list: List, (face, row): (usize, 
         let score = side.sign() * ((node.inside + count as u64) as f64 - product * ends[2].at(column));
         if score >= least && column >= partial.slots[j + 2] {
             slots[j..j + 3].copy_from_slice(&[face, row, column]);
-            scene.offer(side, &slots, count)?;
+            meshed.offer(side, &slots, count)?;
         }
     }
     Ok(())

@@ -2,7 +2,7 @@
 
 use super::counts::{Counts, Tally};
 use super::mesh::Layer;
-use super::scene::Scene;
+use super::meshed::MeshedNode;
 use crate::Result;
 use crate::base::simd::{Buffer, Cpu, Lanes, MAX_LANES, with_lanes};
 use crate::base::spares::Spares;
@@ -31,31 +31,31 @@ pub struct Survey {
 
 impl Survey {
     /// Gets ready for a sweep along `swept`.
-    pub fn prepare(&mut self, cpu: Cpu, scene: &Scene, swept: usize) -> Result<()> {
-        self.counts.prepare(cpu, scene.node, scene.mesh, swept, scene.team)?;
-        with_lanes!(cpu, |v| self.list_slopes(v, scene));
+    pub fn prepare(&mut self, cpu: Cpu, meshed: &MeshedNode, swept: usize) -> Result<()> {
+        self.counts.prepare(cpu, meshed.node, meshed.mesh, swept, meshed.team)?;
+        with_lanes!(cpu, |v| self.list_slopes(v, meshed));
         Ok(())
     }
 
     #[inline(always)]
-    fn list_slopes<L: Lanes>(&mut self, _: L, scene: &Scene) {
+    fn list_slopes<L: Lanes>(&mut self, _: L, meshed: &MeshedNode) {
         let layer = &self.counts.layer;
         for (side, slopes) in Side::BOTH.into_iter().zip(&mut self.slopes) {
             // The products over the axes that pick a row, each in place, and then the ends along a row.
             let (along, outer) = layer.split();
             let products = &mut self.products;
             products.clear();
-            products.push(scene.ranked.n as f64);
+            products.push(meshed.ranked.n as f64);
             for &j in outer.iter().rev() {
                 let known = products.len();
                 products.resize(known * layer.sizes[j], 0.0);
                 for vertex in (0..layer.sizes[j]).rev() {
-                    let end = scene.end(side, j, vertex);
+                    let end = meshed.end(side, j, vertex);
                     (0..known).for_each(|i| products[vertex * known + i] = products[i] * end);
                 }
             }
             let rows = products.len();
-            products.extend((0..layer.row).map(|vertex| scene.end(side, along, vertex)));
+            products.extend((0..layer.row).map(|vertex| meshed.end(side, along, vertex)));
             let (products, ends) = products.split_at(rows);
             let least = products[0] * ends[0];
             slopes.least = least;
@@ -78,29 +78,29 @@ impl Survey {
 
     /// At a vertex of axis 0, the volume is the first times the extra slope, plus the second.
     #[inline(always)]
-    pub fn volume(&self, scene: &Scene, side: Side, vertex: usize) -> (f32, f32) {
-        let (first, end) = (scene.end(side, 0, 0), scene.end(side, 0, vertex));
+    pub fn volume(&self, meshed: &MeshedNode, side: Side, vertex: usize) -> (f32, f32) {
+        let (first, end) = (meshed.end(side, 0, 0), meshed.end(side, 0, vertex));
         (end as f32, (self.slopes[side as usize].least * (end - first)) as f32)
     }
 
     /// Counts the points in the box of each vertex, and offers the best of those boxes.
-    pub fn run(&mut self, cpu: Cpu, scene: &Scene) -> Result<()> {
-        self.prepare(cpu, scene, 0)?;
+    pub fn run(&mut self, cpu: Cpu, meshed: &MeshedNode) -> Result<()> {
+        self.prepare(cpu, meshed, 0)?;
         self.layer = self.counts.layer;
-        let (layer, vertices) = (self.layer, scene.mesh.cells[0] + 1);
+        let (layer, vertices) = (self.layer, meshed.mesh.cells[0] + 1);
         self.totals.grow((vertices + 1) * layer.len + layer.diagonal() + MAX_LANES);
         let (counts, tallies) = (&self.counts, &self.tallies);
-        let length = scene.team.run_length(vertices);
+        let length = meshed.team.run_length(vertices);
         let runs = self.totals.get_mut::<i32>()[layer.len..][..vertices * layer.len].chunks_mut(length * layer.len);
-        scene.team.try_for_each((0..).step_by(length).zip(runs), |(first, totals)| {
-            tallies.lend(|tally| with_lanes!(cpu, |v| count_entering(v, scene, counts, tally, first, totals)))
+        meshed.team.try_for_each((0..).step_by(length).zip(runs), |(first, totals)| {
+            tallies.lend(|tally| with_lanes!(cpu, |v| count_entering(v, meshed, counts, tally, first, totals)))
         })?;
-        with_lanes!(cpu, |v| self.sum_and_offer(v, scene))
+        with_lanes!(cpu, |v| self.sum_and_offer(v, meshed))
     }
 
     #[inline(always)]
-    fn sum_and_offer<L: Lanes>(&mut self, v: L, scene: &Scene) -> Result<()> {
-        let Scene { node, mesh, .. } = *scene;
+    fn sum_and_offer<L: Lanes>(&mut self, v: L, meshed: &MeshedNode) -> Result<()> {
+        let MeshedNode { node, mesh, .. } = *meshed;
         let (layer, end) = (self.layer, self.layer.len / L::N);
         let singles = |j: usize, vertex: usize| -> i32 {
             let marks = mesh.vertices[j];
@@ -120,8 +120,8 @@ impl Survey {
         // By vertex of axis 0 and side: the best score in the layer.
         let mut tops = Vec::with_capacity(mesh.cells[0] + 1);
         for vertex in 0..=mesh.cells[0] {
-            scene.team.check_after(layer.len)?;
-            let [closed, open] = [self.volume(scene, Side::Closed, vertex), self.volume(scene, Side::Open, vertex)];
+            meshed.team.check_after(layer.len)?;
+            let [closed, open] = [self.volume(meshed, Side::Closed, vertex), self.volume(meshed, Side::Open, vertex)];
             let (before, totals) = self.totals.get_mut::<L::I>()[vertex * end..][..2 * end].split_at_mut(end);
             let extra = (&self.slopes[0].extra.get::<L::F>()[..end], &self.slopes[1].extra.get::<L::F>()[..end]);
             let (mut most, mut least, more) = (v.float(f32::MIN), v.float(f32::MAX), v.int(singles(0, vertex)));
@@ -135,17 +135,17 @@ impl Survey {
         }
         for side in Side::BOTH {
             let top = tops.iter().fold(f32::MIN, |top, layer| top.max(layer[side as usize]));
-            let gain = (scene.incumbent.floor() - scene.base[side as usize]).max(f64::from(top) - scene.margin);
-            for vertex in (0..tops.len()).filter(|&vertex| tops[vertex][side as usize] >= scene.below(gain)) {
-                self.offer_layer(v, scene, side, vertex, scene.below(gain))?;
+            let gain = (meshed.incumbent.floor() - meshed.base[side as usize]).max(f64::from(top) - meshed.margin);
+            for vertex in (0..tops.len()).filter(|&vertex| tops[vertex][side as usize] >= meshed.below(gain)) {
+                self.offer_layer(v, meshed, side, vertex, meshed.below(gain))?;
             }
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn offer_layer<L: Lanes>(&self, v: L, scene: &Scene, side: Side, first: usize, needed: f32) -> Result<()> {
-        let (layer, (end, volume), mesh) = (&self.layer, self.volume(scene, side, first), scene.mesh);
+    fn offer_layer<L: Lanes>(&self, v: L, meshed: &MeshedNode, side: Side, first: usize, needed: f32) -> Result<()> {
+        let (layer, (end, volume), mesh) = (&self.layer, self.volume(meshed, side, first), meshed.mesh);
         let (totals, extra) = (self.totals(first), self.slopes[side as usize].extra.get());
         for at in (0..layer.len).step_by(L::N) {
             let excess = v.fma(v.fload(extra, at), v.float(-end), v.to_float(v.load(totals, at)));
@@ -158,7 +158,7 @@ impl Survey {
                 vertex[0] = first;
                 if (0..mesh.dimension).all(|j| vertex[j] <= mesh.cells[j]) {
                     (0..mesh.dimension).for_each(|j| vertex[j] = mesh.vertices[j].slot(vertex[j]));
-                    scene.offer(side, &vertex, totals[offset])?;
+                    meshed.offer(side, &vertex, totals[offset])?;
                 }
             }
         }
@@ -170,14 +170,14 @@ impl Survey {
 #[inline(always)]
 fn count_entering<L: Lanes>(
     v: L,
-    scene: &Scene,
+    meshed: &MeshedNode,
     counts: &Counts,
     tally: &mut Tally,
     first: usize,
     layers: &mut [i32],
 ) -> Result<()> {
     for (vertex, layer) in (first..).zip(layers.chunks_exact_mut(counts.layer.len)) {
-        scene.team.check_after(layer.len() + scene.node.entangled)?;
+        meshed.team.check_after(layer.len() + meshed.node.entangled)?;
         let layer: &mut [L::I] = bytemuck::cast_slice_mut(layer);
         counts.each(
             v,

@@ -3,8 +3,8 @@
 use super::bound::Bound;
 use super::corners::Corners;
 use super::mesh::Mesh;
+use super::meshed::MeshedNode;
 use super::node::{Node, Span};
-use super::scene::Scene;
 use crate::base::simd::Cpu;
 use crate::base::source::Table;
 use crate::base::team::{Resources, Team};
@@ -47,9 +47,9 @@ fn check_path(rng: &mut fastrand::Rng, cpu: Cpu, team: &Team) -> (usize, f64) {
         let cells = std::array::from_fn(|j| rng.usize(1..=node.last[j].clamp(1, 20)));
         let mesh = Mesh::new(&node, cells, std::array::from_fn(|_| rng.usize(1..6)));
         let [first, second, third] = [(); 3].map(|()| Incumbent::new(ranked.n, Witness::empty(s)));
-        let (scene, mut all) = (Scene::new(&ranked, &node, &mesh, team, &first), Vec::new());
-        bound.survey.run(cpu, &scene).unwrap();
-        bound.survivors(cpu, &scene, -1e9, &mut all).unwrap();
+        let (meshed, mut all) = (MeshedNode::new(&ranked, &node, &mesh, team, &first), Vec::new());
+        bound.survey.run(cpu, &meshed).unwrap();
+        bound.survivors(cpu, &meshed, -1e9, &mut all).unwrap();
         assert_eq!(all.len(), cells[..s].iter().product());
         for survivor in &all {
             let slot = |j: usize, past: usize| mesh.vertices[j].slot(usize::from(survivor.cell[j]) + past);
@@ -61,10 +61,10 @@ fn check_path(rng: &mut fastrand::Rng, cpu: Cpu, team: &Team) -> (usize, f64) {
         }
 
         let complete = Mesh::new(&node, node.last, [1; _]);
-        bound.survey.run(cpu, &Scene::new(&ranked, &node, &complete, team, &second)).unwrap();
+        bound.survey.run(cpu, &MeshedNode::new(&ranked, &node, &complete, team, &second)).unwrap();
         assert!((second.witness().score(ranked.n) - best(&ranked, &span.lo, &span.hi).max(0.0)).abs() < 1e-12);
         if s > 2 {
-            Corners::default().finish(&Scene::new(&ranked, &node, &complete, team, &third)).unwrap();
+            Corners::default().finish(&MeshedNode::new(&ranked, &node, &complete, team, &third)).unwrap();
             assert_eq!(third.witness(), second.witness());
         }
 

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::bound::{Bound, Survivor};
 use super::corners::Corners;
 use super::mesh::Mesh;
+use super::meshed::MeshedNode;
 use super::node::{Node, PerAxis, Span};
-use super::scene::Scene;
 use super::tuning::{self, Plan};
 use crate::base::memory;
 use crate::base::team::Team;
@@ -232,22 +232,22 @@ impl Tree {
         let depth = child.depth - 1;
         let Frame { node, mesh } = &mut self.frames[depth];
         *mesh = Mesh::new(node, plan.cells, plan.steps);
-        let scene = Scene::new(ranked, node, mesh, team, &queue.incumbent);
+        let meshed = MeshedNode::new(ranked, node, mesh, team, &queue.incumbent);
         let cpu = mesh.cpu(team.resources.cpu);
         if plan.lists {
-            return self.corners.finish(&scene);
+            return self.corners.finish(&meshed);
         }
         if (0..node.dimension).all(|j| mesh.cells[j] >= node.last[j]) {
-            return self.bound.survey.run(cpu, &scene);
+            return self.bound.survey.run(cpu, &meshed);
         }
         // The first mesh gives an incumbent, and a large set an upper end, even if it rules out little.
         let is_first = depth == 0 && child.share > 0.99;
         if is_first || plan.pays(queue.threshold()) {
-            self.bound.survey.run(cpu, &scene)?;
+            self.bound.survey.run(cpu, &meshed)?;
             let (start, threshold) = (self.survivors.len(), queue.threshold());
             let level = if plan.pays(threshold) { Some(threshold) } else { plan.first_level(node, threshold) };
             if let Some(level) = level {
-                self.bound.survivors(cpu, &scene, level, &mut self.survivors)?;
+                self.bound.survivors(cpu, &meshed, level, &mut self.survivors)?;
                 let group = Group { frame: depth, survivors: start..self.survivors.len(), halvings: 0 };
                 let rest = self.gather(&child, group, f64::MIN).map(|(part, ..)| part);
                 if level == threshold {

@@ -12,7 +12,7 @@ use crate::discrepancy::ranks::Ranked;
 use crate::discrepancy::side::Side;
 
 /// A node under a mesh.
-pub struct Scene<'a> {
+pub struct MeshedNode<'a> {
     pub ranked: &'a Ranked,
     pub node: &'a Node,
     pub mesh: &'a Mesh,
@@ -24,7 +24,7 @@ pub struct Scene<'a> {
     pub margin: f64,
 }
 
-impl<'a> Scene<'a> {
+impl<'a> MeshedNode<'a> {
     pub fn new(ranked: &'a Ranked, node: &'a Node, mesh: &'a Mesh, team: &'a Team, incumbent: &'a Incumbent) -> Self {
         let (s, volumes) = (node.dimension, Side::BOTH.map(|side| node.volumes(ranked, side)));
         let base = Side::BOTH.map(|side| side.sign() * (node.inside as f64 - volumes[side as usize].0));
