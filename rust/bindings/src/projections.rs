@@ -9,7 +9,7 @@ use crate::arrays::Points;
 use crate::calls::{detached, resources};
 use crate::states::CountedBox;
 
-/// For each row of `axes` that is done in time: its place, its worst box and its value. `watch(part done)` is called now and then.
+/// For each row of `axes` that is done in time: its index, its worst box and its value. `watch(part done)` is called now and then.
 #[pyfunction]
 pub fn project(
     py: Python,
@@ -27,7 +27,7 @@ pub fn project(
         let mut watch = |done: f64| watcher.ask(|py| watch.bind(py).call1((done,)).map(|_| true));
         each::search(&source, axes, order, resources, &mut watch)
     })?;
-    Ok(found.into_iter().map(|one| (one.place, one.witness.into(), one.value)).collect())
+    Ok(found.into_iter().map(|one| (one.index, one.witness.into(), one.value)).collect())
 }
 
 /// See the core's `Found`.

@@ -148,7 +148,7 @@ pub struct Shortlist<'py> {
     levels: PyReadonlyArray2<'py, f64>,
 }
 
-/// The places of the n chosen candidates.
+/// The indices of the n chosen candidates.
 #[pyfunction]
 pub fn select(
     py: Python,

@@ -84,8 +84,8 @@ fn awkward(rng: &mut fastrand::Rng, n: usize, s: usize) -> Vec<f64> {
 fn for_sets(cases: u64, least: usize, sizes: &[usize], check: impl Fn(u64, &Table, &mut fastrand::Rng)) {
     for seed in 0..cases {
         let mut rng = fastrand::Rng::with_seed(seed);
-        let place = rng.usize(..sizes.len());
-        let (n, s) = (rng.usize(1..=sizes[place]), least + place);
+        let index = rng.usize(..sizes.len());
+        let (n, s) = (rng.usize(1..=sizes[index]), least + index);
         check(seed, &Table { values: &awkward(&mut rng, n, s), dimension: s }, &mut rng);
     }
 }

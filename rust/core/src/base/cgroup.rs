@@ -8,13 +8,13 @@ use std::path::{Path, PathBuf};
 /// `read` gives the text of a file.
 pub fn room(read: &impl Fn(&Path) -> Option<String>) -> Option<u64> {
     let (groups, mounts) = (read("/proc/self/cgroup".as_ref())?, read("/proc/self/mountinfo".as_ref())?);
-    let places = mounts.lines().filter_map(|mount| own_group(mount, &groups));
-    places.filter_map(|(top, own)| own.ancestors().filter_map(|group| room_in(&top.join(group), read)).min()).min()
+    let own_groups = mounts.lines().filter_map(|mount| own_group(mount, &groups));
+    own_groups.filter_map(|(top, own)| own.ancestors().filter_map(|group| room_in(&top.join(group), read)).min()).min()
 }
 
 /// If a line of `mountinfo` shows the process's memory group: the mount point, and the group under it.
 fn own_group(mount: &str, groups: &str) -> Option<(PathBuf, PathBuf)> {
-    let (place, system) = mount.split_once(" - ")?;
+    let (location, system) = mount.split_once(" - ")?;
     let has_memory = |list: &str| list.split(',').any(|name| name == "memory");
     let unified = match system.split(' ').collect::<Vec<_>>()[..] {
         ["cgroup2", ..] => true,
@@ -25,7 +25,7 @@ fn own_group(mount: &str, groups: &str) -> Option<(PathBuf, PathBuf)> {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
         (if unified { controllers.is_empty() } else { has_memory(controllers) }).then_some(group)
     })?;
-    let mut paths = place.split(' ').skip(3).map(|path| path.replace("\\040", " ").replace("\\134", "\\"));
+    let mut paths = location.split(' ').skip(3).map(|path| path.replace("\\040", " ").replace("\\134", "\\"));
     let (root, top) = (paths.next()?, paths.next()?);
     // A container may see only a part of the tree, whose top then stands for its group.
     Some((top.into(), Path::new(group).strip_prefix(root).unwrap_or("".as_ref()).into()))

@@ -28,8 +28,8 @@ struct Cells {
 impl Cells {
     fn push(&mut self, cell: Cell, room: usize) {
         if self.sorted.len() < room {
-            let place = self.sorted.partition_point(|other| other.upper <= cell.upper);
-            self.sorted.insert(place, cell);
+            let index = self.sorted.partition_point(|other| other.upper <= cell.upper);
+            self.sorted.insert(index, cell);
         } else {
             self.overflow.push(cell);
         }

@@ -77,7 +77,7 @@ impl Boxes<'_> {
         let widths = &self.widths[first..self.widths.len().min(first + WIDTH)];
         let last = widths.len() - 1;
         let span = (widths[last] - widths[0]).max(f64::MIN_POSITIVE);
-        let places: [i32; WIDTH] = from_fn(|x| x.min(last) as i32);
+        let indices: [i32; WIDTH] = from_fn(|x| x.min(last) as i32);
         let parts: [f32; WIDTH] = from_fn(|x| ((widths[x.min(last)] - widths[0]) / span) as f32);
         let ends = [widths[0] as f32, widths[last] as f32];
 
@@ -93,7 +93,7 @@ impl Boxes<'_> {
                 }
             }
             for x in (0..WIDTH).step_by(L::N) {
-                let gain = v.fkeep(v.gt(v.load(&places, x), v.int(own - 1)), v.float(self.side.sign() as f32));
+                let gain = v.fkeep(v.gt(v.load(&indices, x), v.int(own - 1)), v.float(self.side.sign() as f32));
                 let sum = v.fadd(v.fload(&gained, x), gain);
                 v.fstore(&mut gained, x, sum);
             }

@@ -11,7 +11,7 @@ use crate::{Error, Result};
 
 /// The worst box of one of several projections, and its discrepancy.
 pub struct Projected {
-    pub place: usize,
+    pub index: usize,
     pub witness: Witness,
     pub value: f64,
 }
@@ -29,25 +29,25 @@ pub fn search(
     Problem::admit(n as f64, order)?;
     let subsets: Vec<_> = axes.chunks(order).enumerate().collect();
     let found = Mutex::new(Vec::with_capacity(subsets.len()));
-    let keep = |place: usize, query: Query| {
+    let keep = |index: usize, query: Query| {
         let witness = query.state.witness;
         let value = witness.value(n).abs();
-        lock(&found).push(Projected { place, witness, value });
+        lock(&found).push(Projected { index, witness, value });
     };
     let search = |team: &Team| {
         for batch in subsets.chunks(tuning::PROJECTIONS_A_THREAD * team.resources.workers) {
             let alone = Goal { slice: tuning::alone(batch.len(), team), ..Goal::EXACT };
-            let unfinished = team.try_map(batch, |&(place, axes)| {
+            let unfinished = team.try_map(batch, |&(index, axes)| {
                 let query = projector.begin(axes.to_vec(), alone, team)?;
                 if !query.state.cells.is_empty() {
-                    return Ok(Some((place, query)));
+                    return Ok(Some((index, query)));
                 }
-                keep(place, query);
+                keep(index, query);
                 Ok(None)
             })?;
-            for (place, mut query) in unfinished.into_iter().flatten() {
+            for (index, mut query) in unfinished.into_iter().flatten() {
                 projector.finish(&mut query, Goal::EXACT, team, |_| ())?;
-                keep(place, query);
+                keep(index, query);
             }
         }
         Ok(())
@@ -61,6 +61,6 @@ pub fn search(
         Err(error) => return Err(error),
     }
     let mut found = std::mem::take(&mut *lock(&found));
-    found.sort_unstable_by_key(|one| one.place);
+    found.sort_unstable_by_key(|one| one.index);
     Ok(found)
 }

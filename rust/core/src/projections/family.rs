@@ -72,7 +72,7 @@ impl Family {
 
     /// Its subsets, by how many axes they take from each part of its widest choice.
     pub fn divided<'a>(&'a self, weights: &'a [f64]) -> impl Iterator<Item = Self> + 'a {
-        let spare = |place: &usize| self.choices[*place].among.len() - self.choices[*place].count;
+        let spare = |index: &usize| self.choices[*index].among.len() - self.choices[*index].count;
         let widest = (0..self.choices.len()).rev().max_by_key(spare).unwrap_or(0);
         let Choice { among, count } = self.choices[widest].clone();
         // Where the weights fall fast, the first part is short.

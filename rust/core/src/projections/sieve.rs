@@ -83,13 +83,13 @@ impl Grid {
             if start % STRIDE == 0 {
                 team.check()?;
             }
-            let places = &mut [0u32; CHUNK][..CHUNK.min(n - start)];
+            let indices = &mut [0u32; CHUNK][..CHUNK.min(n - start)];
             for axis in axes {
-                for (place, &bin) in places.iter_mut().zip(&axis.bins[start..]) {
-                    *place = (*place * side as u32 + cell_of[usize::from(bin).min(BINS)]).min(cells as u32);
+                for (index, &bin) in indices.iter_mut().zip(&axis.bins[start..]) {
+                    *index = (*index * side as u32 + cell_of[usize::from(bin).min(BINS)]).min(cells as u32);
                 }
             }
-            places.iter().for_each(|&place| counts[place as usize] += 1);
+            indices.iter().for_each(|&index| counts[index as usize] += 1);
         }
         counts.pop();
         for stride in (0..self.order as u32).map(|axis| side.pow(axis)) {

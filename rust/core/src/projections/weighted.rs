@@ -112,7 +112,7 @@ enum Outcome {
 struct Search<'a, S> {
     projector: Projector<'a, S>,
     /// The axes of positive weight: first the `harmless` ones, and within both parts by falling weight. A family
-    /// has places in this list.
+    /// has indices into this list.
     axes: Vec<usize>,
     weights: Vec<f64>,
     harmless: usize,
@@ -141,7 +141,7 @@ impl<S: Source> Search<'_, S> {
     }
 
     fn axes_of(&self, family: &Family) -> Vec<usize> {
-        let mut axes: Vec<usize> = family.axes().map(|place| self.axes[place]).collect();
+        let mut axes: Vec<usize> = family.axes().map(|index| self.axes[index]).collect();
         axes.sort_unstable();
         axes
     }
@@ -154,7 +154,7 @@ impl<S: Source> Search<'_, S> {
         if subset.weight * (witness.score(n) + error) / (n as f64) < self.floor() {
             return;
         }
-        let weights = subset.axes().map(|place| self.weights[place]);
+        let weights = subset.axes().map(|index| self.weights[index]);
         let score = weights.fold(witness.exact_score(n), Dyadic::times);
         let mut leader = lock(self.leader);
         let wins = leader.worst.as_ref().is_none_or(|(known, worst)| {

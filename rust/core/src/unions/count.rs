@@ -77,7 +77,7 @@ impl Flats {
             if bound >> self.digits != 0 {
                 continue;
             }
-            for digit in (0..self.digits).rev().map(|place| 1 << place) {
+            for digit in (0..self.digits).rev().map(|bit| 1 << bit) {
                 if self.halve(&mut flat, axis, digit) {
                     if bound & digit != 0 {
                         count += self.count_copy(flat, axis + 1);

@@ -1,7 +1,7 @@
 //! A node of the search: its candidate ranks, and the points that it leaves undecided.
 //!
 //! The candidates form a table with one column per axis, so that one vector serves many axes; a
-//! *slot* is a place in it. A point undecided on one axis is only a weight in that table. A point
+//! *slot* is an index into it. A point undecided on one axis is only a weight in that table. A point
 //! undecided on several is *entangled*, and is listed with one *word* per axis: the slot at which
 //! it enters, and in the low bits its charge there (see [`super::bound`]). The word is 0 on an axis
 //! where the point is inside every box of the node.

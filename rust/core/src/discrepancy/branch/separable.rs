@@ -11,7 +11,7 @@ use crate::discrepancy::exact::{Dyadic, Witness};
 use crate::discrepancy::queue::Worker;
 use crate::discrepancy::side::Side;
 
-/// A place for one face: the points it adds, and its coordinate.
+/// A position for one face: the points it adds, and its coordinate.
 pub type Choice = (u64, f64);
 
 /// Offers the best boxes that take one of `choices[j]` on each axis j, beyond `inside` points.

@@ -15,7 +15,7 @@ use crate::discrepancy::side::Side;
 const DRAWS: usize = 1024;
 
 /// A face moves among fewer than 2^this ranks at a time.
-const PLACE_BITS: u32 = 16;
+const INDEX_BITS: u32 = 16;
 
 /// The Gumbel distribution's quantile. `libm` gives the same bits on every platform.
 fn gumbel(chance: f32) -> f32 {
@@ -154,7 +154,7 @@ impl<'a> Climber<'a> {
         let (order, ends) = (&self.orders[j], self.ranked.axes[j].ends(self.side));
         let (here, sign) = (self.corner[j], self.side.sign());
         let widest = (2.5 * ends.len() as f64 / self.corner.len() as f64) as usize;
-        let reach = 4 + (widest.min(1 << (PLACE_BITS - 2)) >> self.rng.u32(0..4));
+        let reach = 4 + (widest.min(1 << (INDEX_BITS - 2)) >> self.rng.u32(0..4));
         let per_length = self.expected / ends[here];
         let (noise, offset) = (&*NOISE, self.rng.usize(..DRAWS));
         let (from, to) = (here.saturating_sub(reach).max(self.first_rank(j)), (ends.len() - 1).min(here + reach));
@@ -181,9 +181,9 @@ impl<'a> Climber<'a> {
             let count = f64::from(self.totals[pasts[i] as usize - start]);
             let score = sign * (count - per_length * (ends_near[i] - ends_near[0]));
             let drawn = score + temperature * f64::from(noise[draw % DRAWS]) + lift;
-            best = best.max(drawn.to_bits() >> PLACE_BITS << PLACE_BITS | i as u64);
+            best = best.max(drawn.to_bits() >> INDEX_BITS << INDEX_BITS | i as u64);
         }
-        let there = from + (best % (1 << PLACE_BITS)) as usize;
+        let there = from + (best % (1 << INDEX_BITS)) as usize;
         let gained = i64::from(self.totals[order.starts[there + 1] as usize - start] - self.totals[split - start]);
         let passed =
             &order.points[order.starts[here.min(there) + 1] as usize..order.starts[here.max(there) + 1] as usize];

@@ -87,8 +87,8 @@ impl<'a> LocalSearch<'a> {
         }
         if turn > 0 && turn % 4 < 3 {
             // The better of two.
-            let place = rng.usize(..self.elite.len().max(1)).min(rng.usize(..self.elite.len().max(1)));
-            let start = self.elite.get(place)?.witness(self.ranked);
+            let index = rng.usize(..self.elite.len().max(1)).min(rng.usize(..self.elite.len().max(1)));
+            let start = self.elite.get(index)?.witness(self.ranked);
             let heat = heat * tuning::reheat(rng.f64());
             return self.climber.run(Some(start.side), &start.corner, (heat, sweeps), team);
         }

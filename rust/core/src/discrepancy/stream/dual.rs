@@ -106,16 +106,16 @@ impl Dual {
     #[inline(always)]
     fn list_digits(&mut self, set: &Set, swept: usize, band: Band, values: &[i32], team: &Team) -> Result<()> {
         let lowest_fixed = set.m() - band.fixed;
-        let places = (lowest_fixed..set.m()).chain(lowest_fixed - band.free..lowest_fixed);
+        let digits = (lowest_fixed..set.m()).chain(lowest_fixed - band.free..lowest_fixed);
         self.digits.resize((band.fixed + band.free) * set.size, 0);
-        for (words, place) in self.digits.chunks_exact_mut(set.size).zip(places) {
+        for (words, digit) in self.digits.chunks_exact_mut(set.size).zip(digits) {
             team.check_after(set.size)?;
             for (word, &value) in words.iter_mut().zip(values) {
-                *word = (value ^ band.start as i32) >> place << 31;
+                *word = (value ^ band.start as i32) >> digit << 31;
             }
             for bit in 0..self.block.len().ilog2() as usize {
                 for (word, step) in words.iter_mut().zip(set.axes[swept].table(bit)) {
-                    *word |= (step >> place & 1) << bit;
+                    *word |= (step >> digit & 1) << bit;
                 }
             }
         }

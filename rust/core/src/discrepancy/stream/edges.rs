@@ -150,8 +150,8 @@ impl Edges {
         // A line has a point in each interval of axis 0, which is the layer's first.
         let mut histogram = vec![0.0; layer.strides[0]];
         for &(_, lattice) in lines {
-            let place = |&j: &usize| Some(mesh.vertex_after(j, set.first_interval(lattice, j))? * layer.strides[j]);
-            if let Some(at) = layer.axes()[1..].iter().map(place).sum::<Option<usize>>() {
+            let offset = |&j: &usize| Some(mesh.vertex_after(j, set.first_interval(lattice, j))? * layer.strides[j]);
+            if let Some(at) = layer.axes()[1..].iter().map(offset).sum::<Option<usize>>() {
                 histogram[at] += 1.0;
             }
         }

@@ -4,8 +4,8 @@ use super::dual::Band;
 use super::region::Region;
 use crate::discrepancy::sweep::{Layer, PerAxis};
 
-/// The most places for vertices on an axis. A table over them stays in the nearest cache.
-pub const MOST_PLACES: usize = 1024;
+/// The most positions for vertices on an axis. A table over them stays in the nearest cache.
+pub const MOST_POSITIONS: usize = 1024;
 
 /// A mesh as it is planned.
 #[derive(Clone, Copy, Default)]
@@ -36,8 +36,8 @@ pub struct Marks {
 }
 
 impl Marks {
-    fn new(lo: usize, hi: usize, shift: u32, places: impl Iterator<Item = usize>) -> Self {
-        let mut intervals: Vec<usize> = places.map(|place| hi.min(lo + (place << shift))).collect();
+    fn new(lo: usize, hi: usize, shift: u32, positions: impl Iterator<Item = usize>) -> Self {
+        let mut intervals: Vec<usize> = positions.map(|position| hi.min(lo + (position << shift))).collect();
         intervals.dedup();
         let mut after = Vec::new();
         for (vertex, interval) in intervals.iter().enumerate() {
@@ -48,17 +48,17 @@ impl Marks {
 
     /// Cells whose lengths fall in equal steps. There may be fewer than `cells`, but two if there is room.
     fn graded(lo: usize, hi: usize, unit: usize, cells: usize, growth: f64) -> Self {
-        let shift = (hi - lo).div_ceil(MOST_PLACES).next_power_of_two().max(unit).ilog2();
+        let shift = (hi - lo).div_ceil(MOST_POSITIONS).next_power_of_two().max(unit).ilog2();
         let last = (hi - lo).div_ceil(1 << shift);
         if cells >= last {
             return Self::new(lo, hi, shift, 0..=last);
         }
-        let place = |vertex: usize| {
+        let position = |vertex: usize| {
             let above = (cells - vertex) as f64 / cells as f64;
             let depth = above * (2.0 + (growth - 1.0) * above) / (growth + 1.0);
             last - ((depth * last as f64).round() as usize).clamp(1, last - 1)
         };
-        Self::new(lo, hi, shift, [0].into_iter().chain((1..cells).map(place)).chain([last]))
+        Self::new(lo, hi, shift, [0].into_iter().chain((1..cells).map(position)).chain([last]))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::dual::Band;
 use super::leaf;
-use super::mesh::{MOST_PLACES, Mesh, Shape};
+use super::mesh::{MOST_POSITIONS, Mesh, Shape};
 use super::region::Region;
 use super::set::{BLOCK, Set};
 use super::tuning::LEAF_POINTS;
@@ -195,7 +195,7 @@ impl<'a> Planner<'a> {
         for j in region.axes().rev() {
             shape.growth[j] = (1.0 + allowance.slope * region.side(j) / allowance.error).sqrt();
             let top_cell_of_one = 2.0 * region.side(j) / (1.0 + shape.growth[j]);
-            let wanted = (top_cell_of_one * (j + 1) as f64 / sides).ceil().clamp(2.0, MOST_PLACES as f64) as usize;
+            let wanted = (top_cell_of_one * (j + 1) as f64 / sides).ceil().clamp(2.0, MOST_POSITIONS as f64) as usize;
             let cells = if j + 1 == region.dimension { (wanted * 7 / 8).next_multiple_of(8) - 1 } else { wanted };
             shape.cells[j] = cells.min(region.width(j) / self.set.unit);
             sides = (sides - top_cell_of_one / shape.cells[j] as f64).max(sides / 3.0);
@@ -230,7 +230,7 @@ impl<'a> Planner<'a> {
         let band = |swept: usize| {
             let width = region.width(1 - swept);
             let wanted = (side * region.hi[1 - swept] as f64) as usize;
-            let spacing = wanted.min(width / 8).max(width / MOST_PLACES).max(set.unit);
+            let spacing = wanted.min(width / 8).max(width / MOST_POSITIONS).max(set.unit);
             Band::new(set, region, swept, 1 << spacing.ilog2(), self.dual_entries)
         };
         let bands = [band(0)?, band(1)?];

@@ -25,7 +25,7 @@ pub const NOWHERE: i32 = 1 << 24;
 pub struct Axis {
     /// The lattices by rising offset, which is the order of their points within any interval.
     pub order: Vec<u32>,
-    /// The distinct offsets in rising order, and by lattice the place of its own: its *grade*.
+    /// The distinct offsets in rising order, and by lattice the index of its own: its *grade*.
     pub offsets: Vec<f64>,
     pub grades: Vec<u32>,
     /// The interval and the lattice of each line, in rising order.
@@ -49,9 +49,9 @@ impl Axis {
         &self.lines[before(intervals.start)..before(intervals.end)]
     }
 
-    /// The offset of the lattice at a place in `order`.
-    pub fn offset_at(&self, place: usize) -> f64 {
-        self.offsets[self.grades[self.order[place] as usize] as usize]
+    /// The offset of the lattice at an index in `order`.
+    pub fn offset_at(&self, index: usize) -> f64 {
+        self.offsets[self.grades[self.order[index] as usize] as usize]
     }
 }
 
@@ -194,8 +194,8 @@ fn fill_tables(axis: &mut Axis, union: &Union, j: usize, team: &Team) -> Result<
     axis.tables.grow_while((m + 1) * axis.table_size, || team.check())?;
     let tables = axis.tables.get_mut::<i32>();
     let flips: Vec<u64> = (0..m).map(|zeros| field.residue((2 << zeros) - 1)).collect();
-    for (place, &lattice) in axis.order.iter().enumerate() {
-        if place % 1024 == 0 {
+    for (index, &lattice) in axis.order.iter().enumerate() {
+        if index % 1024 == 0 {
             team.check()?;
         }
         let lattice = lattice as usize;
@@ -203,7 +203,7 @@ fn fill_tables(axis: &mut Axis, union: &Union, j: usize, team: &Team) -> Result<
         let inverse = if j > 0 && q > 0 { field.inverse(q)? } else { 0 };
         let first_row = field.residue(first_interval(union, lattice, j));
         for (row, k) in (0..s).filter(|&k| k != j).enumerate() {
-            let at = (place / BLOCK * (s - 1) + row) * BLOCK + place % BLOCK;
+            let at = (index / BLOCK * (s - 1) + row) * BLOCK + index % BLOCK;
             let ratio = if k > j { field.power(q, (k - j) as u64) } else { field.power(inverse, (j - k) as u64) };
             let series = field.series(ratio);
             let digits = |residue: u64| (product(residue, series) >> m) & ((1 << m) - 1);

@@ -104,7 +104,7 @@ impl<'a> Survey<'a> {
         Ok(found.concat())
     }
 
-    /// The survivors among the cells with one place on axis 0.
+    /// The survivors among the cells with the same index on axis 0.
     fn bound_slab(&self, first: usize, areas: &[f64], threshold: f64) -> Vec<Survivor> {
         let (set, mesh, layer) = (self.set, self.mesh, &self.layers[0]);
         let (s, diagonal) = (set.dimension(), layer.diagonal());

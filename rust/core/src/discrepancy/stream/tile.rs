@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::dual::{Band, Dual};
-use super::mesh::{MOST_PLACES, Mesh};
+use super::mesh::{MOST_POSITIONS, Mesh};
 use super::set::Set;
 use super::walk::{Batch, Walk, Window};
 use crate::Result;
@@ -102,39 +102,39 @@ impl Tile {
 
 /// By a batch's column: the offset in the layer of the first vertex that holds a point. With a power of
 /// two for its length, a look-up needs no check.
-type Offsets = [u32; 2 * MOST_PLACES];
+type Offsets = [u32; 2 * MOST_POSITIONS];
 
 /// Adds the listed points to the histogram of a layer with so many axes.
 #[inline(never)]
 fn bin<const ROWS: usize>(offsets: &[Offsets], points: &Batch, histogram: &mut [i32]) {
     let offsets = &offsets[..ROWS];
     let columns: [&[i32]; ROWS] = std::array::from_fn(|row| points.column(row));
-    let place = |i: usize| {
-        let mut place = 0;
+    let index_of = |i: usize| {
+        let mut index = 0;
         for row in 0..ROWS {
-            place += offsets[row][columns[row][i] as usize % offsets[row].len()];
+            index += offsets[row][columns[row][i] as usize % offsets[row].len()];
         }
-        place as usize
+        index as usize
     };
-    // Finding several places before any is counted lets their look-ups overlap.
+    // Finding several indices before any is counted lets their look-ups overlap.
     let whole = points.listed.min(columns[0].len()) / 8 * 8;
     for first in (0..whole).step_by(8) {
-        let places = [
-            place(first),
-            place(first + 1),
-            place(first + 2),
-            place(first + 3),
-            place(first + 4),
-            place(first + 5),
-            place(first + 6),
-            place(first + 7),
+        let indices = [
+            index_of(first),
+            index_of(first + 1),
+            index_of(first + 2),
+            index_of(first + 3),
+            index_of(first + 4),
+            index_of(first + 5),
+            index_of(first + 6),
+            index_of(first + 7),
         ];
-        for place in places {
-            histogram[place] += 1;
+        for index in indices {
+            histogram[index] += 1;
         }
     }
     for i in whole..points.listed {
-        histogram[place(i)] += 1;
+        histogram[index_of(i)] += 1;
     }
 }
 
@@ -144,7 +144,7 @@ fn accumulate<L: Lanes>(v: L, layer: &Layer, counts: &mut [i32]) {
     let add = |a, b| v.add(a, b);
     let outer = layer.split().1;
     let first = layer.axes()[0];
-    // The vertices with one place on the first axis stay in the cache for all other axes.
+    // The vertices with the same index on the first axis stay in the cache for all other axes.
     let slice = if outer.is_empty() { layer.row } else { layer.strides[first] } / L::N;
     for vectors in bytemuck::cast_slice_mut::<_, L::I>(counts).chunks_exact_mut(layer.len / L::N) {
         for start in (0..vectors.len()).step_by(slice) {

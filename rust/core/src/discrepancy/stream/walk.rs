@@ -17,7 +17,7 @@ const CHUNK: usize = 512;
 pub struct Window {
     pub region: Region,
     pub swept: usize,
-    /// By axis: a *place* is 2 to this many intervals.
+    /// By axis: the positions that a vertex may have lie 2 to this many intervals apart.
     pub shifts: PerAxis<u32>,
     /// The most lattices in a batch: a power of two, and at least [`BLOCK`].
     pub batch: usize,
@@ -41,7 +41,8 @@ type Columns = PerAxis<[i32; CHUNK + MAX_LANES]>;
 
 impl Batch<'_> {
     /// For each listed point, on the `row`-th of the other axes: 0 if it is below `lo`, and otherwise one
-    /// more than its whole places past `lo`. After those axes comes its lattice's index in the order. Rubbish follows.
+    /// more than the whole positions that it lies past `lo`. After those axes comes its lattice's index in the order.
+    /// Rubbish follows.
     #[inline(always)]
     pub fn column(&self, row: usize) -> &[i32] {
         &self.columns[row]
@@ -122,7 +123,7 @@ struct Lattices<'a> {
 /// A window, by the rows of a table.
 #[derive(Default)]
 struct Sieve {
-    /// One place before `lo`, and the last interval before `hi`.
+    /// One position before `lo`, and the last interval before `hi`.
     origins: PerAxis<i32>,
     lasts: PerAxis<i32>,
     shifts: PerAxis<u32>,

@@ -1,6 +1,6 @@
 //! What each step across a cell of the swept axis adds to the entangled points in each box of a layer.
 //!
-//! A layer is made one *slice* at a time: its vertices with one place on its first axis. All steps of
+//! A layer is made one *slice* at a time: its vertices with the same index on its first axis. All steps of
 //! a slice fit in the nearest cache, so a kernel can take them in turn without leaving its registers.
 
 use std::ops::Range;
@@ -13,7 +13,7 @@ use crate::base::simd::{Buffer, Cpu, Lanes, with_lanes};
 use crate::base::team::{STRIDE, Team};
 use crate::discrepancy::sort::distribute;
 
-/// A *line* is a row of a slice at one step. A place has a line above these bits, and a column below.
+/// A *line* is a row of a slice at one step. A point's index has its line above these bits, and its column below.
 const COLUMN_BITS: u32 = 8;
 
 /// A code has the vertex of a row on each axis in 9 bits. The ninth stays set in a difference of
@@ -36,10 +36,10 @@ pub struct Counts {
 /// A run of the points.
 #[derive(Default)]
 struct Batch {
-    /// Their places, by *group*: the first vertex past them on the swept axis, and then the slice.
-    places: Vec<u32>,
+    /// Their indices, by *group*: the first vertex past them on the swept axis, and then the slice.
+    indices: Vec<u32>,
     starts: Vec<u32>,
-    /// Before sorting: each point's group and place.
+    /// Before sorting: each point's group and index.
     unsorted: [Vec<u32>; 2],
 }
 
@@ -93,30 +93,30 @@ impl Counts {
     ) -> Result<()> {
         let (layer, steps, slices) = (&self.layer, self.steps as u32, self.slices as u32);
         let (along, outer) = layer.split();
-        for column in batch.unsorted.iter_mut().chain([&mut batch.places]) {
+        for column in batch.unsorted.iter_mut().chain([&mut batch.indices]) {
             reserve(column, points.len());
         }
-        let [groups, places] = batch.unsorted.each_mut().map(|column| &mut column[..points.len()]);
+        let [groups, indices] = batch.unsorted.each_mut().map(|column| &mut column[..points.len()]);
         let (vertices, fine) = (mesh.vertices[swept], mesh.fine(swept));
-        for ((group, place), &slot) in groups.iter_mut().zip(&mut *places).zip(&node.column(swept)[points.clone()]) {
+        for ((group, index), &slot) in groups.iter_mut().zip(&mut *indices).zip(&node.column(swept)[points.clone()]) {
             let vertex = vertices.after(slot);
             *group = vertex * slices;
-            *place = (fine.after(slot) + steps - 1 - vertex * steps) << COLUMN_BITS;
+            *index = (fine.after(slot) + steps - 1 - vertex * steps) << COLUMN_BITS;
         }
         for &j in layer.axes() {
             team.check_after(points.len())?;
             let (sums, unit) = match j {
-                _ if j == along => (&mut *places, 1),
+                _ if j == along => (&mut *indices, 1),
                 _ if j == outer[0] => (&mut *groups, 1),
-                _ => (&mut *places, ((layer.strides[j] / layer.row) as u32 * steps) << COLUMN_BITS),
+                _ => (&mut *indices, ((layer.strides[j] / layer.row) as u32 * steps) << COLUMN_BITS),
             };
             let marks = mesh.vertices[j];
             for (sum, &slot) in sums.iter_mut().zip(&node.column(j)[points.clone()]) {
                 *sum += marks.after(slot) * unit;
             }
         }
-        let (sorted, all) = (batch.places.as_mut_slice(), (mesh.cells[swept] + 1) * self.slices);
-        batch.starts = distribute(team, groups.len(), all, |i| groups[i] as usize, |to, i| sorted[to] = places[i])?;
+        let (sorted, all) = (batch.indices.as_mut_slice(), (mesh.cells[swept] + 1) * self.slices);
+        batch.starts = distribute(team, groups.len(), all, |i| groups[i] as usize, |to, i| sorted[to] = indices[i])?;
         Ok(())
     }
 
@@ -132,12 +132,12 @@ impl Counts {
             let group = vertex * self.slices + slice;
             let mut is_binned = false;
             for batch in &self.batches[..self.used] {
-                let places = &batch.places[batch.starts[group] as usize..batch.starts[group + 1] as usize];
-                if tuning::binning_pays(places.len() * self.used, steps) {
-                    self.bin(tally, places);
+                let indices = &batch.indices[batch.starts[group] as usize..batch.starts[group + 1] as usize];
+                if tuning::binning_pays(indices.len() * self.used, steps) {
+                    self.bin(tally, indices);
                     is_binned = true;
                 } else {
-                    self.add(v, tally, places);
+                    self.add(v, tally, indices);
                 }
             }
             if is_binned {
@@ -157,10 +157,10 @@ impl Counts {
 
     /// Adds each point to the boxes that hold it.
     #[inline(always)]
-    fn add<L: Lanes>(&self, v: L, tally: &mut Tally, places: &[u32]) {
+    fn add<L: Lanes>(&self, v: L, tally: &mut Tally, indices: &[u32]) {
         let (codes, table) = (self.codes.as_slice(), tally.table.get_mut::<L::I>());
-        for &place in places {
-            let (line, column) = ((place >> COLUMN_BITS) as usize, place as u8 as usize);
+        for &index in indices {
+            let (line, column) = ((index >> COLUMN_BITS) as usize, index as u8 as usize);
             for vector in 0..self.layer.row / L::N {
                 let held = v.gt(v.iota(), v.int(column as i32 - 1 - (vector * L::N) as i32));
                 let (table, mut at) = (&mut table[vector * codes.len()..][..codes.len()], line);
@@ -175,12 +175,12 @@ impl Counts {
 
     /// For many points: only counts them in the histogram.
     #[inline(always)]
-    fn bin(&self, tally: &mut Tally, places: &[u32]) {
+    fn bin(&self, tally: &mut Tally, indices: &[u32]) {
         let row = self.layer.row;
         tally.histogram.grow(self.codes.len() * row);
         let histogram = tally.histogram.get_mut::<i32>();
-        for &place in places {
-            histogram[(place >> COLUMN_BITS) as usize * row + place as u8 as usize] += 1;
+        for &index in indices {
+            histogram[(index >> COLUMN_BITS) as usize * row + index as u8 as usize] += 1;
         }
     }
 

@@ -113,7 +113,7 @@ impl Layer {
         self.strides.iter().sum()
     }
 
-    /// The offset of a vertex, whatever its place on the swept axis.
+    /// The offset of a vertex, whatever its index on the swept axis.
     #[inline(always)]
     pub fn offset(&self, vertex: &PerAxis<usize>) -> usize {
         vertex.iter().zip(&self.strides).map(|(index, stride)| index * stride).sum()

@@ -10,7 +10,7 @@
 //! pairs of axes across S, and its triples within S. With p the sum of the r_j in S,
 //! `G <= V (p (P - p) + p^3 / 6) <= V (P + P^2 / 6)^2 / 4`.
 //!
-//! **Open boxes.** The count is at least `low` and at least `high`, so at the relative place u in the cell
+//! **Open boxes.** The count is at least `low` and at least `high`, so at the relative position u in the cell
 //! the score is at most both `A + f(u)` and `B + f(1 - u)`. Here A and B are what the edges at `lo` and
 //! those at `hi` give alone, and f(u) sums V r_i r_j u_i u_j over the pairs. The root of that form is
 //! concave, so the roots of f(u) and f(1 - u) sum to at most that of W. The score is therefore at most

@@ -47,7 +47,7 @@ impl Sieve<'_> {
         let (s, zero, one) = (self.dimension, v.int(0), v.int(1));
         let mut slots = [zero; MAX_AXES];
         let mut entering = [zero; MAX_AXES];
-        let mut places = [0; CHUNK + MAX_LANES];
+        let mut indices = [0; CHUNK + MAX_LANES];
         let mut inside = zero;
         let mut kept = 0;
         for start in points.clone().step_by(CHUNK) {
@@ -56,17 +56,17 @@ impl Sieve<'_> {
             }
             let mut found = 0;
             for at in (start..points.end.min(start + CHUNK)).step_by(L::N) {
-                let (mut alive, mut axes, mut place) = (v.leading(points.end - at), zero, zero);
+                let (mut alive, mut axes, mut index) = (v.leading(points.end - at), zero, zero);
                 for (j, (slot, source)) in slots.iter_mut().zip(&self.sources[..s]).enumerate() {
                     *slot = v.max(v.sub(v.load(source, at), v.int(self.first[j] as i32)), zero);
                     let undecided = v.gt(*slot, zero);
                     alive = v.without(alive, v.gt(*slot, v.int(self.last[j] as i32)));
                     axes = v.tally(axes, undecided);
-                    place = v.add(place, v.keep(undecided, v.add(*slot, v.int(self.starts[j] as i32))));
+                    index = v.add(index, v.keep(undecided, v.add(*slot, v.int(self.starts[j] as i32))));
                 }
                 let (single, entangled) = (v.and(alive, v.eq(axes, one)), v.and(alive, v.gt(axes, one)));
                 inside = v.tally(inside, v.and(alive, v.eq(axes, zero)));
-                v.store(&mut places, found, v.compress(single, place));
+                v.store(&mut indices, found, v.compress(single, index));
                 found += v.count(single);
                 for ((&slot, entering), column) in slots.iter().zip(&mut entering).zip(&mut columns[..s]) {
                     v.store(column, kept, v.compress(entangled, slot));
@@ -76,7 +76,7 @@ impl Sieve<'_> {
             }
             if found > 0 {
                 let mut singles = lock(singles);
-                places[..found].iter().for_each(|&place| singles[place as usize] += 1);
+                indices[..found].iter().for_each(|&index| singles[index as usize] += 1);
             }
         }
         let mut sifted = Sifted { inside: v.sum(inside) as u64, entangled: kept, entering: [0; _] };

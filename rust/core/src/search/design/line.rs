@@ -6,15 +6,15 @@
 
 /// The coordinates that best complete `fixed` to n.
 pub fn complete(fixed: &[f64], n: usize) -> Vec<f64> {
-    let mut places: Vec<f64> = fixed.iter().map(|x| x * n as f64 - 0.5).collect();
-    places.sort_by(f64::total_cmp);
+    let mut positions: Vec<f64> = fixed.iter().map(|x| x * n as f64 - 0.5).collect();
+    positions.sort_by(f64::total_cmp);
     // Each point in turn takes the first free interval within `reach`.
     let taken = |reach: f64| {
         let mut taken = vec![false; n];
         let mut next = 0;
-        for place in &places {
-            next = next.max((place - reach).ceil() as usize);
-            *taken.get_mut(next).filter(|_| next as f64 <= place + reach)? = true;
+        for position in &positions {
+            next = next.max((position - reach).ceil() as usize);
+            *taken.get_mut(next).filter(|_| next as f64 <= position + reach)? = true;
             next += 1;
         }
         Some(taken)

@@ -18,7 +18,7 @@ const MOST_ROUNDS: usize = 300;
 
 /// The coordinate of one rank on one axis: 0 is x and 1 is y.
 #[derive(Clone, Copy)]
-pub struct Place {
+pub struct Coordinate {
     pub axis: usize,
     pub rank: usize,
 }
@@ -76,7 +76,7 @@ impl Placement {
         self.ends[1][self.n] = 1.0;
         self.pushed[0].fill(f32::INFINITY);
         self.pushed[1].fill(0.0);
-        with_lanes!(run.team.resources.cpu, |_v| self.settle(Place { axis: 0, rank: self.n }, run))
+        with_lanes!(run.team.resources.cpu, |_v| self.settle(Coordinate { axis: 0, rank: self.n }, run))
     }
 
     /// The points from left to right.
@@ -88,7 +88,7 @@ impl Placement {
     /// Lowers the level at one rank of x, if that can be met.
     pub fn lower(&mut self, rank: usize, level: f32, run: &mut Run) -> bool {
         let old = std::mem::replace(&mut self.levels[rank], level);
-        let met = self.mend(Place { axis: 0, rank }, run);
+        let met = self.mend(Coordinate { axis: 0, rank }, run);
         if !met {
             self.levels[rank] = old;
         }
@@ -96,18 +96,18 @@ impl Placement {
     }
 
     /// Swaps a point with the next on one axis, if the levels can still be met.
-    pub fn swap(&mut self, place: Place, run: &mut Run) -> bool {
+    pub fn swap(&mut self, coordinate: Coordinate, run: &mut Run) -> bool {
         // More points in the boxes between the two can spoil only the closed ones, which end at the first.
-        let gained = self.exchange(place);
-        let met = self.mend(Place { rank: place.rank + usize::from(!gained), ..place }, run);
+        let gained = self.exchange(coordinate);
+        let met = self.mend(Coordinate { rank: coordinate.rank + usize::from(!gained), ..coordinate }, run);
         if !met {
-            self.exchange(place);
+            self.exchange(coordinate);
         }
         met
     }
 
     /// Returns whether the boxes that end between the two have gained points.
-    fn exchange(&mut self, Place { axis, rank }: Place) -> bool {
+    fn exchange(&mut self, Coordinate { axis, rank }: Coordinate) -> bool {
         let first = self.partners[axis][rank];
         let second = self.partners[axis][rank + 1];
         let width = self.n + 1;
@@ -121,17 +121,17 @@ impl Placement {
         second < first
     }
 
-    /// Meets the levels again after a change to the boxes that end at `place`, or leaves all as it was.
-    fn mend(&mut self, place: Place, run: &mut Run) -> bool {
+    /// Meets the levels again after a change to the boxes that end at `coordinate`, or leaves all as it was.
+    fn mend(&mut self, coordinate: Coordinate, run: &mut Run) -> bool {
         if self.n > 256 && run.team.stopped() {
             return false;
         }
         self.kept.clone_from(&self.ends);
         self.pushed.clone_from(&self.ends);
         let met = with_lanes!(run.team.resources.cpu, |_v| {
-            self.yield_to_boxes(place);
-            self.pushed[place.axis][place.rank] = [f32::INFINITY, 0.0][place.axis];
-            self.settle(place, run)
+            self.yield_to_boxes(coordinate);
+            self.pushed[coordinate.axis][coordinate.rank] = [f32::INFINITY, 0.0][coordinate.axis];
+            self.settle(coordinate, run)
         });
         if !met {
             std::mem::swap(&mut self.ends, &mut self.kept);
@@ -141,7 +141,7 @@ impl Placement {
 
     /// Moves one end as far as its own boxes push it. Floats order as their bits do, where it matters.
     #[inline(always)]
-    fn yield_to_boxes(&mut self, Place { axis, rank }: Place) {
+    fn yield_to_boxes(&mut self, Coordinate { axis, rank }: Coordinate) {
         let width = self.n + 1;
         let [xs, ys] = &mut self.ends;
         if axis == 0 {
@@ -157,7 +157,7 @@ impl Placement {
 
     /// Lets every end that has moved push the others. Returns false if that moves `origin`.
     #[inline(always)]
-    fn settle(&mut self, origin: Place, run: &mut Run) -> bool {
+    fn settle(&mut self, origin: Coordinate, run: &mut Run) -> bool {
         let n = self.n;
         let width = self.n + 1;
         let start = self.ends[origin.axis][origin.rank];
@@ -243,10 +243,10 @@ mod tests {
             assert!(placement.place(2.0, run));
             assert!((0..=n).all(|rank| placement.lower(rank, level, run)));
             for _ in 0..2000 {
-                let place = Place { axis: run.rng.usize(..2), rank: run.rng.usize(..n - 1) };
+                let coordinate = Coordinate { axis: run.rng.usize(..2), rank: run.rng.usize(..n - 1) };
                 fresh.arrange(&placement.partners[0], run);
-                fresh.exchange(place);
-                let met = placement.swap(place, run);
+                fresh.exchange(coordinate);
+                let met = placement.swap(coordinate, run);
                 assert_eq!(met, fresh.place(level, run));
                 assert!(worst_score(&placement.points().collect::<Vec<_>>()) < f64::from(level) + 1e-4);
                 taken += usize::from(met);

@@ -3,7 +3,7 @@
 //! It first tries the orders of many lattices. Then it walks from the best by swapping neighbours,
 //! under a level that it raises and slowly lowers again.
 
-use super::placement::{Place, Placement};
+use super::placement::{Coordinate, Placement};
 use crate::search::budget::Run;
 use crate::search::engine::rough::between;
 use crate::search::tuning;
@@ -198,7 +198,7 @@ impl Search<'_, '_> {
             let mut patience = tuning::PATIENCE;
             while patience > 0 && !stuck.is_empty() && run.spent() < 1.0 {
                 for _ in 0..2 * n {
-                    placement.swap(Place { axis: run.rng.usize(..2), rank: run.rng.usize(..n - 1) }, run);
+                    placement.swap(Coordinate { axis: run.rng.usize(..2), rank: run.rng.usize(..n - 1) }, run);
                 }
                 let before = stuck.len();
                 run.rng.shuffle(&mut stuck);

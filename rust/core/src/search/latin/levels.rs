@@ -129,7 +129,7 @@ impl Combinations {
 pub struct Tally {
     pub axes: Vec<Axis>,
     pairs: Vec<Pair>,
-    /// For each axis, its places in `pairs`.
+    /// For each axis, its indices in `pairs`.
     pairs_of: Vec<Vec<usize>>,
     /// Only if there is no real axis, which would keep all runs apart.
     combinations: Option<Combinations>,
@@ -154,8 +154,8 @@ impl Tally {
     pub fn new(axes: &[Axis], has_real_axes: bool) -> Self {
         let pairs: Vec<Pair> = counted(axes).map(|pair| Pair::new(axes, pair)).collect();
         let mut pairs_of = vec![Vec::new(); axes.len()];
-        for (place, pair) in pairs.iter().enumerate() {
-            pair.axes.iter().for_each(|&axis| pairs_of[axis].push(place));
+        for (index, pair) in pairs.iter().enumerate() {
+            pair.axes.iter().for_each(|&axis| pairs_of[axis].push(index));
         }
         let combinations = (!has_real_axes).then(|| Combinations::new(axes));
         let counts = combinations.iter().flat_map(|combinations| combinations.counts.values());
@@ -178,7 +178,7 @@ impl Tally {
             return None;
         }
         let mut change = Imbalance::default();
-        for pair in self.pairs_of[axis].iter().map(|&place| &self.pairs[place]) {
+        for pair in self.pairs_of[axis].iter().map(|&index| &self.pairs[index]) {
             if let Some([left, entered]) = pair.moves(&self.axes, runs) {
                 change.pairs += pair.step(left[0], -1) + pair.step(left[1], -1);
                 change.pairs += pair.step(entered[0], 1) + pair.step(entered[1], 1);
@@ -196,8 +196,8 @@ impl Tally {
     }
 
     pub fn swap(&mut self, axis: usize, runs: [usize; 2]) {
-        for &place in &self.pairs_of[axis] {
-            let pair = &mut self.pairs[place];
+        for &index in &self.pairs_of[axis] {
+            let pair = &mut self.pairs[index];
             let Some([left, entered]) = pair.moves(&self.axes, runs) else { continue };
             for (cell, by) in [(left[0], -1), (left[1], -1), (entered[0], 1), (entered[1], 1)] {
                 self.imbalance.pairs += pair.step(cell, by);

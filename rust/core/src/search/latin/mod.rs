@@ -131,7 +131,7 @@ fn cool<K: Product>(swaps: &mut Swaps<K>, first_heat: f32, stage: Stage, run: &m
     tried
 }
 
-/// Fits the weights of the fixed points and the places of the new ones in turn.
+/// Fits the weights of the fixed points and the positions of the new ones in turn.
 pub fn extend(mut set: Hypercube, until: f32, run: &mut Run) -> Scored {
     let kernel = Balanced::new(set.dimension());
     let began = run.spent();

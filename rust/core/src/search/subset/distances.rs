@@ -179,15 +179,15 @@ fn resolve(conflicts: &Conflicts, chosen: &mut [usize], kept: usize, run: &mut R
             break;
         }
         // A chosen candidate is within reach of itself.
-        let troubled: Vec<usize> = (kept..chosen.len()).filter(|&place| field.cost(chosen[place]) > 1.0).collect();
-        let Some(&place) = run.rng.choice(&troubled) else { return true };
-        let old = chosen[place];
+        let troubled: Vec<usize> = (kept..chosen.len()).filter(|&index| field.cost(chosen[index]) > 1.0).collect();
+        let Some(&index) = run.rng.choice(&troubled) else { return true };
+        let old = chosen[index];
         field.count(old, -1.0);
         let mut shortlist = field.cheapest::<SHORTLIST>();
         shortlist.retain(|&candidate| candidate != old);
         let costs = shortlist.iter().map(|&candidate| field.cost(candidate));
-        chosen[place] = *shortlist.get(draw(costs, tuning::RESOLVING_HEAT, &mut run.rng)).unwrap_or(&old);
-        field.count(chosen[place], 1.0);
+        chosen[index] = *shortlist.get(draw(costs, tuning::RESOLVING_HEAT, &mut run.rng)).unwrap_or(&old);
+        field.count(chosen[index], 1.0);
     }
     false
 }
@@ -229,12 +229,12 @@ fn least_gap(columns: &[Vec<f32>], chosen: &[usize], kept: usize, run: &Run) -> 
     let own: Vec<Vec<f32>> = columns.iter().map(|column| chosen.iter().map(|&i| column[i]).collect()).collect();
     let mut gaps = vec![0.0; chosen.len()];
     let mut least = f32::MAX;
-    for place in kept..chosen.len() {
-        if run.team.check_after(place * own.len()).is_err() {
+    for index in kept..chosen.len() {
+        if run.team.check_after(index * own.len()).is_err() {
             return 0.0;
         }
-        with_lanes!(run.team.resources.cpu, |_v| squares(&own, point(&own, place), 0, &mut gaps[..place]));
-        least = gaps[..place].iter().copied().fold(least, f32::min);
+        with_lanes!(run.team.resources.cpu, |_v| squares(&own, point(&own, index), 0, &mut gaps[..index]));
+        least = gaps[..index].iter().copied().fold(least, f32::min);
     }
     least
 }

@@ -117,12 +117,12 @@ impl<'a, T: Terms> Field<'a, T> {
         let mut spread = 0.0;
         for step in 0.. {
             let Some(part) = stage.part(run, step) else { return };
-            let place = step % chosen.len();
-            self.count(chosen[place], -1.0);
+            let index = step % chosen.len();
+            self.count(chosen[index], -1.0);
             let shortlist = self.cheapest::<SHORTLIST>();
             let mut costs: Vec<f32> = shortlist.iter().map(|&candidate| self.cost(candidate)).collect();
-            chosen[place] = shortlist[draw(costs.iter().copied(), first_heat * spread * (1.0 - part), &mut run.rng)];
-            self.count(chosen[place], 1.0);
+            chosen[index] = shortlist[draw(costs.iter().copied(), first_heat * spread * (1.0 - part), &mut run.rng)];
+            self.count(chosen[index], 1.0);
             costs.sort_by(f32::total_cmp);
             spread += 0.01 * (costs[(costs.len() - 1).min(4)] - costs[0] - spread);
             run.done += tuning::SWEEP;

@@ -30,7 +30,7 @@ pub struct Request<'a> {
 }
 
 impl Request<'_> {
-    /// Returns the places of n of the candidates, in rising order.
+    /// Returns the indices of n of the candidates, in rising order.
     pub fn select(&self, budget: Budget, resources: Resources, watch: Watch) -> Result<Vec<usize>> {
         let n = self.n;
         let (count, s) = self.candidates.shape();

@@ -68,9 +68,9 @@ impl<'a> Subset<'a> {
             // A swap is judged again once the pool knows the boxes that it has spoiled, and is often undone.
             let mut again = swapped.take();
             for _ in 0..tuning::MOST_IDLE_MOVES {
-                let place = again.take().unwrap_or_else(|| run.rng.usize(self.kept..n));
-                if run.team.stopped() || self.improve(place, inverse_temperature, heat, run) {
-                    swapped = Some(place);
+                let index = again.take().unwrap_or_else(|| run.rng.usize(self.kept..n));
+                if run.team.stopped() || self.improve(index, inverse_temperature, heat, run) {
+                    swapped = Some(index);
                     idle = 0;
                     break;
                 }
@@ -85,9 +85,9 @@ impl<'a> Subset<'a> {
         best
     }
 
-    /// Draws the point at `place` anew, favouring a low soft maximum. Returns whether it changed.
-    fn improve(&mut self, place: usize, inverse_temperature: f32, heat: f32, run: &mut Run) -> bool {
-        let old = self.chosen[place];
+    /// Draws the point at `index` anew, favouring a low soft maximum. Returns whether it changed.
+    fn improve(&mut self, index: usize, inverse_temperature: f32, heat: f32, run: &mut Run) -> bool {
+        let old = self.chosen[index];
         self.count(old, -1.0);
         let mut shortlist = self.field.cheapest::<SHORTLIST>();
         if !shortlist.contains(&old) {
@@ -102,9 +102,9 @@ impl<'a> Subset<'a> {
             .zip(sums)
             .map(|(&candidate, sum)| libm::logf(sum.max(1e-30)) + tuning::SWAPPING_ENERGY * self.field.cost(candidate))
             .collect();
-        self.chosen[place] = shortlist[draw(costs.into_iter(), heat, &mut run.rng)];
-        self.count(self.chosen[place], 1.0);
-        self.chosen[place] != old
+        self.chosen[index] = shortlist[draw(costs.into_iter(), heat, &mut run.rng)];
+        self.count(self.chosen[index], 1.0);
+        self.chosen[index] != old
     }
 
     /// Adds a candidate to the field and the pool's scores, or with `times` -1 takes it away.

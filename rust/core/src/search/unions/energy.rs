@@ -180,12 +180,12 @@ impl Energy {
     }
 
     /// Redraws one coordinate of one shift. At `heat` 0 it takes the best; at 1, nearly any.
-    fn redraw(&mut self, lattices: &mut Lattices, place: (usize, usize), heat: f32, rng: &mut fastrand::Rng) {
-        let options = self.options(lattices, place, 2, rng);
+    fn redraw(&mut self, lattices: &mut Lattices, index: (usize, usize), heat: f32, rng: &mut fastrand::Rng) {
+        let options = self.options(lattices, index, 2, rng);
         let least = options.iter().map(|option| option.1).fold(f32::MAX, f32::min);
         self.spread +=
             0.01 * (options.iter().map(|option| option.1 - least).sum::<f32>() / options.len() as f32 - self.spread);
         let (shift, _) = options[draw(options.iter().map(|option| option.1), heat * self.spread, rng)];
-        self.set_shift(lattices, place, shift);
+        self.set_shift(lattices, index, shift);
     }
 }

@@ -74,19 +74,19 @@ impl Jumps {
         for _ in (0..tuning::jumps(size)).take_while(|_| !run.team.stopped()) {
             let lattices = &mut self.lattices;
             let rng = &mut run.rng;
-            let place = (rng.usize(..size), rng.usize(..s));
+            let index = (rng.usize(..size), rng.usize(..s));
             let (shifts, energies): (Vec<u32>, Vec<f32>) = if let Some(energy) = &mut self.energy {
-                let mut options = energy.options(lattices, place, 4, rng);
+                let mut options = energy.options(lattices, index, 4, rng);
                 options[1..].sort_by(|a, b| a.1.total_cmp(&b.1));
                 options.into_iter().take(tuning::TRIES).unzip()
             } else {
-                let current = lattices.shift(place.0, place.1);
+                let current = lattices.shift(index.0, index.1);
                 (0..tuning::TRIES).map(|i| (if i == 0 { current } else { lattices.jump(current, rng) }, 0.0)).unzip()
             };
             let top = self.pool.top().max(1e-3);
             let rate = between(tuning::JUMPING_RATE, part) / top;
             let (scores, maxima) =
-                with_lanes!(run.team.resources.cpu, |_v| judge(&self.pool, lattices, place, &shifts, rate));
+                with_lanes!(run.team.resources.cpu, |_v| judge(&self.pool, lattices, index, &shifts, rate));
             let weight = tuning::JUMPING_ENERGY / top;
             let best = draw(
                 maxima.iter().zip(&energies).map(|(maximum, energy)| maximum + weight * (energy - energies[0])),
@@ -95,8 +95,8 @@ impl Jumps {
             );
             self.pool.scores.clone_from(&scores[best]);
             match &mut self.energy {
-                Some(energy) => energy.set_shift(lattices, place, shifts[best]),
-                None => lattices.set_shift(place.0, place.1, shifts[best]),
+                Some(energy) => energy.set_shift(lattices, index, shifts[best]),
+                None => lattices.set_shift(index.0, index.1, shifts[best]),
             }
             run.done += 1.0 / (size * s) as f64;
         }
