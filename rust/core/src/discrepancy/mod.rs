@@ -22,6 +22,7 @@ mod stream;
 mod strips;
 mod sweep;
 mod ties;
+mod tuning;
 
 pub use cell::Cell;
 pub use choice::Method;

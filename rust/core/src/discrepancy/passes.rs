@@ -6,26 +6,28 @@
 //! is set by that law to cost many times the last, so the repeated work stays a small part.
 //!
 //! This file is only a schedule: [`Queue::pass`] keeps the interval sound whatever levels it is given.
-//! Bolder levels end lower but more often fail to finish; `benches/bench_intervals.py` refits them.
+//! Bolder levels end lower but more often fail to finish. The fitted numbers are in [`tuning`].
 
 use super::queue::Queue;
 use super::ranks::Ranked;
+use super::tuning;
 use crate::base::team::Team;
-
-/// The first pass aims to be this many times quicker than the exact search.
-const FIRST_SPEEDUP: f64 = 12.0;
 
 /// The seconds out of `end` that the exact search gets before any pass. With many points in few
 /// dimensions, the top of the tree is much of the work, and each pass would repeat it.
 fn trial(end: f64, ranked: &Ranked) -> f64 {
-    let top = if ranked.dimension() <= 5 { 5e-7 * (ranked.live * ranked.dimension()) as f64 } else { 0.0 };
-    (end / 16.0).min(0.1).max((0.8 * end).min(top))
+    let coordinates = (ranked.live * ranked.dimension()) as f64;
+    let top = if ranked.dimension() <= tuning::FEW_DIMENSIONS { tuning::TOP_SECONDS * coordinates } else { 0.0 };
+    let for_any_set = (tuning::TRIAL_SHARE * end).min(tuning::LONGEST_TRIAL);
+    let for_the_top = (tuning::TOP_SHARE * end).min(top);
+    for_any_set.max(for_the_top)
 }
 
 /// Whether the first nodes of the tree would take much of the time, and yet bound nothing.
 fn is_hopeless(end: f64, ranked: &Ranked) -> bool {
     let coordinates = (ranked.live * ranked.dimension()) as f64;
-    ranked.dimension() >= 16 && coordinates >= 5e5 && end < 5e-6 * coordinates
+    let is_large = ranked.dimension() >= tuning::HOPELESS_DIMENSION && coordinates >= tuning::HOPELESS_COORDINATES;
+    is_large && end < tuning::HOPELESS_SECONDS * coordinates
 }
 
 pub enum Step<'a> {
@@ -47,7 +49,7 @@ pub fn schedule<'a>(
     if narrow {
         let end = seconds.min(queue.elapsed() + team.resources.remaining());
         if is_hopeless(end, ranked) {
-            take(Step::Climb { until: 2.0 * end, pause_at: end });
+            take(Step::Climb { until: tuning::HOPELESS_CLIMBING * end, pause_at: end });
         }
         if ends_in_a_trial(queue, team, (trial(end, ranked), end), &mut take) {
             return;
@@ -71,7 +73,7 @@ fn ends_in_a_trial<'a>(
         take(Step::Search { team: *team, pause_at: queue.elapsed() + seconds, hurried: false });
         let Some(left) = queue.share_waiting() else { return true };
         seconds = queue.elapsed();
-        if team.stopped() || seconds * whole > (whole - left) * end / 3.0 {
+        if team.stopped() || seconds * whole > (whole - left) * end / tuning::TRIAL_SAFETY {
             return false;
         }
     }
@@ -79,57 +81,62 @@ fn ends_in_a_trial<'a>(
 
 /// Runs passes until `end`, or until the exact search is the better use of what is left.
 fn lower_the_bound<'a>(queue: &Queue, team: &Team<'a>, end: f64, dimension: usize, take: &mut impl FnMut(Step<'a>)) {
-    let (mut proved, mut power) = (queue.outlook().0, (dimension as f64 / 4.0).max(1.2));
+    let mut proved = queue.outlook().0;
+    let mut power = (tuning::POWER_A_DIMENSION * dimension as f64).max(tuning::LEAST_FIRST_POWER);
     // The seconds that the last level took to prove.
     let mut cost = None;
     while let Some(whole) = queue.share_waiting() {
         // The passes feel their way, but the last gets most of what is left.
         let left = end - queue.elapsed();
         let aim = match cost {
-            None => queue.elapsed().max(0.1).min(left / 3.0),
-            Some(cost) if left < 50.0 * cost => left * 0.55,
-            Some(cost) => queue.elapsed().min(left / 60.0).max(6.0 * cost),
+            None => queue.elapsed().max(tuning::FIRST_PASS_SECONDS).min(left / tuning::FIRST_PASS_SAFETY),
+            Some(cost) if left < tuning::LAST_PASS_WITHIN * cost => left * tuning::LAST_PASS_SHARE,
+            Some(cost) => queue.elapsed().min(left / tuning::MIDDLE_PASS_SAFETY).max(tuning::LEAST_GROWTH * cost),
         };
         // Climbing runs ahead of its share, but not so far as to delay an easy set.
-        let until = end.min(queue.elapsed() + (2.0 * aim).min(queue.elapsed().max(0.04)));
-        if aim < cost.unwrap_or(1e-4) || team.stopped() {
+        let lead = (tuning::CLIMBING_LEAD * aim).min(queue.elapsed().max(tuning::EARLY_CLIMBING_SECONDS));
+        let until = end.min(queue.elapsed() + lead);
+        if aim < cost.unwrap_or(tuning::SHORTEST_PASS) || team.stopped() {
             return;
         }
         take(Step::Climb { until, pause_at: end });
-        let (began, goal, typical) = (queue.elapsed(), queue.threshold(), 0.5 * queue.incumbent.floor());
+        let (began, goal) = (queue.elapsed(), queue.threshold());
+        let typical = tuning::TYPICAL_SCORE * queue.incumbent.floor();
         let moved = |level: f64, speedup: f64| typical + (level - typical) * speedup.powf(1.0 / power);
+        let for_the_exact_search = aim.max((end - began) / tuning::EXACT_SEARCH_SAFETY);
         let mut level = match cost {
-            Some(cost) if moved(proved, cost / aim.max((end - began) / 3.0)) <= goal => return,
+            Some(cost) if moved(proved, cost / for_the_exact_search) <= goal => return,
             Some(cost) => moved(proved, cost / aim),
-            None => moved(goal, FIRST_SPEEDUP).min((goal * proved).sqrt()),
+            None => moved(goal, tuning::FIRST_SPEEDUP).min((goal * proved).sqrt()),
         };
 
         // A pass that falls behind raises its level, since to give up would lose all its work.
-        let deadline = end.min(began + 4.0 * aim);
+        let deadline = end.min(began + tuning::MOST_OVERRUN * aim);
         let finished = queue.pass(|| {
             let mut before = whole;
-            for stage in 1..=8 {
+            for stage in 1..=tuning::STAGES {
                 queue.raise(level);
-                let search = team.within((deadline - queue.elapsed()) / 2.0);
+                let search = team.within(tuning::STAGE_SHARE * (deadline - queue.elapsed()));
                 take(Step::Search { team: search, pause_at: f64::INFINITY, hurried: true });
                 let Some(after) = queue.share_waiting().filter(|_| !team.stopped() && level < proved) else { return };
-                let behind = (after / (before - after).max(1e-9)).clamp(f64::from(stage), 100.0);
+                let behind = (after / (before - after).max(1e-9)).clamp(f64::from(stage), tuning::MOST_CATCHING_UP);
                 (level, before) = (moved(level, behind).min(level.midpoint(proved)), after);
             }
         });
         let took = queue.elapsed() - began;
         if !finished || level >= proved {
             // Leave the rest of the time to the local search if no level is within reach.
-            if queue.elapsed() > end / 4.0 {
+            if queue.elapsed() > tuning::RETRYING_SHARE * end {
                 return;
             }
-            power *= 1.3;
+            power *= tuning::POWER_AFTER_FAILURE;
             continue;
         }
         if let Some(cost) = cost {
             // The law steepens as the level falls, so lean on the steep side.
             let measured = (took / cost).ln() / ((proved - typical) / (level - typical)).ln();
-            power = (1.2 * measured).max(power * 0.7).min(power * 2.0).max(1.0);
+            let (least, most) = (power * tuning::POWER_CHANGE.0, power * tuning::POWER_CHANGE.1);
+            power = (tuning::STEEPENING * measured).max(least).min(most).max(tuning::LEAST_POWER);
         }
         (proved, cost) = (level, Some(took.max(cost.unwrap_or(0.0))));
     }
