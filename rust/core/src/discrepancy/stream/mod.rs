@@ -4,7 +4,8 @@
 //! is all that the bound of the sweep needs. A [`region`] gets a [`mesh`]; a [`tile`] of counts at a time, from
 //! a walk or in the plane from the [`dual`] lattices, gives the rises of its [`edges`]; and the [`survey`]
 //! bounds its cells. The survivors form [`groups`], which are regions again. A small region is gathered
-//! as a [`leaf`], and finished by the sweep. A [`visit`] takes these steps, and the rules of thumb are in [`plan`] and [`tuning`].
+//! as a [`leaf`], and finished by the sweep. A [`visit`] takes these steps as the [`plan`] says, and the fitted
+//! numbers are in [`tuning`].
 
 mod dual;
 mod edges;

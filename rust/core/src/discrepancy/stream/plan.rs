@@ -1,23 +1,14 @@
-//! What to do with a region. These are rules of thumb, as in [`super::tuning`]. Costs are in nanoseconds.
+//! What to do with a region. No choice here is part of the proof, and the fitted numbers are in [`tuning`].
+//! Costs are in nanoseconds.
 
 use super::dual::Band;
 use super::leaf;
 use super::mesh::{MOST_POSITIONS, Mesh, Shape};
 use super::region::Region;
 use super::set::{BLOCK, Set};
-use super::tuning::LEAF_POINTS;
+use super::tuning;
 use crate::base::simd::MAX_LANES;
 use crate::discrepancy::sweep::PerAxis;
-
-/// The most vertices of a mesh, and the most in the steps of one of its layers.
-const MOST_VERTICES: f64 = 2.5e6;
-const LARGEST_LAYER: f64 = 4e5;
-
-/// The most slots in a leaf that could be smaller.
-const LEAF_SLOTS: usize = 1 << 21;
-
-/// Walks that cost more are halved if that adds little, so that checkpoints and clusters get their turn.
-const ENDLESS_VISIT: f64 = 4e9;
 
 #[expect(clippy::large_enum_variant, reason = "actions are made by the thousand, and none is kept")]
 pub enum Action {
@@ -31,9 +22,9 @@ impl Action {
     pub fn gains(&self, mesh: &Mesh, spanned: usize) -> bool {
         let s = mesh.region.dimension;
         let all: usize = mesh.cells.iter().product();
-        let thrice_as_fine = spanned * 3usize.pow(s as u32);
-        let is_finer = matches!(self, Self::Lay(shape) if shape.cells[..s].iter().product::<usize>() >= thrice_as_fine);
-        thrice_as_fine <= all || (is_finer && spanned < all)
+        let refined = spanned * tuning::LEAST_REFINEMENT.pow(s as u32);
+        let is_finer = matches!(self, Self::Lay(shape) if shape.cells[..s].iter().product::<usize>() >= refined);
+        refined <= all || (is_finer && spanned < all)
     }
 }
 
@@ -74,10 +65,12 @@ pub struct Planner<'a> {
 
 impl<'a> Planner<'a> {
     pub fn new(set: &'a Set, threshold: f64, is_first: bool, workers: usize) -> Self {
-        // Until a mesh has been laid, the threshold is far too low. Few unions do better than this guess.
-        let least = if is_first { (0.6 + 0.2 * set.dimension() as f64) * set.size as f64 } else { 2.0 };
-        let affordable = ((1 << 28) / workers.next_power_of_two()).max(1 << 24);
-        Self { set, threshold: threshold.max(least), is_first, dual_entries: affordable.min(128 * set.size) }
+        // Until a mesh has been laid, the threshold is far too low.
+        let guess = tuning::guessed_score(set.dimension()) * set.size as f64;
+        let least = if is_first { guess } else { tuning::LEAST_THRESHOLD };
+        let affordable = (tuning::ALL_DUAL_ENTRIES / workers.next_power_of_two()).max(tuning::LEAST_DUAL_ENTRIES);
+        let dual_entries = affordable.min(tuning::DUAL_ENTRIES_A_LATTICE * set.size);
+        Self { set, threshold: threshold.max(least), is_first, dual_entries }
     }
 
     /// What to do, and what that will cost.
@@ -85,7 +78,8 @@ impl<'a> Planner<'a> {
         let (action, cost) = self.visit(region);
         let (Action::Lay(shape), Some(axis)) = (&action, self.widest(region)) else { return (action, cost) };
         let apart: f64 = region.halves(axis, self.set.unit).iter().map(|half| self.visit(half).1).sum();
-        let allowed = if cost > ENDLESS_VISIT && shape.bands.is_none() { 1.15 } else { 0.6 };
+        let is_endless = cost > tuning::ENDLESS_VISIT && shape.bands.is_none();
+        let allowed = if is_endless { tuning::ENDLESS_HALVING_COST } else { tuning::HALVING_COST };
         if apart < allowed * cost || !fits(region, shape) { (Action::Halve, apart) } else { (action, cost) }
     }
 
@@ -104,7 +98,7 @@ impl<'a> Planner<'a> {
             return (Action::Lay(shape), laying);
         }
         // With few lattices, even the shortest steps may leave much for later.
-        let coarseness = 1.5 * allowance.steps(region) / shape.steps as f64;
+        let coarseness = tuning::COARSENESS * allowance.steps(region) / shape.steps as f64;
         let laying = laying * coarseness.max(1.0).powi(region.dimension as i32);
         let gathering = self.gathering(region);
         let gathers = gathering < laying || self.widest(region).is_none();
@@ -122,24 +116,22 @@ impl<'a> Planner<'a> {
         let (mut intervals, mut listed) = (0.0, 0.0);
         for j in region.axes() {
             let undecided = self.volume(&region.hi, region.others(j)) - self.volume(&region.lo, region.others(j));
-            // Getting to the first interval takes about four steps.
-            intervals += region.width(j) as f64 + 4.0;
+            intervals += region.width(j) as f64 + tuning::SEEKING_STEPS;
             listed += region.width(j) as f64 * undecided;
         }
-        (0.1 * region.dimension as f64 * size * intervals, size * listed)
+        (tuning::LATTICE_STEP_COST * region.dimension as f64 * size * intervals, size * listed)
     }
 
     /// The cost of a leaf. It counts for less than it is, as a mesh would leave work for later.
     fn gathering(&self, region: &Region) -> f64 {
-        let s = region.dimension;
         let (stepping, listed) = self.walks(region);
         let slots = leaf::slots(self.set, region);
-        let is_large = slots > LEAF_SLOTS || listed > LEAF_POINTS as f64;
+        let is_large = slots > tuning::LEAF_SLOTS || listed > tuning::LEAF_POINTS as f64;
         if is_large && self.widest(region).is_some() {
             return f64::INFINITY;
         }
-        let sweeping = 15.0 * slots as f64 + 5.0 * 6f64.powi(s as i32 - 2) * listed + 5e3 * f64::from(1 << s);
-        (stepping + sweeping) / 1.8
+        let sweeping = tuning::leaf_cost(slots, listed, region.dimension);
+        (stepping + sweeping) / tuning::LEAF_PREFERENCE
     }
 
     fn allowance(&self, region: &Region) -> Allowance {
@@ -156,31 +148,35 @@ impl<'a> Planner<'a> {
         // union have none anyway: they lie along a line's points, or around a box that only just wins.
         let mass = set.n as f64 * region.axes().map(|j| region.width(j) as f64 / size).product::<f64>();
         let from_the_grid = if set.is_shallow() { s as f64 * size } else { 0.0 };
-        let slack = if self.is_first { slack } else { slack.min(from_the_grid + 2e-4 * mass) };
-        let safe = slack * if drift > size { 0.35 } else { 0.45 };
+        let slack = if self.is_first { slack } else { slack.min(from_the_grid + tuning::SURVIVORS_SLACK * mass) };
+        let safe = slack * if drift > size { tuning::SAFE_SLACK_WITH_DRIFT } else { tuning::SAFE_SLACK };
         // Where there is no slack, a smaller region has less to tell its cells apart by.
         let mean_side = region.axes().map(|j| region.width(j) as f64 / size).sum::<f64>() / s as f64;
-        let later_part = if set.is_shallow() { 0.08 } else { 0.2 };
-        let part = if self.is_first { 0.42 } else { later_part * mean_side.powf(0.35) };
-        let error = safe.max(part * (self.threshold.min(size) + 0.1 * drift));
-        let slope = (0.7 * drift * (s - 1) as f64 - size).max(0.0) + 0.15 * error * (s - 2).pow(2) as f64;
-        Allowance { top: set.n as f64 * volume, error, safe, slope }
+        let later_part = if set.is_shallow() { tuning::LATER_SHALLOW_ERROR } else { tuning::LATER_DEEP_ERROR };
+        let part =
+            if self.is_first { tuning::FIRST_ERROR } else { later_part * mean_side.powf(tuning::ERROR_SHRINKING) };
+        let error = safe.max(part * (self.threshold.min(size) + tuning::DRIFT_IN_THE_ERROR * drift));
+        let from_drift = (tuning::SLOPE_FROM_DRIFT * drift * (s - 1) as f64 - size).max(0.0);
+        let from_error = tuning::SLOPE_FROM_ERROR * error * (s - 2).pow(2) as f64;
+        Allowance { top: set.n as f64 * volume, error, safe, slope: from_drift + from_error }
     }
 
     /// The coarsest mesh within the allowance, or a finer one that costs little beside its walks.
     fn shape(&self, region: &Region, mut allowance: Allowance) -> (Shape, f64) {
         let s = region.dimension as f64;
         let (stepping, listed) = self.walks(region);
-        let walking = stepping + (0.6 + 0.2 * s) * listed + 1e4 * s;
+        let counting = tuning::listed_point_cost(region.dimension) * listed;
+        let walking = stepping + counting + tuning::WALK_START_COST * s;
         if let Some(dual) = self.best_dual_shape(region, &allowance, walking).filter(|dual| dual.1 < walking) {
             return dual;
         }
         let mut shape = self.shape_within(region, &allowance);
-        for _ in 0..if self.set.is_shallow() { 12 } else { 4 } {
+        let refinements = if self.set.is_shallow() { tuning::SHALLOW_REFINEMENTS } else { tuning::DEEP_REFINEMENTS };
+        for _ in 0..refinements {
             allowance.error /= 2.0;
             allowance.slope /= 2.0;
             let finer = self.shape_within(region, &allowance);
-            if self.sweeping(region, &finer) > 0.4 * walking || !fits(region, &finer) {
+            if self.sweeping(region, &finer) > tuning::REFINING_SHARE * walking || !fits(region, &finer) {
                 break;
             }
             shape = finer;
@@ -196,12 +192,12 @@ impl<'a> Planner<'a> {
             shape.growth[j] = (1.0 + allowance.slope * region.side(j) / allowance.error).sqrt();
             let top_cell_of_one = 2.0 * region.side(j) / (1.0 + shape.growth[j]);
             let wanted = (top_cell_of_one * (j + 1) as f64 / sides).ceil().clamp(2.0, MOST_POSITIONS as f64) as usize;
-            let cells = if j + 1 == region.dimension { (wanted * 7 / 8).next_multiple_of(8) - 1 } else { wanted };
+            let cells = if j + 1 == region.dimension { tuning::cells_in_a_row(wanted) } else { wanted };
             shape.cells[j] = cells.min(region.width(j) / self.set.unit);
-            sides = (sides - top_cell_of_one / shape.cells[j] as f64).max(sides / 3.0);
+            sides = (sides - top_cell_of_one / shape.cells[j] as f64).max(sides / tuning::MOST_SIDES_SHRINKING);
         }
         if !self.set.is_shallow() {
-            let wanted = (3.0 * allowance.steps(region)) as usize;
+            let wanted = (tuning::STEP_REFINEMENT * allowance.steps(region)) as usize;
             shape.steps = wanted.min(self.set.size / BLOCK).next_power_of_two();
         }
         shape
@@ -213,7 +209,8 @@ impl<'a> Planner<'a> {
         if region.dimension != 2 || !self.set.is_shallow() {
             return None;
         }
-        let later = 0.12 * walking / (self.set.size as f64 / 65536.0).max(1.0).sqrt();
+        let discount = (self.set.size as f64 / tuning::REVISITING_LATTICES).max(1.0).sqrt();
+        let later = tuning::REVISITING_SHARE * walking / discount;
         let charged = |part: f64| {
             let (shape, cost) = self.dual_shape(region, part * allowance.sides() / 2.0)?;
             let sides: f64 = region.axes().map(|j| region.side(j) / shape.cells[j] as f64).sum();
@@ -221,7 +218,7 @@ impl<'a> Planner<'a> {
             let has_every_unit = region.axes().all(|j| shape.cells[j] * self.set.unit == region.width(j));
             Some((shape, if has_every_unit { cost } else { cost + later * risk }))
         };
-        [1.5, 0.75, 0.375, 0.1875].into_iter().filter_map(charged).min_by(|a, b| a.1.total_cmp(&b.1))
+        tuning::DUAL_SIDES.into_iter().filter_map(charged).min_by(|a, b| a.1.total_cmp(&b.1))
     }
 
     /// A mesh that dual lattices can count, with cells of at most `side` over their upper end, and its cost.
@@ -230,19 +227,18 @@ impl<'a> Planner<'a> {
         let band = |swept: usize| {
             let width = region.width(1 - swept);
             let wanted = (side * region.hi[1 - swept] as f64) as usize;
-            let spacing = wanted.min(width / 8).max(width / MOST_POSITIONS).max(set.unit);
+            let spacing = wanted.min(width / tuning::LEAST_DUAL_CELLS).max(width / MOST_POSITIONS).max(set.unit);
             Band::new(set, region, swept, 1 << spacing.ilog2(), self.dual_entries)
         };
         let bands = [band(0)?, band(1)?];
         let mut shape = Shape { steps: 1, bands: Some(bands), ..Shape::default() };
-        let mut cost = 2e4;
+        let mut cost = tuning::DUAL_START_COST;
         for (swept, band) in bands.iter().enumerate() {
             shape.cells[1 - swept] = region.width(1 - swept) / band.spacing;
             let blocks = (region.hi[swept] - 1) / band.block - region.lo[swept] / band.block + 1;
-            let signs = (set.size << (band.fixed + band.free)) + 30 * set.size;
-            // A sign costs more in a long row.
-            let adding = (0.8 + band.block as f64 / 1.3e5) * signs as f64;
-            cost += blocks as f64 * (adding + 3.0 * (band.block << band.free) as f64);
+            let signs = (set.size << (band.fixed + band.free)) + tuning::SIGNS_TO_PREPARE * set.size;
+            let adding = tuning::sign_cost(band.block) * signs as f64;
+            cost += blocks as f64 * (adding + tuning::DUAL_ENTRY_COST * (band.block << band.free) as f64);
         }
         Some((shape, cost + self.sweeping(region, &shape)))
     }
@@ -250,12 +246,12 @@ impl<'a> Planner<'a> {
     /// The cost of a mesh, beyond counting the points.
     fn sweeping(&self, region: &Region, shape: &Shape) -> f64 {
         let (all, layer) = vertices(region, shape);
-        // A large layer leaves the second cache, and so do the tables of a walk through many lattices.
-        let step = 0.35 * (1.0 + (layer * shape.steps as f64 / 1e5).min(0.6));
-        let slab = if self.set.size > 1 << 16 && shape.bands.is_none() { 8.0 * self.set.size as f64 } else { 0.0 };
+        let step = tuning::vertex_step_cost(layer * shape.steps as f64);
+        let slab = if shape.bands.is_none() { tuning::slab_cost(self.set.size) } else { 0.0 };
         let along = |j: usize| {
             let steps = (region.width(j) * shape.steps) as f64;
-            all * (12.0 + step * steps / (shape.cells[j] + 1) as f64) + 30.0 * steps + slab * shape.cells[j] as f64
+            let at_a_vertex = tuning::VERTEX_COST + step * steps / (shape.cells[j] + 1) as f64;
+            all * at_a_vertex + tuning::STEP_COST * steps + slab * shape.cells[j] as f64
         };
         region.axes().map(along).sum()
     }
@@ -270,7 +266,7 @@ fn vertices(region: &Region, shape: &Shape) -> (f64, f64) {
 
 fn fits(region: &Region, shape: &Shape) -> bool {
     let (all, layer) = vertices(region, shape);
-    all <= MOST_VERTICES && layer * shape.steps as f64 <= LARGEST_LAYER
+    all <= tuning::MOST_VERTICES && layer * shape.steps as f64 <= tuning::LARGEST_LAYER
 }
 
 /// The memory of a mesh: its slabs, totals and survivors, and for each thread the tables of a sweep.
