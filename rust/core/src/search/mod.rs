@@ -5,6 +5,7 @@
 mod budget;
 mod criterion;
 pub mod design;
+mod distance;
 mod engine;
 mod latin;
 mod score;

@@ -1,13 +1,12 @@
 //! The value of a criterion for a finished set, in f64.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
 use super::criterion::Criterion;
+use super::distance::{Metric, Pairs};
 use super::engine::kernel::{Balanced, Centered, Product};
 use crate::Result;
 use crate::base::simd::with_lanes;
 use crate::base::source::{Source, Table};
-use crate::base::team::{STRIDE, Team};
+use crate::base::team::Team;
 
 /// Points in one parallel job.
 const JOB: usize = 16;
@@ -35,35 +34,11 @@ pub fn score(points: &Table, criterion: Criterion, chosen: usize, team: &Team) -
     }
 }
 
-/// Only points that are nearer on the first axis than the least distance so far are compared.
 fn least_distance(points: &Table, team: &Team) -> Result<f64> {
     let (n, s) = points.shape();
-    let mut order: Vec<&[f64]> = points.values.chunks(s).collect();
-    order.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
-    let columns: Vec<Vec<f64>> = (0..s).map(|j| order.iter().map(|row| row[j]).collect()).collect();
-    // Floats that are not negative order as their bits do.
-    let least = AtomicU64::new(f64::INFINITY.to_bits());
-    team.try_for_each(team.runs(n), |run| {
-        let mut squares = Vec::new();
-        for point in run {
-            let known = f64::from_bits(least.load(Relaxed));
-            let later = &columns[0][point + 1..];
-            squares.clear();
-            squares.resize(later.partition_point(|x| (x - order[point][0]).powi(2) < known), 0.0f64);
-            let nearest = with_lanes!(team.resources.cpu, |_v| {
-                for (column, own) in columns.iter().zip(order[point]) {
-                    squares.iter_mut().zip(&column[point + 1..]).for_each(|(sum, x)| *sum += (x - own) * (x - own));
-                }
-                squares.iter().fold(known.to_bits(), |least, square| least.min(square.to_bits()))
-            });
-            if nearest < known.to_bits() {
-                least.fetch_min(nearest, Relaxed);
-            }
-            team.check_after(if point % 256 == 0 { STRIDE } else { squares.len() * s })?;
-        }
-        Ok(())
-    })?;
-    Ok(f64::from_bits(least.into_inner()).sqrt())
+    let metrics = vec![Metric::Euclidean; s];
+    let pairs = Pairs::new((n, 0), &metrics, |point, axis| points.values[point * s + axis]);
+    Ok(pairs.least_square(0.0, team)?.sqrt())
 }
 
 fn squared(kernel: impl Product, columns: &[Vec<f64>], n: usize, team: &Team) -> Result<f64> {

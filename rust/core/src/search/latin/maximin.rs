@@ -9,7 +9,8 @@ use super::swaps::Swaps;
 use crate::Result;
 use crate::base::source::Table;
 use crate::search::budget::{Run, Stage};
-use crate::search::engine::kernel::{Gaps, Kernel, by_sameness};
+use crate::search::distance::{Metric, Pairs};
+use crate::search::engine::kernel::Gaps;
 use crate::search::engine::rough::between;
 use crate::search::tuning;
 
@@ -30,31 +31,14 @@ pub fn search(start: Hypercube, run: &mut Run) -> (f64, Hypercube) {
 
 /// The least squared distance of a new point, or else one of at most `enough`.
 fn least_gap(set: &Hypercube, enough: f32, run: &Run) -> Result<f32> {
-    let mut order: Vec<usize> = (0..set.n).collect();
-    let first = &set.columns[0];
-    let kernel = Gaps { reach: 0.0 };
-    let unordered: Vec<_> = (0..set.dimension()).map(|axis| set.unordered(axis, kernel)).collect();
-    let square = |axis: usize, a: usize, b: usize| {
-        let [u, v] = [a, b].map(|point| set.columns[axis][point]);
-        unordered[axis].map_or(kernel.term(u, v), |terms| by_sameness(terms, u, v))
+    let metric = |axis: usize| match set.unordered(axis, Gaps { reach: 0.0 }) {
+        Some([_, between_levels]) => Metric::Unordered(between_levels),
+        None => Metric::Euclidean,
     };
-    order.sort_unstable_by(|&a, &b| first[a].total_cmp(&first[b]));
-    let mut least = f32::MAX;
-    for (rank, &a) in order.iter().enumerate() {
-        run.team.check_after(set.n * set.dimension())?;
-        for &b in &order[rank + 1..] {
-            if square(0, a, b) >= least {
-                break;
-            }
-            if a.max(b) >= set.given {
-                least = least.min((0..set.dimension()).map(|axis| square(axis, a, b)).sum());
-            }
-        }
-        if least <= enough {
-            break;
-        }
-    }
-    Ok(least)
+    let metrics: Vec<_> = (0..set.dimension()).map(metric).collect();
+    let pairs = Pairs::new((set.n, set.given), &metrics, |point, axis| set.columns[axis][point]);
+    let least = pairs.least_square(enough.into(), &run.team.member())?;
+    Ok((least as f32).min(f32::MAX))
 }
 
 /// Tries the orders of the points `i * steps + shifts`, modulo 1.

@@ -6,6 +6,7 @@ use super::field::{CHUNK, Field, SHORTLIST, Terms};
 use crate::base::simd::{MAX_LANES, with_lanes};
 use crate::base::source::Table;
 use crate::search::budget::{Run, Stage};
+use crate::search::distance::{Metric, Pairs};
 use crate::search::engine::rough::{draw, total};
 use crate::search::tuning;
 
@@ -226,15 +227,8 @@ fn farthest_first(columns: &[Vec<f32>], n: usize, kept: usize, run: &mut Run) ->
 
 /// It is 0 if the run is stopped.
 fn least_gap(columns: &[Vec<f32>], chosen: &[usize], kept: usize, run: &Run) -> f32 {
-    let own: Vec<Vec<f32>> = columns.iter().map(|column| chosen.iter().map(|&i| column[i]).collect()).collect();
-    let mut gaps = vec![0.0; chosen.len()];
-    let mut least = f32::MAX;
-    for index in kept..chosen.len() {
-        if run.team.check_after(index * own.len()).is_err() {
-            return 0.0;
-        }
-        with_lanes!(run.team.resources.cpu, |_v| squares(&own, point(&own, index), 0, &mut gaps[..index]));
-        least = gaps[..index].iter().copied().fold(least, f32::min);
-    }
-    least
+    let metrics = vec![Metric::Euclidean; columns.len()];
+    let pairs = Pairs::new((chosen.len(), kept), &metrics, |point, axis| columns[axis][chosen[point]]);
+    let least = pairs.least_square(0.0, &run.team.member()).unwrap_or(0.0);
+    (least as f32).min(f32::MAX)
 }
