@@ -56,8 +56,8 @@ impl Sweep {
             team.each(|index| {
                 let mut worker = Worker::new(queue, search, index, pause_at);
                 if let Some(orders) = self.orders.as_ref().filter(|_| needs_a_box) {
-                    LocalSearch::new(ranked, orders, index as u64)
-                        .work(&worker, tuning::local_search_time(ranked, team));
+                    let mut local_search = LocalSearch::new(ranked, orders, index as u64);
+                    local_search.work(&worker, tuning::local_search_time(ranked, team));
                 }
                 trees.lend(|tree| descend(tree, ranked, &mut worker));
             });

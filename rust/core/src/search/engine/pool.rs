@@ -56,8 +56,8 @@ impl Pool {
         let grain = tuning::grain(top, cloud.dimension);
         let least = top - self.depth * grain;
         let search = |chains: &mut Chains| {
-            let found =
-                (0..batches).take_while(|_| !team.stopped()).flat_map(|_| self.search_locally(cloud, chains, grain));
+            let turns = (0..batches).take_while(|_| !team.stopped());
+            let found = turns.flat_map(|_| self.search_locally(cloud, chains, grain));
             let scored = found.map(|batch| (scores(cloud, &points, &batch.faces, &SIGNS, team), batch.faces));
             scored.collect::<Vec<_>>()
         };

@@ -77,8 +77,10 @@ impl<'a> Subset<'a> {
                 idle += 1;
             }
             if idle > tuning::frozen_after(n) {
-                (0..tuning::KICKS)
-                    .for_each(|_| _ = self.improve(run.rng.usize(self.kept..n), inverse_temperature, 1e6, run));
+                for _ in 0..tuning::KICKS {
+                    let index = run.rng.usize(self.kept..n);
+                    self.improve(index, inverse_temperature, 1e6, run);
+                }
                 idle = 0;
             }
         }
