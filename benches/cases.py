@@ -43,7 +43,8 @@ def union(name, seed=1):
 def points(name, seed=1):
     """'sobol-512-8' gives the kind, n and s, and a union's name gives its stored points.
 
-    A 'heap' is uniform, with 5 in 12 of its points tied at one spot. 'copies' has each point 50 times.
+    A 'heap' is uniform, with 5 in 12 of its points tied at one spot.
+    'copies' has each point 50 times.
     """
     kind, size, s = name.split("-")
     size, s, rng = int(size), int(s), np.random.default_rng(seed)

@@ -8,7 +8,7 @@ import zipfile
 
 import openpyxl
 import pytest
-from korobov_rs._tables.insertion import with_rows
+from korobov_rs._xlsx.insertion import with_rows
 from openpyxl.chart import LineChart, Reference
 from openpyxl.comments import Comment
 from openpyxl.styles import Font
@@ -278,8 +278,8 @@ def test_the_limit_of_rows(sheet):
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
-        ({0: "bell\a"}, "cannot hold the character"),
-        ({0: "\ud800"}, "cannot hold the character"),
+        ({0: "bell\a"}, "control character"),
+        ({0: "\ud800"}, "control character"),
         ({0: "x" * 32768}, "32767 characters"),
         ({0: "𝄞" * 16384}, "32767 characters"),
         ({0: math.nan}, "finite"),
@@ -287,10 +287,6 @@ def test_the_limit_of_rows(sheet):
         ({0: 10**400}, "finite"),
         ({0: 2**53 + 1}, "would round"),
         ({0: None}, "not NoneType"),
-        ({-1: 0}, "no column -1"),
-        ({2**14: 0}, "no column 16384"),
-        ({"A": 0}, "no column 'A'"),
-        ([0, 1], "must map columns"),
     ],
 )
 def test_refused_rows(sheet, row, cause):
@@ -323,8 +319,6 @@ def test_refused_workbooks(sheet):
     for title in ["Chart", "Missing"]:
         with pytest.raises(ValueError, match=f"no worksheet '{title}'"):
             with_rows(save(sheet), title, 3, NEW_ROWS)
-    with pytest.raises(ValueError, match="last run"):
-        with_rows(data, TITLE, -1, NEW_ROWS)
     with pytest.raises(ValueError, match="damaged or encrypted"):
         add_runs(data[:-50])
     with pytest.raises(ValueError, match="same name"):

@@ -19,6 +19,7 @@ PYTHON_LAYERS = [
     "_evaluate",
     "_unions gf2 lddata theory walsh",
     "_tables",
+    "_xlsx",
     "_base _core _moved",
 ]
 RUST_LAYERS = ["lib", "brute_force", "search projections", "discrepancy", "unions", "base"]

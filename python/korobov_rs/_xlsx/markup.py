@@ -69,6 +69,14 @@ class Element:
             raise ValueError(f"the workbook is damaged: a {self.local_name} has no {attribute}")
         return self.attributes[attribute]
 
+    def integer(self, attribute: str) -> int:
+        """An unsigned attribute, which is 0 by default."""
+        digits = self.attributes.get(attribute, "0")
+        try:
+            return int(digits)
+        except ValueError:
+            raise ValueError(f"the workbook is damaged: {attribute} is {digits!r:.40}") from None
+
     def detached(self) -> Element:
         """The element as the root of a document of its own, whose tree reaches deeper."""
         return parse(self.document[self.start : self.end], self.local_name)

@@ -1,0 +1,67 @@
+"""The zip archive of a workbook, and the relationships between its parts."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import posixpath
+import urllib.parse
+import zipfile
+from typing import TYPE_CHECKING
+
+from .markup import Element, parse
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+
+@contextlib.contextmanager
+def _zip_errors() -> Iterator[None]:
+    """zipfile lets through whatever a damaged header or a decompressor raises."""
+    try:
+        yield
+    except (MemoryError, TimeoutError):
+        raise
+    except Exception as error:
+        raise ValueError(f"the workbook is damaged or encrypted ({error!s:.200})") from None
+
+
+class Package:
+    """The parts of a workbook. Their names ignore case, and are held in lower case."""
+
+    def __init__(self, data: bytes) -> None:
+        with _zip_errors(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+            self.members = archive.infolist()
+            self.parts = {member.filename.lower(): archive.read(member) for member in self.members}
+        if len(self.parts) < len(self.members):
+            raise ValueError("the workbook is damaged: two of its parts have the same name")
+
+    def root(self, part: str) -> Element:
+        if part not in self.parts:
+            raise ValueError(f"the workbook is damaged: it has no part {part!r:.200}")
+        return parse(self.parts[part], part)
+
+    def related(self, source: str, kind: str) -> dict[str, str]:
+        """The parts of a kind that `source` refers to, by relationship ID."""
+        folder, name = posixpath.split(source)
+        relationships = self.root(posixpath.join(folder, "_rels", f"{name}.rels"))
+        parts = {}
+        for relationship in relationships.find_all("Relationship"):
+            # The strict and the transitional URI of a type end alike.
+            if not relationship.required("Type").endswith(f"/{kind}"):
+                continue
+            target = posixpath.join("/", folder, relationship.required("Target"))
+            part = posixpath.normpath(target).lstrip("/").lower()
+            if part not in self.parts:
+                part = urllib.parse.unquote(part)
+            parts[relationship.required("Id")] = part
+        return parts
+
+    def zipped(self) -> bytes:
+        file = io.BytesIO()
+        with _zip_errors(), zipfile.ZipFile(file, "w") as archive:
+            for member in self.members:
+                header = zipfile.ZipInfo(member.filename, member.date_time)
+                header.compress_type = member.compress_type
+                archive.writestr(header, self.parts[member.filename.lower()])
+        return file.getvalue()
