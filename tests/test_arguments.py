@@ -37,9 +37,10 @@ SOUND = {
     "weights": 0.5,
     "projections.order": 1,
     "report": kr.assess(POINTS, rng=0),
-    "factors": {"a": (0, 1)},
+    "plan.factors": {"a": (0, 1)},
     "path": "net.txt",
     **dict.fromkeys(["load.path", "verify.path"], "union.json"),
+    "runs": kr.plan({"a": (0, 1)}, 2, iterations=1),
     "found": kr.study(1, 1, draws=1, rng=0),
 }
 WRONG = [object(), 0.5j, {"a": object()}, np.array(object()), [[object()]]]

@@ -5,6 +5,7 @@ import graphlib
 import re
 from pathlib import Path
 
+import korobov_rs as kr
 import pytest
 
 ROOT = Path(__file__).parent.parent
@@ -14,12 +15,14 @@ PYTHON_LAYERS = [
     "__main__ cli",
     "__init__ plot qmc",
     "_assess",
-    "_files _plan _study",
+    "_discrepancy _plan _study",
     "_search",
-    "_evaluate",
-    "_unions gf2 lddata theory walsh",
+    "_files",
+    "_space",
     "_tables",
     "_xlsx",
+    "_evaluate",
+    "_unions gf2 lddata theory walsh",
     "_base _core _moved",
 ]
 RUST_LAYERS = ["lib", "brute_force", "search projections", "discrepancy", "unions", "base"]
@@ -69,3 +72,20 @@ def test_imports_run_one_way(root, pattern, imports, layers):
     assert sum(map(len, graph.values())) > len(graph)
     assert [(a, b) for a in graph for b in graph[a] if depth(b) < depth(a)] == []
     graphlib.TopologicalSorter(graph).prepare()
+
+
+@pytest.mark.parametrize("file", sorted((PYTHON / "cli").glob("*.py")), ids=lambda file: file.name)
+def test_the_command_line_uses_public_names_alone(file):
+    """Beside those it has only the plumbing of `_base`, which knows no points."""
+    assert {home.parent.name for home in python_imports(file)} <= {"cli", "_base"}
+    text = file.read_text(encoding="utf-8")
+    assert "from korobov_rs" not in text
+    assert "import korobov_rs." not in text
+    for node in ast.walk(ast.parse(text)):
+        if not isinstance(node, ast.Attribute):
+            continue
+        owner = ast.unparse(node.value)
+        if owner == "kr":
+            assert node.attr in kr.__all__
+        elif owner != "self":
+            assert node.attr == "_asdict" or not node.attr.startswith("_")

@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from korobov_rs._plan import constraints, factors, polytope
+from korobov_rs._plan import constraints, polytope
+from korobov_rs._space.given import of_factors
 from scipy import stats
 from scipy.spatial.distance import cdist
 
@@ -35,8 +36,8 @@ def points_of(runs):
 
 def holds(text):
     """Some random runs, and whether each meets the constraint."""
-    parsed = factors.checked(FACTORS)
-    runs = factors.from_unit(parsed, np.random.default_rng(0).random((200, len(parsed))))
+    parsed = of_factors(FACTORS)
+    runs = parsed.from_unit(np.random.default_rng(0).random((200, len(parsed))))
     columns = [factor.plain(column) for factor, column in zip(parsed, runs.T, strict=True)]
     rows = [dict(zip(FACTORS, row, strict=True)) for row in zip(*columns, strict=True)]
     return rows, (constraints.passed(constraints.checked(text, parsed), parsed, runs) == 1).tolist()
@@ -157,7 +158,7 @@ def test_runs_are_spread_over_the_region(kind):
     ids=["corner", "mixture", "slab", "order"],
 )
 def test_a_thin_region_is_sampled_uniformly(text, first, last):
-    parsed = factors.checked(shares(12))
+    parsed = of_factors(shares(12))
     region = polytope.Polytope(constraints.checked(text, parsed), parsed)
     runs = region.draw(np.random.default_rng(0))
     assert stats.kstest(runs[:, 0], first.cdf).statistic < 0.03

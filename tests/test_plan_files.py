@@ -4,6 +4,8 @@ import csv
 import datetime
 import io
 import os
+import re
+import zipfile
 from pathlib import Path
 
 import korobov_rs as kr
@@ -13,6 +15,7 @@ import pandas as pd
 import pytest
 from openpyxl.comments import Comment
 from openpyxl.styles import Font
+from openpyxl.worksheet.table import Table
 
 QUICK = {"iterations": 2, "rng": 1}
 FACTORS = {"heat": (300, 400), "solver": ["cg", "=lu"], "on": [False, True]}
@@ -173,6 +176,7 @@ def workbook(change=lambda page: None):
     return Path("runs.xlsx").read_bytes()
 
 
+SHEET = "xl/worksheets/sheet2.xml"
 ADD = "plan --add 3 --fixed runs.xlsx heat=300:400 solver=cg,=lu on=true,false --iterations 1"
 
 
@@ -190,23 +194,62 @@ def test_a_workbook_keeps_its_sheets_formats_and_digits(korobov):
     assert book["Sheet"]["A1"].value == "Notes"
 
 
+def parts_of(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def protect(page):
+    page.protection.password = "secret"
+
+
 @pytest.mark.parametrize(
-    ("change", "dropped"),
+    "change",
     [
-        (lambda page: page.cell(2, 7, "=B2*2"), "its formulas"),
-        (lambda page: setattr(page["A2"], "comment", Comment("look", "me")), "comments"),
-        (lambda page: page.merge_cells("G1:H9"), "merged cells"),
+        lambda page: page.cell(2, 7, "=B2*2"),
+        lambda page: setattr(page["A2"], "comment", Comment("look", "me")),
+        lambda page: page.merge_cells("G1:H9"),
+        protect,
     ],
+    ids=["formula", "comment", "merged", "password"],
 )
-def test_a_workbook_is_not_written_over_if_anything_would_be_lost(korobov, change, dropped):
-    before = workbook(change)
-    refused = korobov(f"{ADD} -o runs.xlsx")
-    assert (refused.status, refused.out) == (2, "")
-    assert dropped in refused.err
-    assert Path("runs.xlsx").read_bytes() == before
-    copied = korobov(f"{ADD} -o copy.xlsx")
-    assert dropped in copied.err
-    assert openpyxl.load_workbook("copy.xlsx").active["F2"].value == 0.1 + 0.2
+def test_a_workbook_gains_rows_and_nothing_else_changes(korobov, change):
+    before = parts_of(workbook(change))
+    assert korobov(f"{ADD} -o runs.xlsx").status == 0
+    after = parts_of(Path("runs.xlsx").read_bytes())
+    old, new = before.pop(SHEET), after.pop(SHEET)
+    assert after == before
+    first_rows = re.search(rb'<row r="1".*?<row r="2".*?</row>', old)[0]
+    assert first_rows in new
+    assert new.endswith(old.partition(b"</sheetData>")[2])
+    assert korobov(f"{ADD} --json").json["fixed"] == 4
+
+
+def test_a_table_grows_with_each_batch_of_one_plan_and_of_the_next():
+    workbook(lambda page: page.add_table(Table(displayName="Runs", ref="A1:F2")))
+    runs = "runs.xlsx"
+    for last_row in (4, 6):
+        runs = kr.plan(FACTORS, add=2, fixed=runs, **QUICK)
+        runs.save("runs.xlsx")
+        assert openpyxl.load_workbook("runs.xlsx")["Data"].tables["Runs"].ref == f"A1:F{last_row}"
+
+
+def test_a_number_with_the_format_of_a_date_stays_a_number():
+    def change(page):
+        for column, number in enumerate([20240131, 60, 59], 7):
+            page.cell(1, column, f"code {column}")
+            page.cell(2, column, number).number_format = "yyyy-mm-dd"
+
+    workbook(change)
+    first = kr.plan(FACTORS, add=1, fixed="runs.xlsx", **QUICK)[0]
+    assert list(first.values())[4:] == [datetime.datetime(2026, 1, 5), 0.1 + 0.2, 20240131, 60, 59]
+
+
+def test_an_old_openpyxl_is_named(monkeypatch):
+    workbook()
+    monkeypatch.setattr(openpyxl, "__version__", "3.0.10")
+    with pytest.raises(ImportError, match=r"openpyxl 3\.1\.3"):
+        kr.read_points("runs.xlsx")
 
 
 def test_the_printed_plan_is_a_table_to_add_to(korobov):

@@ -10,19 +10,21 @@ if TYPE_CHECKING:
     from . import gf2, lddata, plot, theory, walsh
     from ._assess.assessing import assess
     from ._assess.result import Assessment
+    from ._discrepancy import grid_discrepancy, local_discrepancy, star_discrepancy
     from ._evaluate.batch import star_discrepancies
-    from ._evaluate.discrepancy import grid_discrepancy, local_discrepancy, star_discrepancy
+    from ._evaluate.points import TransposedWarning
     from ._evaluate.projections import projections
     from ._evaluate.result import Discrepancy
     from ._evaluate.weighted import WeightedDiscrepancy, weighted_star_discrepancy
-    from ._files.reader import read_points, read_sets
+    from ._files.design import Design
+    from ._files.reader import File, read_points, read_sets
     from ._files.saved import load
     from ._files.verify import Verdict, verify
+    from ._files.writer import write_points
     from ._plan.planning import plan
     from ._plan.result import Plan
-    from ._search.designs import design
+    from ._search.designs import CriterionWarning, design
     from ._search.fewest import fewest_points
-    from ._search.result import Design
     from ._search.subsets import select
     from ._search.unions import Optimum, optimize
     from ._study import Study, study
@@ -32,22 +34,24 @@ if TYPE_CHECKING:
 else:
     # Each name is imported on first use, which keeps `import korobov_rs` quick.
     _HOMES = {
-        "._evaluate.discrepancy": ("grid_discrepancy", "local_discrepancy", "star_discrepancy"),
+        "._discrepancy": ("grid_discrepancy", "local_discrepancy", "star_discrepancy"),
         "._assess.assessing": ("assess",),
         "._assess.result": ("Assessment",),
         "._evaluate.batch": ("star_discrepancies",),
         "._evaluate.projections": ("projections",),
         "._evaluate.weighted": ("WeightedDiscrepancy", "weighted_star_discrepancy"),
-        "._files.reader": ("read_points", "read_sets"),
+        "._files.reader": ("File", "read_points", "read_sets"),
+        "._files.writer": ("write_points",),
+        "._evaluate.points": ("TransposedWarning",),
         "._files.saved": ("load",),
         "._files.verify": ("Verdict", "verify"),
         "._unions.lattice": ("korobov",),
         "._search.unions": ("Optimum", "optimize"),
         "._evaluate.result": ("Discrepancy",),
-        "._search.designs": ("design",),
+        "._search.designs": ("CriterionWarning", "design"),
         "._search.subsets": ("select",),
         "._search.fewest": ("fewest_points",),
-        "._search.result": ("Design",),
+        "._files.design": ("Design",),
         "._plan.planning": ("plan",),
         "._plan.result": ("Plan",),
         "._study": ("Study", "study"),
@@ -73,12 +77,15 @@ _moved.register()
 
 __all__ = [
     "Assessment",
+    "CriterionWarning",
     "Design",
     "Discrepancy",
+    "File",
     "KorobovUnion",
     "Optimum",
     "Plan",
     "Study",
+    "TransposedWarning",
     "Verdict",
     "WeightedDiscrepancy",
     "__version__",
@@ -109,4 +116,5 @@ __all__ = [
     "verify",
     "walsh",
     "weighted_star_discrepancy",
+    "write_points",
 ]

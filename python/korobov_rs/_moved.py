@@ -7,8 +7,10 @@ from types import ModuleType
 _NEW_HOMES = {
     "_assess.usual": "._assess.baseline",
     "_checks": "._base.checks",
+    "_evaluate.discrepancy": "._discrepancy",
     "_optimize": "._search.unions",
     "_result": "._evaluate.result",
+    "_search.result": "._files.design",
     "_union": "._unions.union",
 }
 

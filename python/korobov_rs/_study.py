@@ -11,16 +11,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _core
-from ._base import checks
+from ._base import atomic, checks
 from ._base.progress import Bar
-from ._evaluate.discrepancy import star_discrepancy
+from ._discrepancy import star_discrepancy
 from ._evaluate.options import AnyExecutor, is_dask, seconds_for, threads_for
+from ._tables import write
 from ._unions.union import theorem1, theorem2
 from .theory import grid_floor, theorem_bound
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
+    from ._base.atomic import Path
     from ._evaluate.points import Points
 
 _UNIONS = ("theorem1", "theorem2", "deep")
@@ -72,8 +74,29 @@ class Study:
         import csv
 
         text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows(table_of(self))
+        csv.writer(text, lineterminator="\n").writerows(_table_of(self))
         return text.getvalue()
+
+    def save(self, path: Path) -> None:
+        """Write the study, in the form that the ending of the name asks for.
+
+        Parameters
+        ----------
+        path
+            ".json" gets `to_json`, ".xlsx" a workbook, and any other `to_csv`.
+
+        Examples
+        --------
+        >>> import korobov_rs as kr
+        >>> kr.study(2, 2, draws=3, rng=1).save("study.csv")
+        """
+        kind = atomic.kind_of(atomic.checked("path", path))
+        if kind == "xlsx":
+            content = write.rendered(_table_of(self), kind, [])
+        else:
+            content = (self.to_json() if kind == "json" else self.to_csv()).encode()
+        with atomic.writing(path) as file:
+            file.write(content)
 
     def __repr__(self) -> str:
         lines = [f"Star discrepancy in {self.s} dimensions, {self.draws} draws of each set", ""]
@@ -265,7 +288,7 @@ def study(
     return Study(s, draws, rows, coverage)
 
 
-def table_of(found: Study) -> list[list[Any]]:
+def _table_of(found: Study) -> list[list[Any]]:
     """A header, and a row for each m, kind and delta."""
     names = ["s", "m", "n", "kind", "draws", "exact", *_QUANTILES, "floor"]
     names += ["delta", "bound", "sharp", "under_bound", "under_sharp"]

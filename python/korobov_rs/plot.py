@@ -1,4 +1,4 @@
-"""Pictures, drawn with matplotlib (the plot extra). Each function returns its Axes."""
+"""Pictures, drawn with matplotlib (the plot extra). Each returns its Axes or its Figure."""
 
 from __future__ import annotations
 
@@ -8,20 +8,23 @@ import numpy as np
 
 from ._assess.result import Assessment
 from ._base import checks, extras
-from ._evaluate.discrepancy import star_discrepancy
+from ._base.display import cell, interval_text
+from ._discrepancy import star_discrepancy
 from ._evaluate.points import Points, PointsLike, checked, shape
-from ._evaluate.result import Discrepancy, interval_text
+from ._evaluate.result import Discrepancy
+from ._plan import pairs
+from ._plan.result import Plan
 from ._study import Study
-from ._tables.display import cell
 from ._unions.union import KorobovUnion, chunks
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
     from numpy.typing import NDArray
 
-__all__ = ["local_map", "projections", "study", "worst_box"]
+__all__ = ["local_map", "plan", "projections", "study", "worst_box"]
 
 _MOST_DOTS = 20_000
 _MOST_NAMES = 25
@@ -298,6 +301,37 @@ def projections(report: Assessment, *, ax: Axes | None = None) -> Axes:
     inset.set_ylabel(cell(report.columns[worst[1]]), parse_math=False, fontsize="small")
     inset.set_title(f"the worst: D* = {result.value:.3g}", fontsize="small")
     return ax
+
+
+def plan(runs: Plan, *, figure: Figure | None = None) -> Figure:
+    """Each pair of the first ten factors, in their own units. Old runs are grey.
+
+    Parameters
+    ----------
+    runs
+        What `korobov_rs.plan` returned.
+    figure
+        An empty one to draw in, which is resized to fit; by default a new one.
+
+    Examples
+    --------
+    >>> import korobov_rs as kr
+    >>> runs = kr.plan({"heat": (300, 400), "solver": ["cg", "lu"]}, 8, iterations=1)
+    >>> kr.plot.plan(runs).savefig("plan.png")
+    """
+    if not isinstance(runs, Plan):
+        raise TypeError(f"runs must be a Plan, got {checks.shown(runs)}")
+    extras.require("plot", "plotting")
+    from matplotlib.figure import Figure
+
+    if figure is None:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(layout="constrained")
+    if not isinstance(figure, Figure):
+        raise TypeError(f"figure must be a matplotlib Figure, got {checks.shown(figure)}")
+    pairs.draw(figure, runs)
+    return figure
 
 
 def study(found: Study, *, ax: Axes | None = None) -> Axes:

@@ -15,20 +15,21 @@ from .._base.progress import Bar
 from .._evaluate.driver import evaluate
 from .._evaluate.options import Options
 from .._evaluate.points import admit, shape
+from .._plan.result import Plan
 from .._unions.union import KorobovUnion
 from .baseline import Baseline, baselines, kinds_that_fit
+from .columns import Columns, of_points, of_runs
 from .dependence import Dependence, sample
 from .figures import GRACE, Figures, add_discrepancies, add_least_distance, describe
 from .findings import findings
 from .result import Assessment
-from .subject import Subject, of_anything
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Mapping, Sequence
 
     from numpy.typing import NDArray
 
-    from .._tables.units import Bounds
+    from .._space.bounds import Bounds
 
 DEFAULT_SECONDS = 4.0
 
@@ -45,14 +46,12 @@ _MOST_DOTS = 20_000
 _COORDINATE_BYTES, _PAIR_BYTES = 48.0, 64.0
 
 
-def _of_a_large_union(subject: Subject, options: Options, budget: Budget) -> Assessment:
-    n, s = shape(subject.points)
-    figures = Figures(discrepancy=evaluate(subject.points, options, budget))
+def _of_a_large_union(given: Columns, options: Options, budget: Budget) -> Assessment:
+    n, s = shape(given.points)
+    figures = Figures(discrepancy=evaluate(given.points, options, budget))
     note = "The union is too large to store, so it has no other figures."
     no_dots = np.empty((0, s))
-    return Assessment(
-        n, s, subject.columns, **vars(figures), usual={}, findings=(note,), _dots=no_dots
-    )
+    return Assessment(n, s, given.names, **vars(figures), usual={}, findings=(note,), _dots=no_dots)
 
 
 def _compared(
@@ -81,22 +80,19 @@ def _compared(
     return figures, others, [f"Comparing it with {missing} needs a longer time limit."]
 
 
-def assess_subject(
-    subject: Subject, time_limit: Any, rng: checks.Seed, workers: Any, progress: bool | None
+def _assessed(
+    given: Columns, options: Options, seconds: float, generator: np.random.Generator
 ) -> Assessment:
-    seconds = DEFAULT_SECONDS if time_limit is None else checks.positive("time_limit", time_limit)
-    options = Options(workers=checks.workers(workers), progress=progress)
-    generator = checks.generator(rng)
-    admit(subject.points)
-    n, s = shape(subject.points)
-    if isinstance(subject.points, KorobovUnion) and n * s > _MOST_STORED:
-        return _of_a_large_union(subject, options, Budget(seconds))
+    admit(given.points)
+    n, s = shape(given.points)
+    if isinstance(given.points, KorobovUnion) and n * s > _MOST_STORED:
+        return _of_a_large_union(given, options, Budget(seconds))
 
     size = _COORDINATE_BYTES * n * s + _PAIR_BYTES * s * s
     _core.require_memory(size, "assessing the set", "take a part of it")
-    points = np.ascontiguousarray(subject.points)
+    points = np.ascontiguousarray(given.points)
     dependence = Dependence(points)
-    if subject.fills_the_cube:
+    if given.fills_the_cube:
         # Importing SciPy may take longer than all the rest, so it is done before the clock starts.
         importlib.import_module("scipy.stats")
         figures, others, notes = _compared(points, dependence, options, Budget(seconds), generator)
@@ -106,10 +102,8 @@ def assess_subject(
         others, notes = {}, []
 
     dots = sample(points, _MOST_DOTS).copy()
-    said = (*findings(dots, subject.columns, figures, dependence, others), *notes, *subject.notes)
-    return Assessment(
-        n, s, subject.columns, **vars(figures), usual=others, findings=said, _dots=dots
-    )
+    said = (*findings(dots, given.names, figures, dependence, others), *notes, *given.findings)
+    return Assessment(n, s, given.names, **vars(figures), usual=others, findings=said, _dots=dots)
 
 
 def assess(
@@ -117,25 +111,31 @@ def assess(
     *,
     columns: Sequence[int | str] | None = None,
     bounds: Bounds | None = None,
+    factors: Mapping[str, Any] | None = None,
     time_limit: float | None = DEFAULT_SECONDS,
     rng: checks.Seed = None,
     workers: int | None = None,
     progress: bool | None = None,
+    quiet: bool = False,
 ) -> Assessment:
     """A report on whether a set is good, beside random and scrambled Sobol' sets of its size.
 
     Parameters
     ----------
     points
-        An array, a DataFrame, a union, a design, a plan, or the path of a file.
+        An array, a DataFrame, a union, a design, a plan, or a path or `File`.
     columns, bounds
         As for `read_points`.
+    factors
+        As for `plan`, in place of bounds: the points are then a table of their runs.
     time_limit
         About the seconds for all of it. What does not fit is an interval, or is left out.
     rng
         A seed or a NumPy Generator, for the sets that it is compared with.
     workers, progress
         As for `star_discrepancy`.
+    quiet
+        Print no notes on standard error.
 
     Examples
     --------
@@ -146,5 +146,13 @@ def assess(
     >>> print(kr.assess(points, rng=1).findings[1])
     Column 'x3' is a shifted copy, wrapped around, of 'x1': their effects cannot be told apart.
     """
-    subject = of_anything(points, columns, bounds)
-    return assess_subject(subject, time_limit, rng, workers, progress)
+    seconds = DEFAULT_SECONDS if time_limit is None else checks.positive("time_limit", time_limit)
+    options = Options(workers=checks.workers(workers), progress=progress)
+    generator = checks.generator(rng)
+    if factors is None and not isinstance(points, Plan):
+        given = of_points(points, columns, bounds, quiet)
+    elif bounds is None:
+        given = of_runs(points, factors, columns, quiet)
+    else:
+        raise ValueError("a plan has its own bounds, and so do factors")
+    return _assessed(given, options, seconds, generator)

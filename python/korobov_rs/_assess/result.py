@@ -9,8 +9,8 @@ import textwrap
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from .._evaluate.result import as_dict, brief
-from .._tables import display
+from .._base import display
+from .._evaluate.result import brief
 from .dependence import correlated_rows
 
 if TYPE_CHECKING:
@@ -86,9 +86,9 @@ class Assessment:
         """
         fields: dict[str, Any] = dict(vars(self))
         del fields["_dots"]
-        fields["discrepancy"] = None if self.discrepancy is None else as_dict(self.discrepancy)
+        fields["discrepancy"] = None if self.discrepancy is None else self.discrepancy.to_dict()
         fields["pairs"] = [
-            {"axes": axes, "columns": [self.columns[j] for j in axes], **as_dict(result)}
+            {"axes": axes, "columns": [self.columns[j] for j in axes], **result.to_dict()}
             for axes, result in itertools.islice(self.pairs.items(), _PAIRS_IN_JSON)
         ]
         fields["usual"] = {kind: one._asdict() for kind, one in self.usual.items()}

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import contextlib
 import errno
+import itertools
 import os
 import stat
-from typing import TYPE_CHECKING, BinaryIO, TypeAlias
+import time
+from typing import TYPE_CHECKING, BinaryIO, TypeAlias, cast
 
 from . import checks
+from .budget import Budget
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -16,10 +19,31 @@ if TYPE_CHECKING:
     Path: TypeAlias = str | os.PathLike[str]
 
 
+_KINDS = {".npy": "npy", ".json": "json", ".xlsx": "xlsx"}
+
+# A save holds its lock for a moment. Another waits so many seconds for it, in such steps.
+_LOCK_WAIT, _LOCK_STEP = 5.0, 0.01
+
+
 def checked(name: str, path: Path) -> str:
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"{name} must be a file path, got {checks.shown(path)}")
     return os.fspath(path)
+
+
+def _split_endings(path: str) -> tuple[str, str, str]:
+    """Such as "runs", ".csv" and ".gz"."""
+    unpacked = path[: -len(".gz")] if path.lower().endswith(".gz") else path
+    return *os.path.splitext(unpacked), path[len(unpacked) :]
+
+
+def kind_of(path: str) -> str:
+    """What a file's ending asks for: "npy", "json", "xlsx", or else "csv"."""
+    return _KINDS.get(_split_endings(path)[1].lower(), "csv")
+
+
+def is_same(one: str, other: str) -> bool:
+    return os.path.exists(one) and os.path.exists(other) and os.path.samefile(one, other)
 
 
 def is_stream(path: str) -> bool:
@@ -44,9 +68,7 @@ def require_writable(path: str) -> None:
 
 
 @contextlib.contextmanager
-def writing(path: Path) -> Iterator[BinaryIO]:
-    """Yields a temporary file that replaces `path` if the block ends well."""
-    name = checked("path", path)
+def _replacing(name: str) -> Iterator[BinaryIO]:
     require_writable(name)
     if is_stream(name):
         with open(name, "wb") as stream:
@@ -69,6 +91,55 @@ def writing(path: Path) -> Iterator[BinaryIO]:
     finally:
         with contextlib.suppress(FileNotFoundError):
             os.unlink(temporary)
+
+
+@contextlib.contextmanager
+def writing(path: Path, compress: bool = False) -> Iterator[BinaryIO]:
+    """Yields a temporary file that replaces `path` if the block ends well. ".gz" is compressed."""
+    name = checked("path", path)
+    with _replacing(name) as file:
+        if not compress and not _split_endings(name)[2]:
+            yield file
+            return
+        import gzip
+
+        with gzip.GzipFile("", "wb", 6, file, mtime=0) as packed:
+            yield cast("BinaryIO", packed)
+
+
+@contextlib.contextmanager
+def locked(path: str) -> Iterator[None]:
+    """Keeps out any other process that asks for the same file, by a lock file beside it."""
+    folder, name = os.path.split(os.path.realpath(path))
+    lock = os.path.join(folder, f".{name[:200]}.lock")
+    patience = Budget(_LOCK_WAIT)
+    while True:
+        try:
+            os.close(os.open(lock, os.O_CREAT | os.O_EXCL))
+            break
+        except FileExistsError:
+            if patience.is_spent():
+                problem = f"another process is saving {path!r}; if none is, delete {lock!r}"
+                raise OSError(problem) from None
+            time.sleep(_LOCK_STEP)
+    try:
+        yield
+    finally:
+        os.unlink(lock)
+
+
+def keep_a_copy(path: str) -> str:
+    """Copies runs.csv to runs.old.csv, or to the next free name like it. Returns a note."""
+    import shutil
+
+    stem, *endings = _split_endings(path)
+    marks = itertools.chain([".old"], (f".old{number}" for number in itertools.count(2)))
+    names = (stem + mark + "".join(endings) for mark in marks)
+    copy = next(name for name in names if not os.path.lexists(name))
+    with open(path, "rb") as old, _replacing(copy) as file:
+        shutil.copyfileobj(old, file)
+    shutil.copymode(path, copy)
+    return f"{path!r} had more in it than is written now, so it is kept as {copy!r}"
 
 
 def write_text(path: Path, text: str) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import numbers
 import operator
@@ -87,14 +88,23 @@ def probability(name: str, value: Any) -> float:
     return number
 
 
-def items(name: str, value: Any, what: str) -> list[Any]:
+def items(name: str, value: Any, what: str, most: int = 1 << 24) -> list[Any]:
     try:
         each = None if isinstance(value, str | bytes) else iter(value)
     except TypeError:
         each = None
     if each is None:
         raise TypeError(f"{name} must be a list of {what}, got {shown(value)}")
-    return list(each)
+    listed = list(itertools.islice(each, most + 1))
+    if len(listed) > most:
+        raise TooLargeError(f"{name} has more than {most} {what}")
+    return listed
+
+
+def indices(name: str, value: Any, count: int) -> NDArray[np.intp]:
+    """Some of `count` rows, each once and in rising order."""
+    rows = [integer(f"a row of {name}", row, 0, count - 1) for row in items(name, value, "rows")]
+    return np.unique(np.array(rows, np.intp))
 
 
 def choice(name: str, value: Any, known: tuple[str, ...]) -> str:
@@ -110,6 +120,11 @@ def degree(m: Any) -> int:
 
 def dimension(s: Any) -> int:
     return integer("s", s, 1, MAX_DIMENSION)
+
+
+def union_size(m: int, s: int) -> None:
+    """Refuses a union that cannot be evaluated, before it is drawn."""
+    _core.admit_union(m, s)
 
 
 def depth(m: int, value: Any) -> int:
@@ -163,9 +178,22 @@ def _has_masked(values: Any, levels: int) -> bool:
     return not is_plain and any(_has_masked(row, levels - 1) for row in values)
 
 
+def _nested_size(values: Any) -> int:
+    """The entries of nested lists, if all are like the first. Ranges take no memory as they are."""
+    size = 1
+    for _ in range(3):
+        if not isinstance(values, list | tuple | range) or not values:
+            break
+        size *= len(values[: sys.maxsize]) if type(values) is range else len(values)
+        values = values[0]
+    return size * values.size if type(values) is np.ndarray else size
+
+
 def array(name: str, values: Any) -> NDArray[Any]:
     if type(values) is np.ndarray:
         return values
+    if (size := _nested_size(values)) > 1 << 20:
+        _core.require_memory(8.0 * size, f"{name} as an array", "use fewer points")
     try:
         given = np.asarray(values)
     except ValueError:
@@ -180,12 +208,17 @@ def is_frame(values: Any) -> bool:
     return hasattr(type(values), "columns") and len(getattr(values, "shape", ())) == 2
 
 
+def column_labels(frame: Any) -> list[Any]:
+    """Those of a DataFrame. In pyarrow, `columns` is the data."""
+    return list(frame.column_names if hasattr(type(frame), "column_names") else frame.columns)
+
+
 def _place(values: Any, flat: int) -> str:
     """Where an entry of a DataFrame is, by its labels. Nothing for any other array."""
     if not is_frame(values):
         return ""
     i, j = divmod(flat, values.shape[1])
-    labels = getattr(values, "index", range(i + 1))[i], values.columns[j]
+    labels = getattr(values, "index", range(i + 1))[i], column_labels(values)[j]
     row, column = (shown(x.item() if isinstance(x, np.generic) else x) for x in labels)
     return f" in row {row}, column {column}"
 

@@ -72,6 +72,11 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(_ZIP) and b"xl/workbook." in data
 
 
+def is_gzipped(path: str) -> bool:
+    with open(path, "rb") as file:
+        return file.read(len(_GZIP)) == _GZIP
+
+
 def _drain(file: IO[bytes] | GzipFile, known: int = 0) -> bytes:
     parts: list[bytes] = []
     size = 0

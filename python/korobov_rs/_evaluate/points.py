@@ -8,14 +8,10 @@ import numpy as np
 
 from .. import _core
 from .._base import checks, notes
-from .._tables import units
-from .._tables.table import Table
 from .._unions.union import KorobovUnion
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
-
-    from .._tables.units import Bounds
 
 PointsLike: TypeAlias = "KorobovUnion | ArrayLike"
 Points: TypeAlias = "KorobovUnion | NDArray[np.float64]"
@@ -92,20 +88,6 @@ def some_box(points: Points) -> _core.Box:
     # A side that needs all 53 digits gives a volume that no count over n can equal.
     side = (int(0.5 ** (1 / s) * 2**53) | 1) / 2**53
     return counted(points, [side] * s, False)
-
-
-def within_bounds(points: PointsLike, bounds: Bounds | None) -> NDArray[np.float64]:
-    """The points as an array in the unit cube, scaled from any bounds."""
-    rows = np.ascontiguousarray(checked(points, has_bounds=bounds is not None))
-    if bounds is None:
-        require_in_cube(rows)
-        return rows
-    table = Table(rows)
-    is_from_data = units.is_from_data(bounds)
-    limits = (
-        units.limits_from_data(table) if is_from_data else units.limits_for(bounds, rows.shape[1])
-    )
-    return units.in_unit_cube(table, limits)
 
 
 def require_in_cube(points: Points) -> None:

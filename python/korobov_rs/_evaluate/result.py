@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._base.display import interval_text
 from .._core import Box
 from .order import Ordered
 
@@ -41,15 +42,6 @@ def worse(one: Box, other: Box, n: int) -> Box:
 def fraction_text(fraction: Fraction) -> str:
     """'a/b' at any length: `str` refuses integers of more than a few thousand digits."""
     return f"{Decimal(fraction.numerator)}/{Decimal(fraction.denominator)}"
-
-
-def interval_text(lower: float, upper: float, digits: int) -> str:
-    """An interval rounded outwards, so that it still holds."""
-    ends = (
-        Context(digits, ROUND_FLOOR).plus(Decimal(lower)),
-        Context(digits, ROUND_CEILING).plus(Decimal(upper)),
-    )
-    return f"[{ends[0]:g}, {ends[1]:g}]"
 
 
 class Bounded(Ordered):
@@ -152,8 +144,23 @@ class Discrepancy(Bounded):
         """`value` before rounding: |count / n - volume|."""
         return abs(excess(box_of(self), self._n))
 
+    def to_dict(self) -> dict[str, Any]:
+        """The attributes as JSON takes them.
+
+        Examples
+        --------
+        >>> import korobov_rs as kr
+        >>> kr.star_discrepancy([[0.25]]).to_dict()["fraction"]
+        '3/4'
+        """
+        names = ("value", "lower", "upper", "exact", "closed", "count", "n")
+        fields = {name: getattr(self, name) for name in names}
+        return fields | {"corner": self.corner.tolist(), "fraction": fraction_text(self.fraction)}
+
     def __eq__(self, other: object) -> bool:
-        return as_dict(self) == as_dict(other) if isinstance(other, Discrepancy) else NotImplemented
+        if not isinstance(other, Discrepancy):
+            return NotImplemented
+        return self.to_dict() == other.to_dict()
 
     def __reduce__(self) -> tuple[Any, ...]:
         box = (self._closed, self._count, self._corner)
@@ -225,12 +232,3 @@ def beside(result: Discrepancy, threshold: Fraction | None) -> Discrepancy:
     if (result.value <= threshold) == (result.fraction <= threshold):
         return result
     return bracketed(box_of(result), result.n, 0.0, exact=True)
-
-
-def as_dict(result: Discrepancy) -> dict[str, Any]:
-    """The attributes as JSON takes them."""
-    names = ("value", "lower", "upper", "exact", "closed", "count", "n")
-    return {name: getattr(result, name) for name in names} | {
-        "corner": result.corner.tolist(),
-        "fraction": fraction_text(result.fraction),
-    }

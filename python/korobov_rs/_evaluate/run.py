@@ -6,8 +6,8 @@ import math
 import warnings
 from typing import TYPE_CHECKING
 
+from .._base.display import interval_text
 from .points import shape
-from .result import interval_text
 from .snapshot import Snapshot
 from .task import Goal
 

@@ -19,7 +19,6 @@ from .options import Options, seconds_for
 from .points import checked, require_in_cube, shape
 from .result import (
     Bounded,
-    as_dict,
     bracketed,
     exact_product,
     fraction_text,
@@ -67,18 +66,25 @@ class WeightedDiscrepancy(Bounded):
         """`value` before rounding."""
         return self.weight * self.box.fraction
 
+    def to_dict(self) -> dict[str, Any]:
+        """The attributes as JSON takes them.
+
+        Examples
+        --------
+        >>> import korobov_rs as kr
+        >>> kr.weighted_star_discrepancy([[0.25]], 0.5).to_dict()["fraction"]
+        '3/8'
+        """
+        plain = ("value", "lower", "upper", "exact", "axes")
+        fields = {name: getattr(self, name) for name in plain}
+        fractions = {name: fraction_text(getattr(self, name)) for name in ("fraction", "weight")}
+        return fields | fractions | {"box": self.box.to_dict()}
+
     def __repr__(self) -> str:
         size = (
             f"value={self.value!r}" if self.exact else f"lower={self.lower!r}, upper={self.upper!r}"
         )
         return f"WeightedDiscrepancy({size}, exact={self.exact}, axes={self.axes})"
-
-
-def to_fields(result: WeightedDiscrepancy) -> dict[str, Any]:
-    """The attributes as JSON takes them."""
-    fields = {name: getattr(result, name) for name in ("value", "lower", "upper", "exact", "axes")}
-    fractions = {name: fraction_text(getattr(result, name)) for name in ("fraction", "weight")}
-    return fields | fractions | {"box": as_dict(result.box)}
 
 
 def _checked_weights(weights: ArrayLike, s: int, max_order: int) -> NDArray[np.float64]:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 
+import numpy as np
+
 from .. import _core
-from .._tables.cells import Cursor
-from .._tables.columns import Choice
+from .._base.display import quoted
+from .._tables.cursor import Choice, Cursor, Notation
 from .._tables.table import Table
 
 # Comments, a name, a call such as "np.array(", and brackets that open a row of numbers. A title in
@@ -37,20 +39,31 @@ def _fields(row: str) -> str:
 
 
 def _table(rows: list[str]) -> Table:
-    width = len(_fields(rows[0]).split()) if rows else 0
-    if not width:
+    lines = list(map(_fields, rows))
+    widths = [len(line.split()) for line in lines]
+    if not any(widths[:1]):
         raise ValueError("the array is empty")
-    text = "\n".join(map(_fields, rows))
-    try:
-        parsed = _core.parse_table(Cursor(text, width=width), Choice(list(range(width))), False)
-    except MemoryError:
-        raise
-    except ValueError as error:
-        message = str(error).replace("line", "row", 1).removesuffix(" with a decimal point")
-        raise ValueError(message) from None
-    if len(parsed.lines) != len(rows):
+    if not all(widths):
         raise ValueError("a row of the array is empty")
-    return Table(parsed.values.reshape(-1, width))
+    width = widths[0]
+    for number, found in enumerate(widths, 1):
+        if found != width:
+            raise ValueError(
+                f"row {number}: expected {width} values like the rows above, found {found}"
+            )
+    cursor = Cursor("\n".join(lines), width=width)
+    table = Table.of(cursor.parse(Choice(list(range(width))), Notation()).values)
+    if len(table.values) != len(lines):
+        raise ValueError(_DAMAGED)
+    for i, j in np.argwhere(np.isnan(table.values))[:1].tolist():
+        cell = lines[i].split()[j]
+        problem = "the value is NaN" if cell.lower() == "nan" else f"{quoted(cell)} is not a number"
+        raise ValueError(f"{table.where(i, j)}: {problem}")
+    return table
+
+
+def is_array(text: str) -> bool:
+    return bool(_START.match(text[: 1 << 16]))
 
 
 def read(text: str) -> list[Table] | None:

@@ -30,7 +30,7 @@ def _net(text: str, k: int | None, columns: Columns) -> Table:
     places = pick_unnamed(columns, net.s)
     points = replace(net, s=len(places), matrices=net.matrices[places]).points(k)
     notes = [f"kept the first 53 of {net.digits} digits"] * (net.digits > checks.MAX_DEPTH)
-    return Table(points, None, places, notes)
+    return Table(points, [""] * net.s, places, notes=notes)
 
 
 def _lattice(text: str, k: int | None, columns: Columns) -> Table:
@@ -53,7 +53,7 @@ def _lattice(text: str, k: int | None, columns: Columns) -> Table:
     for first in range(0, n, step := 1 + (1 << 18) // len(places)):
         indices = np.arange(first, min(n, first + step), dtype=np.uint64)
         points[first : first + step] = np.outer(indices, steps) % np.uint64(n) / n
-    return Table(points, None, places)
+    return Table(points, [""] * s, places)
 
 
 def read(text: str, k: int | None, columns: Columns) -> Table | None:

@@ -2,200 +2,112 @@
 
 from __future__ import annotations
 
-import re
-import sys
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+import functools
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._base import checks, document, source
-from .._evaluate.points import warn_if_transposed
-from .._search.result import from_fields
-from .._tables import blocks, units, workbook
-from .._tables.hints import Hints
-from .._tables.names import pick_unnamed
-from .._tables.read import read as read_table
-from .._tables.table import Sheet, Table
-from . import brackets, npy, parameters, saved
+from .._base import atomic, checks, document, notes
+from .._tables import write
+from . import contents, writer
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Iterable, Sequence
 
     from numpy.typing import NDArray
 
     from .._base.atomic import Path
     from .._evaluate.points import Points
-    from .._tables.units import Bounds
-
-_NO_K = "k applies to lattice, dnet and plattice files only"
-_SHORTENED = re.compile(r"^[^#\n]*(?<![^\s\[,])(\.\.\.|…|⋮|⋱)", re.MULTILINE)
+    from .._space.bounds import Bounds, PointSet
 
 
-class Found(NamedTuple):
-    # In the unit cube. A saved union stays a union if nothing is done to it.
-    points: Points
-    # The lower and upper bound of each column, if any were asked for.
-    limits: NDArray[np.float64] | None = None
-    # The same rows in the units of the bounds, if the file has them.
-    table: Table | None = None
+@dataclass(frozen=True, eq=False)
+class File(contents.Request):
+    """A path, with the options of `read_points`. The file is read once, when it is first needed.
 
+    `design`, `select`, `assess` and `plan` take one, and then know its names, units and cells.
+    With `split_at_blanks`, blank lines separate sets, as for `read_sets`.
 
-class Request(NamedTuple):
-    """See `read_points`."""
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import korobov_rs as kr
+    >>> _ = Path("runs.csv").write_text("time;dose\\n10;0,5\\n30;1,5\\n")
+    >>> runs = kr.File("runs.csv", bounds=([0, 0], [40, 2]), quiet=True)
+    >>> more = kr.design(5, 2, fixed=runs, iterations=1)
+    >>> more.names, more.scaled[:2].tolist()
+    (('time', 'dose'), [[10.0, 0.5], [30.0, 1.5]])
+    """
 
-    hints: Hints
-    bounds: Bounds | None = None
-    k: int | None = None
-    transpose: bool = False
-    quiet: bool = False
-    sheet: int | str | None = None
+    @functools.cached_property
+    def _point_sets(self) -> list[PointSet]:
+        return contents.point_sets(self)
 
+    def _point_set(self) -> PointSet:
+        found = self._point_sets
+        with document.reading(self.path):
+            if len(found) > 1:
+                raise ValueError(
+                    f"the file holds {len(found)} sets, and one is needed here; read_sets reads "
+                    "them all, and `korobov discrepancy` evaluates each"
+                )
+        return found[0]
 
-@dataclass
-class _Reading:
-    request: Request
-    # None also if they are to come from the data.
-    limits: NDArray[np.float64] | None
-    at_blanks: bool
-    notes: list[str] = field(default_factory=list)
-    # Whether the file itself says which way round its points are.
-    is_oriented: bool = False
+    @property
+    def sets(self) -> list[Points]:
+        """Each set in the unit cube, as an array. A saved union stays a union."""
+        return [found.points for found in self._point_sets]
 
-    def scaled(self, table: Table) -> Found:
-        limits = self.limits
-        if units.is_from_data(self.request.bounds):
-            limits = units.limits_from_data(table)
-            lower, upper = (",".join(map(repr, ends[:8].tolist())) for ends in limits)
-            more = ",..." * (limits.shape[1] > 8)
-            table.notes = [*table.notes, f"the bounds are {lower}{more} to {upper}{more}"]
-        elif limits is not None:
-            limits = units.by_column(limits, table.values.shape[1])
-        return Found(units.in_unit_cube(table, limits), limits, table)
+    @property
+    def points(self) -> Points:
+        """The only one of the `sets`."""
+        return self._point_set().points
 
-    def finish(self, tables: list[Table]) -> list[Found]:
-        columns = self.request.hints.columns
-        for table in tables:
-            if self.request.transpose:
-                table.values = table.values.T
-                table.turned = True
-            if columns is not None and (table.places is None or table.turned):
-                table.keep(pick_unnamed(columns, table.values.shape[1]))
-        found = [self.scaled(table) for table in tables]
-        self.notes += [note for table in tables for note in table.notes]
-        return found
+    @property
+    def has_rows(self) -> bool:
+        """Whether it is a table or a workbook with a point in each row."""
+        table = self._point_set().table
+        return table is not None and table.layout is not None
 
-    def design(self, fields: dict[str, Any]) -> list[Found]:
-        """A design that was saved in units keeps its real values under any bounds."""
-        points, scaled = from_fields(fields)
-        places = pick_unnamed(self.request.hints.columns, points.shape[1])
-        if scaled is None and not units.is_from_data(self.request.bounds):
-            limits = units.limits_for(self.request.bounds, len(places))
-            return [Found(points[:, places], limits)]
-        if scaled is None:
-            return self.finish([Table(points)])
-        if self.request.bounds is None:
-            return [Found(points[:, places])]
-        (found,) = self.finish([Table(scaled.points)])
-        if np.array_equal(found.limits, [scaled.lower[places], scaled.upper[places]]):  # type: ignore[arg-type]
-            # Scaling back would round.
-            return [found._replace(points=points[:, places])]
-        return [found]
+    def write_rows(self, path: Path, indices: Iterable[int]) -> None:
+        """Write some runs of a table with all their cells, under its header.
 
-    def table(self, sheet: Sheet) -> list[Found]:
-        request, hints = self.request, self.request.hints
-        if request.bounds is not None:
-            count = 0 if self.limits is None or request.transpose else self.limits.shape[1]
-            hints = replace(hints, bounds=count if count > 1 else 0)
-        if request.transpose:
-            hints = replace(hints, columns=None)
-        if sheet.stored is not None:
-            hints = replace(hints, delimiter=",")
-        try:
-            return self.finish(blocks.split(read_table(sheet, hints), self.at_blanks))
-        except MemoryError:
-            raise
-        except ValueError:
-            if not (pieces := blocks.pieces(sheet.text, self.at_blanks)):
-                raise
-        tables = [read_table(sheet._replace(text=text), hints, first) for first, text in pieces]
-        return self.finish(tables)
+        From text to text, they are as they were typed. If `path` is this file itself, a copy of
+        the whole is kept beside it.
 
-    def text(self, sheet: Sheet) -> list[Found]:
-        request, text = self.request, sheet.text
-        is_json = document.is_json(text)
-        net = parameters.read(text, request.k, request.hints.columns)
-        self.is_oriented = net is not None or is_json
-        if self.is_oriented and request.transpose:
-            raise ValueError("transpose applies to tables and arrays only")
-        if net is not None:
-            return self.finish([net])
-        if request.k is not None:
-            raise ValueError(_NO_K)
-        if is_json:
-            fields = document.parse(text, saved.FORMATS)
-            if fields["format"] == saved.DESIGN:
-                return self.design(fields)
-            union = saved.points_of(fields)
-            if request.hints.columns is None and request.bounds is None:
-                return [Found(union)]
-            return self.finish([Table(np.asarray(union))])
-        try:
-            arrays = brackets.read(text)
-            return self.table(sheet) if arrays is None else self.finish(arrays)
-        except ValueError as error:
-            # Dots in a table's other columns are a note.
-            is_chosen = request.hints.columns is not None and "..." not in str(error)
-            if is_chosen or not (dots := _SHORTENED.search(text)):
-                raise
-        raise ValueError(
-            f"line {text.count(chr(10), 0, dots.end()) + 1}: the printout is shortened with "
-            f"{dots[1]!r}; save the whole array, as with numpy.savetxt"
-        )
+        Parameters
+        ----------
+        path
+            A workbook if it ends in ".xlsx", and otherwise CSV. "-" is standard output.
+        indices
+            The runs, counted from 0, as `select` gives them. They keep the order of the file.
 
-    def file(self, path: Path) -> list[Found]:
-        request = self.request
-        data = source.read_bytes(path)
-        is_workbook = source.is_workbook(data)
-        if request.sheet is not None and not is_workbook:
-            raise ValueError("sheet applies to workbooks only")
-        if not is_workbook and not data.startswith(source.NPY):
-            sheet = Sheet(*source.decode_with_style(data))
-            del data
-            return self.text(sheet)
-        if request.k is not None:
-            raise ValueError(_NO_K)
-        if not is_workbook:
-            return self.finish([Table(array) for array in npy.parse(data)])
-        sheet, self.notes = workbook.read(data, request.sheet)
-        return self.table(sheet)
-
-
-def read(
-    path: Path, request: Request, *, at_blanks: bool = False, one: bool = False
-) -> list[Found]:
-    """The sets in a file. Blank lines separate sets only `at_blanks`; `one` refuses several."""
-    request = request._replace(hints=request.hints.checked())
-    if request.sheet is not None and not isinstance(request.sheet, str):
-        checks.integer("sheet", request.sheet, 0)
-    limits = None
-    if request.bounds is not None and not units.is_from_data(request.bounds):
-        limits = units.limits_of(
-            request.bounds, None if request.transpose else request.hints.columns
-        )
-    reading = _Reading(request, limits, at_blanks)
-    with document.reading(path):
-        found = reading.file(path)
-        if one and len(found) > 1:
-            raise ValueError(
-                f"the file holds {len(found)} sets, and one is needed here; read_sets reads them "
-                "all, and `korobov discrepancy` evaluates each"
-            )
-    for note in () if request.quiet else dict.fromkeys(reading.notes):
-        print(f"note: {note}", file=sys.stderr)
-    if not reading.is_oriented:
-        warn_if_transposed(found[0].points, in_file=True)
-    return found
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> import korobov_rs as kr
+        >>> _ = Path("runs.csv").write_text("id,dose\\nA,0.10\\nB,0.50\\nC,0.90\\n")
+        >>> runs = kr.File("runs.csv", quiet=True)
+        >>> runs.write_rows("chosen.csv", kr.select(runs, 1, iterations=1).indices)
+        >>> Path("chosen.csv").read_text().split()
+        ['id,dose', 'B,0.50']
+        """
+        name = atomic.checked("path", path)
+        kind = writer.kind_for(name)
+        table = self._point_set().table
+        if table is None or not self.has_rows:
+            raise ValueError("whole rows need a table or a workbook with a point in each row")
+        if kind in ("json", "npy"):
+            raise ValueError(f"whole rows are written as CSV or .xlsx, not as {name!r}")
+        chosen = checks.indices("indices", indices, len(table.values))
+        said: list[str] = []
+        content = write.whole_rows(table, chosen, kind, said)
+        if atomic.is_same(atomic.checked("path", self.path), name):
+            said.append(atomic.keep_a_copy(name))
+        with writer.output(name) as file:
+            file.write(content)
+        notes.say(said, self.quiet)
 
 
 def read_points(
@@ -246,9 +158,19 @@ def read_points(
     >>> kr.read_points("runs.csv", bounds=([0, 0], [40, 2]), quiet=True).tolist()
     [[0.25, 0.25], [0.75, 0.75]]
     """
-    hints = Hints(columns, delimiter, decimal, header)
-    request = Request(hints, bounds, k, transpose, quiet, sheet)
-    return np.asarray(read(path, request, one=True)[0].points, order="C")
+    file = File(
+        path,
+        columns=columns,
+        bounds=bounds,
+        delimiter=delimiter,
+        decimal=decimal,
+        header=header,
+        k=k,
+        transpose=transpose,
+        quiet=quiet,
+        sheet=sheet,
+    )
+    return np.asarray(file.points, order="C")
 
 
 def read_sets(
@@ -282,6 +204,17 @@ def read_sets(
     >>> [points.tolist() for points in kr.read_sets("sets.dat", quiet=True)]
     [[[0.25], [0.75]], [[0.5]]]
     """
-    hints = Hints(columns, delimiter, decimal, header)
-    request = Request(hints, bounds, k, transpose, quiet, sheet)
-    return [np.asarray(found.points, order="C") for found in read(path, request, at_blanks=True)]
+    file = File(
+        path,
+        columns=columns,
+        bounds=bounds,
+        delimiter=delimiter,
+        decimal=decimal,
+        header=header,
+        k=k,
+        transpose=transpose,
+        quiet=quiet,
+        sheet=sheet,
+        split_at_blanks=True,
+    )
+    return [np.asarray(points, order="C") for points in file.sets]

@@ -8,21 +8,21 @@ import numpy as np
 
 from .._base import checks, document
 from .._evaluate.points import admit, counted, shape, some_box
-from .._evaluate.result import Discrepancy, as_dict, bracketed, settled
-from .._search import result
+from .._evaluate.result import Discrepancy, bracketed, settled
 from .._unions import union
+from . import design
 
 if TYPE_CHECKING:
     from .._base.atomic import Path
     from .._evaluate.points import Points
 
-DESIGN = result.FORMAT
+DESIGN = design.FORMAT
 FORMATS = (union.FORMAT, DESIGN)
 
 
 def points_of(fields: dict[str, Any]) -> Points:
     return (
-        result.from_fields(fields)[0] if fields["format"] == DESIGN else union.from_fields(fields)
+        design.from_fields(fields)[0] if fields["format"] == DESIGN else union.from_fields(fields)
     )
 
 
@@ -54,14 +54,14 @@ def recount(points: Points, claim: Any) -> tuple[Discrepancy, list[str]]:
         box = settled(counts, n)
     differences = [
         f"{name} is saved as {checks.shown(claim[name])}, but the box gives {checks.shown(true)}"
-        for name, true in as_dict(box).items()
+        for name, true in box.to_dict().items()
         if claim[name] != true
     ]
     return box, differences
 
 
-def _design(fields: dict[str, Any]) -> result.Design:
-    points, _ = result.from_fields(fields)
+def _design(fields: dict[str, Any]) -> design.Design:
+    points, scaled = design.from_fields(fields)
     if "discrepancy" in fields:
         discrepancy, differences = recount(points, fields["discrepancy"])
         if differences:
@@ -69,14 +69,14 @@ def _design(fields: dict[str, Any]) -> result.Design:
     else:
         discrepancy = bracketed(some_box(points), len(points), 1.0)
     indices = np.array(fields["indices"], np.intp) if "indices" in fields else None
-    return result.Design(points, discrepancy, indices, *result.search_of(fields))
+    return design.Design(points, discrepancy, indices, *design.search_of(fields), _scaled=scaled)
 
 
-def load(path: Path) -> union.KorobovUnion | result.Design:
+def load(path: Path) -> union.KorobovUnion | design.Design:
     """The union or the design in a JSON file written by `save`, or by the command line with `-o`.
 
-    A design has its points in the unit cube. Its saved box is counted again, but only
-    `korobov verify` proves again that no box is worse.
+    A design has its points in the unit cube, and `scaled` in any units. Its saved box is counted
+    again, but only `verify` proves again that no box is worse.
 
     Parameters
     ----------

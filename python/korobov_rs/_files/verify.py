@@ -15,7 +15,7 @@ from .._base.budget import Budget
 from .._evaluate.driver import evaluate
 from .._evaluate.options import AnyExecutor, Options, seconds_for, threads_for
 from .._evaluate.result import Discrepancy, box_of, bracketed, is_at_most, worse
-from .._search.result import search_of
+from .design import search_of
 from .saved import DESIGN, FORMATS, points_of, recount
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     from numpy.typing import NDArray
 
-    from .factors import Floats, Levels
+    from .._space.factors import Floats, Levels
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 

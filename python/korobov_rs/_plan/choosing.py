@@ -9,8 +9,8 @@ import numpy as np
 
 from .. import _core
 from .._search import subsets
+from .._space.factors import Levels
 from . import balance
-from .factors import Levels
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from .._search.search import Search
-    from .factors import Factor, Floats
+    from .._space.factors import Factor, Floats
 
 # Levels with no order are the corners of a simplex, or past so many are random points.
 _MOST_CORNERS = 32

@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .._base import checks
+from .._space.factors import Real
+from .._space.space import Space
 from . import grammar, tree
-from .factors import Real, from_unit
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator, Sequence
 
     from numpy.typing import NDArray
 
-    from .factors import Factor, Floats
+    from .._space.factors import Factor, Floats
 
 MAX_CONSTRAINTS = 256
 
@@ -113,7 +114,7 @@ def _from_function(
     function: Callable[..., Any], number: int, factors: Sequence[Factor]
 ) -> Constraint:
     label = f"{number} ({getattr(function, '__name__', type(function).__name__)})"
-    runs = from_unit(factors, np.random.default_rng(0).random((_PROBED, len(factors))))
+    runs = Space(factors).from_unit(np.random.default_rng(0).random((_PROBED, len(factors))))
     watched = _Watched(_columns(factors, runs))
     _called(function, label, watched)
     # A function that reads nothing still needs a column to tell the number of runs by.

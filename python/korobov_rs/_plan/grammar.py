@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .._base import checks
+from .._space.factors import Levels
+from .._space.matching import Matcher
 from .._tables.names import nearest
 from . import tree
-from .factors import Levels
 from .tree import Node
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator, Sequence
 
-    from .factors import Factor
+    from .._space.factors import Factor
 
 MAX_LENGTH = 8192
 MAX_DEPTH = 32
@@ -171,7 +172,8 @@ class _Parser:
         name = checks.shown(factor.name)
         if node.kind not in ("number", "text", "unknown"):
             raise self._error(node.place, f"{name} is text, and must be compared with a level")
-        code = factor.code_of(node.value, node.value if node.kind == "number" else None)
+        number = node.value if node.kind == "number" else math.nan
+        code = Matcher(factor).exact(node.value, number)
         if code is not None:
             return factor.levels[code]
         if factor.is_constant:

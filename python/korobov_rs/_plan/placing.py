@@ -14,10 +14,11 @@ import numpy as np
 
 from .. import _core
 from .._search import designs
+from .._space.factors import Levels, Real, varies
+from .._space.space import Space
 from . import balance, region
 from .choosing import Region
 from .constraints import read_by
-from .factors import Levels, Real, to_unit, varies
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -26,8 +27,8 @@ if TYPE_CHECKING:
 
     from .._evaluate.result import Discrepancy
     from .._search.search import Search
+    from .._space.factors import Factor, Floats
     from .constraints import Constraint
-    from .factors import Factor, Floats
 
 # With so few combinations for each run, swaps might not undo the repeats of a random start.
 _SCARCE = 4
@@ -101,7 +102,7 @@ class Placing:
         return placed
 
     def _as_a_design(self, placed: Placed, reals: list[Factor]) -> None:
-        given = to_unit(reals, self._of(self.inside, reals))
+        given = Space(reals).to_unit(self._of(self.inside, reals))
         n = len(given) + self.count
         if n:
             found = designs.found_by(self.search, n, given, self.criterion)
@@ -171,7 +172,7 @@ class Placing:
             *(self._axis(one, placed.new, one in tied) for one in settled), strict=True
         )
         inside = slice(len(self.outside), len(self.outside) + len(self.inside))
-        old_reals = to_unit(reals, self._of(self.inside, reals))
+        old_reals = Space(reals).to_unit(self._of(self.inside, reals))
         given = np.column_stack([old_reals, *(axis.positions[axis.codes[inside]] for axis in axes)])
         given = np.ascontiguousarray(given)
         n = len(given) + self.count

@@ -2,30 +2,46 @@
 
 from __future__ import annotations
 
-import sys
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base import checks
+from .._base import checks, notes
+from .._base.display import listed
 from .._base.signals import keeping_the_best
+from .._files.given import runs_of
 from .._search import designs
 from .._search.search import Search
-from .._tables.read import listed
-from . import balance, old
+from .._space.factors import Distribution, Levels, Real
+from .._space.given import of_factors
+from .._space.runs import Runs, outside
+from .._space.space import Space
+from . import balance
 from . import constraints as constraining
-from . import factors as factoring
-from .factors import Levels, Logarithmic, Real, varies
 from .placing import Placed, Placing
-from .result import Plan, Quality, Scale
+from .result import Plan, Quality
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Mapping, Sequence
 
     from numpy.typing import NDArray
 
+    from .._space.factors import Floats
+    from .._tables.table import Table
     from .constraints import Constraint
-    from .factors import Factor, Floats
+
+
+def _old_runs(space: Space, fixed: Any) -> Runs:
+    if fixed is None:
+        return runs_of(dict.fromkeys(space.names, ()), space, "fixed")
+    if not isinstance(fixed, Plan):
+        return runs_of(fixed, space, "fixed")
+    columns = dict(zip(fixed.columns, zip(*fixed._rows, strict=True), strict=True))
+    old = runs_of(columns, space, "fixed")
+    # If some rows are no runs of these factors, the plan's file no longer has the first runs.
+    original = fixed._original if len(old.rows) == len(fixed) else None
+    return old._replace(table=replace(old.table, headings=fixed._headings, original=original))
 
 
 def _new_runs(n: int | None, add: int | None, given: int, has_fixed: bool) -> int:
@@ -41,37 +57,30 @@ def _new_runs(n: int | None, add: int | None, given: int, has_fixed: bool) -> in
 
 
 def _inside(
-    factors: Sequence[Factor], constraints: Sequence[Constraint], runs: Floats, notes: list[str]
+    space: Space, constraints: Sequence[Constraint], runs: Floats, said: list[str]
 ) -> NDArray[np.bool_]:
     """Which of the old runs are within today's ranges and constraints."""
     is_inside = np.ones(len(runs), bool)
 
-    def leave_out(numbers: NDArray[np.intp], cause: str) -> None:
-        if len(numbers):
-            is_inside[numbers] = False
-            notes.append(
-                f"kept old {listed('run', (numbers + 1).tolist())} outside {cause}; the new runs "
-                "are spread without regard to that"
+    def leave_out(indices: NDArray[np.intp], cause: str) -> None:
+        if len(indices):
+            is_inside[indices] = False
+            said.append(
+                f"kept old {listed('run', indices + 1)} outside {cause}; the new runs are spread "
+                "without regard to that"
             )
 
-    for factor, column in zip(factors, runs.T, strict=True):
-        name = checks.shown(factor.name)
-        if isinstance(factor, Real):
-            is_out = (column < factor.low) | (column > factor.high)
-            leave_out(np.flatnonzero(is_out), f"the range of {name}")
-        else:
-            leave_out(np.flatnonzero(np.isnan(column)), f"the constant value of {name}")
-    numbers = np.flatnonzero(is_inside)
-    passed = constraining.passed(constraints, factors, runs[numbers])
-    for place, constraint in enumerate(constraints):
-        leave_out(numbers[passed == place], f"constraint {constraint.label}")
+    for indices, cause in outside(space, runs):
+        leave_out(indices, cause)
+    indices = np.flatnonzero(is_inside)
+    passed = constraining.passed(constraints, space, runs[indices])
+    for number, constraint in enumerate(constraints):
+        leave_out(indices[passed == number], f"constraint {constraint.label}")
     return is_inside
 
 
-def _require_feasible(
-    factors: Sequence[Factor], constraints: Sequence[Constraint], new: Floats
-) -> None:
-    first = constraining.passed(constraints, factors, new).min(initial=len(constraints))
+def _require_feasible(space: Space, constraints: Sequence[Constraint], new: Floats) -> None:
+    first = constraining.passed(constraints, space, new).min(initial=len(constraints))
     if first < len(constraints):
         raise ValueError(
             f"constraint {constraints[first].label} refused runs that it had passed; it must judge "
@@ -79,87 +88,78 @@ def _require_feasible(
         )
 
 
-def _quality(factors: Sequence[Factor], runs: Floats, placed: Placed) -> Quality:
-    varied = [j for j, factor in enumerate(factors) if varies(factor)]
-    leveled = {j: factor for j in varied if isinstance(factor := factors[j], Levels)}
+def _quality(space: Space, runs: Floats, placed: Placed) -> Quality:
+    leveled = {j: factor for j in space.varied if isinstance(factor := space[j], Levels)}
     spreads = balance.spreads(list(leveled.values()), runs[:, list(leveled)])
-    repeats = len(runs) - 1 - int(balance.groups(runs[:, varied]).max())
+    repeats = len(runs) - 1 - int(balance.groups(runs[:, space.varied]).max())
     return Quality(*spreads, repeats, placed.energy_ratio)
 
 
-def _scale(factor: Factor) -> Scale:
-    if isinstance(factor, Levels):
-        return Scale(factor.name, levels=factor.levels, is_ordered=factor.is_ordered)
-    return Scale(factor.name, is_log=isinstance(factor, Logarithmic))
+def _picklable(space: Space) -> Space:
+    """The user's distribution may not pickle, so its range stands for it."""
+    return Space(Real(x.name, x.low, x.high) if isinstance(x, Distribution) else x for x in space)
 
 
-def _columns(factors: Sequence[Factor], before: old.Old) -> tuple[str, ...]:
+def _columns(space: Space, table: Table) -> tuple[str, ...]:
     """A name of its own for each column. That of a factor is spelled as the factor is."""
-    names = dict(zip(before.places, (factor.name for factor in factors), strict=True))
+    names = dict(zip(table.chosen, space.names, strict=True))
     taken = set(names.values())
-    for place, heading in enumerate(before.headings):
-        if place not in names:
-            name = heading or f"column {place + 1}"
+    for column, heading in enumerate(table.headings):
+        if column not in names:
+            name = heading or f"column {column + 1}"
             while name in taken:
-                name += f" ({place + 1})"
-            names[place] = name
+                name += f" ({column + 1})"
+            names[column] = name
             taken.add(name)
-    return tuple(names[place] for place in range(len(names)))
+    return tuple(names[column] for column in range(len(names)))
 
 
-def _rows(factors: Sequence[Factor], before: old.Old, new: Floats) -> list[tuple[Any, ...]]:
-    columns: list[list[Any]] = [[None] * len(new)] * len(before.headings)
-    for factor, place, column in zip(factors, before.places, new.T, strict=True):
-        columns[place] = factor.plain(column)
-    return [*map(tuple, before.rows), *zip(*columns, strict=True)]
+def _rows(space: Space, old: Runs, new: Floats) -> list[tuple[Any, ...]]:
+    table = old.table
+    columns: list[Sequence[Any]] = [[None] * len(new)] * len(table.headings)
+    if table.original is not None and table.original.has_row_names:
+        numbers = (row[0] for row in old.rows if isinstance(row[0], int))
+        first = max(len(old.rows), max(numbers, default=0)) + 1
+        columns[0] = range(first, first + len(new))
+    for factor, column, values in zip(space, table.chosen, new.T, strict=True):
+        columns[column] = factor.plain(values)
+    return [*map(tuple, old.rows), *zip(*columns, strict=True)]
 
 
-class Request:
-    """The checked arguments of a plan."""
+def _planned(
+    space: Space,
+    constraints: Sequence[Constraint],
+    criterion: str,
+    old: Runs,
+    count: int,
+    search: Search,
+) -> Plan:
+    said = list(old.table.notes)
+    is_inside = _inside(space, constraints, old.values, said)
+    inside, others = old.values[is_inside], old.values[~is_inside]
+    rng = np.random.default_rng(search.seed)
+    placing = Placing(space, constraints, criterion, inside, others, count, search, rng)
+    placed = placing.place()
+    _require_feasible(space, constraints, placed.new)
 
-    def __init__(
-        self, factors: Any, n: Any, add: Any, fixed: Any, constraints: Any, criterion: str
-    ) -> None:
-        self.criterion = checks.choice("criterion", criterion, designs.CRITERIA)
-        self.factors = factoring.checked(factors)
-        self.constraints = constraining.checked(constraints, self.factors)
-        self.before = old.read(self.factors, fixed)
-        self.count = _new_runs(n, add, len(self.before.rows), fixed is not None)
-        designs.admit(len(self.before.rows) + self.count, len(self.factors))
-
-    def fulfil(self, search: Search) -> Plan:
-        factors, before = self.factors, self.before
-        notes = list(before.notes)
-        is_inside = _inside(factors, self.constraints, before.runs, notes)
-        inside, outside = before.runs[is_inside], before.runs[~is_inside]
-        rng = np.random.default_rng(search.seed)
-        placing = Placing(
-            factors, self.constraints, self.criterion, inside, outside, self.count, search, rng
-        )
-        placed = placing.place()
-        _require_feasible(factors, self.constraints, placed.new)
-        notes += placed.notes
-        for note in notes:
-            print(f"note: {note}", file=sys.stderr)
-
-        varied = list(filter(varies, factors))
-        spread = np.vstack([inside, placed.new])[:, list(map(varies, factors))]
-        return Plan(
-            columns=_columns(factors, before),
-            factors=tuple(factor.name for factor in factors),
-            fixed=len(before.rows),
-            criterion=placing.criterion,
-            discrepancy=placed.discrepancy,
-            quality=_quality(factors, np.vstack([before.runs, placed.new]), placed),
-            origin=search.origin,
-            notes=tuple(notes),
-            _rows=_rows(factors, before, placed.new),
-            _headings=tuple(before.headings),
-            _original=before.original,
-            _scales=tuple(map(_scale, varied)),
-            _points=factoring.to_unit(varied, spread),
-            _is_constrained=bool(self.constraints),
-        )
+    varied = space.part(space.varied)
+    spread = np.vstack([inside, placed.new])[:, space.varied]
+    return Plan(
+        columns=_columns(space, old.table),
+        factors=tuple(space.names),
+        fixed=len(old.rows),
+        criterion=placing.criterion,
+        discrepancy=placed.discrepancy,
+        quality=_quality(space, np.vstack([old.values, placed.new]), placed),
+        origin=search.origin,
+        notes=(*said, *placed.notes),
+        _rows=_rows(space, old, placed.new),
+        _headings=tuple(old.table.headings),
+        _original=old.table.original,
+        _space=_picklable(varied),
+        _points=varied.to_unit(spread),
+        _is_constrained=bool(constraints),
+    )
 
 
 def plan(
@@ -175,6 +175,7 @@ def plan(
     rng: checks.Seed = None,
     workers: int | None = None,
     progress: bool | None = None,
+    quiet: bool = False,
 ) -> Plan:
     """Plan the runs of an experiment, in its own factors and units.
 
@@ -192,7 +193,7 @@ def plan(
         Or the number of new ones, beside `fixed`.
     fixed
         Runs that come first, with all their columns: a `Plan`, a DataFrame, a dict of columns, or
-        the path of a table or workbook. Columns are matched by name.
+        the path or `File` of a table or workbook. Columns are matched by name.
     constraints
         Texts such as "a + 2 * b <= 1" or "a + b + c == 1", or functions that take a dict of
         columns and return a boolean for each run.
@@ -200,6 +201,8 @@ def plan(
         As for `design`. With levels or constraints, "star" means "balanced".
     time_limit, iterations, rng, workers, progress
         As for `design`.
+    quiet
+        Print no notes on standard error. The result has them anyway.
 
     Examples
     --------
@@ -213,5 +216,16 @@ def plan(
     (6, 4)
     """
     search = Search(time_limit, iterations, rng, workers, progress)
-    request = Request(factors, n, add, fixed, constraints, criterion)
-    return keeping_the_best(lambda: request.fulfil(search), search.budget)
+    checks.choice("criterion", criterion, designs.CRITERIA)
+    space = of_factors(factors)
+    rules = constraining.checked(constraints, space)
+    old = _old_runs(space, fixed)
+    count = _new_runs(n, add, len(old.rows), fixed is not None)
+    designs.admit(len(old.rows) + count, len(space))
+
+    def find() -> Plan:
+        found = _planned(space, rules, criterion, old, count, search)
+        notes.say(found.notes, quiet)
+        return found
+
+    return keeping_the_best(find, search.budget)

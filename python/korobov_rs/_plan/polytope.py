@@ -12,13 +12,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .. import _core
-from .factors import Real, from_unit, varies
+from .._space.factors import Real, varies
+from .._space.space import Space
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from .._space.factors import Factor, Floats
     from .constraints import Constraint
-    from .factors import Factor, Floats
 
 # A sum below this part of its terms is 0, and so is a polytope's width below this.
 _NOTHING = 1e-12
@@ -190,7 +191,7 @@ class Polytope:
         points = rng.random((self.batch, len(self._factors)))
         if len(self._walked):
             points[:, self._walked] = self._walk(rng)
-        runs = from_unit(self._factors, points)
+        runs = Space(self._factors).from_unit(points)
         is_inside = np.ones(len(runs), bool)
         for place, solution in self._solved.items():
             values = np.full(len(runs), solution[-1])

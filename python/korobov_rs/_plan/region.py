@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._space.factors import Levels
 from .constraints import passed
-from .factors import Levels
 from .polytope import NoRoomError, Polytope
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from .._search.search import Search
+    from .._space.factors import Factor, Floats
     from .constraints import Constraint
-    from .factors import Factor, Floats
 
 # Up to so many combinations of levels are all tried.
 _ALL_TRIED = 1 << 17

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import io
-import sys
+import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
-from .._base import atomic, checks, extras, source
+from .._base import atomic, checks, display, extras, notes, source
 from .._evaluate.result import brief
-from .._tables import display, workbook, write
+from .._files.keeping import has_more
+from .._space.factors import Levels, Logarithmic, Real, as_array
+from .._space.space import Space
+from .._tables import write
 from .._tables.names import Names
-from .factors import as_array
 
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
@@ -20,9 +21,9 @@ if TYPE_CHECKING:
 
     from .._base.atomic import Path
     from .._evaluate.result import Discrepancy
-    from .._search.result import Origin
+    from .._files.design import Origin
+    from .._space.factors import Floats
     from .._tables.original import Original
-    from .factors import Floats, Level
 
 
 class Quality(NamedTuple):
@@ -37,21 +38,13 @@ class Quality(NamedTuple):
     energy_ratio: float | None
 
 
-class Scale(NamedTuple):
-    """How a factor that varies is shown."""
+class Scale:
+    """What pickles of release 684ecfb have for a factor. It opens as one, without its bounds."""
 
-    name: str
-    is_log: bool = False
-    levels: Sequence[Level] | None = None
-    is_ordered: bool = True
-
-
-def require_savable(path: str, original: Original | None) -> None:
-    """Refuses what `Plan.save` would, so that no search is lost at its end."""
-    if write.kind_of(path) not in ("csv", "xlsx"):
-        raise ValueError(f"a plan is saved as CSV or .xlsx, not as {path!r}")
-    if original is not None:
-        original.require_nothing_lost(path)
+    def __new__(cls, name: str, is_log: bool, levels: Any, is_ordered: bool) -> Any:
+        if levels is not None:
+            return Levels(name, levels, is_ordered)
+        return (Logarithmic if is_log else Real)(name, math.nan, math.nan)
 
 
 @dataclass(eq=False, repr=False)
@@ -79,9 +72,14 @@ class Plan:
     _headings: tuple[str, ...]
     _original: Original | None
     # The factors that vary, and in the unit cube the runs that are within their ranges.
-    _scales: tuple[Scale, ...]
+    _space: Space
     _points: Floats
     _is_constrained: bool
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_scales" in state:
+            state["_space"] = Space(state.pop("_scales"))
+        vars(self).update(state)
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -105,7 +103,7 @@ class Plan:
         if isinstance(key, slice):
             return list(map(self._run, self._rows[key]))
         if not isinstance(key, str):
-            return self._run(self._rows[checks.integer("a run's place", key)])
+            return self._run(self._rows[checks.integer("a run's index", key)])
         try:
             (place,) = Names(self.columns).pick([key])
         except ValueError as error:
@@ -138,16 +136,19 @@ class Plan:
             columns[name] = pandas.array(values) if has_gaps else as_array(values)
         return pandas.DataFrame(columns).infer_objects()
 
-    def save(self, path: Path) -> None:
+    def save(self, path: Path, *, quiet: bool = False) -> None:
         """Write the runs as CSV, or as a workbook if the name ends in ".xlsx".
 
         If the old runs came from a file of that kind, this is that file with the new runs added.
-        It is written over only if nothing in it would be lost.
+        It is written over only if it has not changed since it was read. Any other file that has
+        more than runs in it, such as results, is kept as a copy: "runs.old.csv" for "runs.csv".
 
         Parameters
         ----------
         path
-            Where to.
+            Where to. A name that ends in ".gz" is compressed.
+        quiet
+            Print no notes on standard error.
 
         Examples
         --------
@@ -158,37 +159,50 @@ class Plan:
         ['dose', '5.0']
         """
         name = atomic.checked("path", path)
+        kind = atomic.kind_of(name)
+        if kind not in ("csv", "xlsx"):
+            raise ValueError(f"a plan is saved as CSV or .xlsx, not as {name!r}")
+        said: list[str] = []
         original = self._original
-        require_savable(name, original)
-        content = io.BytesIO()
-        self._write(content, write.kind_of(name))
-        is_written_over = original is not None and original.is_at(name)
-        with atomic.writing(name) as file:
-            file.write(content.getvalue())
-        if original is not None and is_written_over:
-            self._original = original.after(content.getvalue(), len(self))
+        if original is not None and original.is_at(name):
+            self._original = original.written_over(name, self._content(original.kind, said))
+        else:
+            content = self._content(kind, said)
+            if has_more(name, content, self.factors, self._headings, self._rows):
+                said.append(atomic.keep_a_copy(name))
+            with atomic.writing(name) as file:
+                file.write(content)
+        notes.say(said, quiet)
 
-    def _write(self, file: BinaryIO, kind: str) -> None:
+    def _content(self, kind: str, said: list[str]) -> bytes:
         original = self._original
         if original is not None and original.kind == kind:
-            if not (dropped := original.would_drop()):
-                original.write(file, self._rows[original.runs :])
-                return
-            print(f"note: the copy has the runs' values, but not {dropped}", file=sys.stderr)
-        rows = [[heading or None for heading in self._headings], *self._rows]
-        if kind == "xlsx":
-            workbook.admit(len(rows), len(self.columns))
-            workbook.write(file, rows)
-        else:
-            file.write(source.Style().encode(write.lines(rows)))
+            return original.extended(self._rows[original.runs :], said)
+        header = [heading or None for heading in self._headings]
+        return write.rendered([header, *self._rows], kind, said)
 
-    def _as_csv(self) -> str:
-        content = io.BytesIO()
-        self._write(content, "csv")
-        return source.decode(content.getvalue())
+    def to_csv(self, *, quiet: bool = False) -> str:
+        """The text that `save` writes as CSV.
 
-    def _summary(self) -> list[tuple[str, str]]:
-        """The report, as labels and texts."""
+        Parameters
+        ----------
+        quiet
+            Print no notes on standard error.
+
+        Examples
+        --------
+        >>> import korobov_rs as kr
+        >>> kr.plan({"dose": (0, 10)}, 1, iterations=1).to_csv()
+        'dose\\n5.0\\n'
+        """
+        said: list[str] = []
+        text = source.decode(self._content("csv", said))
+        notes.say(said, quiet)
+        return text
+
+    @property
+    def summary(self) -> list[tuple[str, str]]:
+        """The report that is printed under the runs, as labels and texts."""
         quality = self.quality
         old = f"{self.fixed} old, " * bool(self.fixed)
         seed = "" if self.origin.seed is None else f", seed {self.origin.seed}"
@@ -212,7 +226,7 @@ class Plan:
         return lines
 
     def __repr__(self) -> str:
-        return f"{display.as_text(self.columns, self._rows)}\n\n{display.labelled(self._summary())}"
+        return f"{display.as_text(self.columns, self._rows)}\n\n{display.labelled(self.summary)}"
 
     def _repr_html_(self) -> str:
-        return display.as_html(self.columns, self._rows, display.labelled(self._summary()))
+        return display.as_html(self.columns, self._rows, display.labelled(self.summary))

@@ -3,19 +3,26 @@
 from __future__ import annotations
 
 import functools
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .. import _core
 from .._base import checks, notes
 from .._base.signals import keeping_the_best
+from .._evaluate.points import shape
+from .._files.design import Design, in_space
+from .._files.given import point_set
+from .._files.reader import File
+from .._space.bounds import PointSet, of_bounds
 from .._unions.union import KorobovUnion
-from .result import Design
 from .search import Search
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
+
+    from .._space.bounds import Bounds
 
 MAX_POINTS = 1 << 16
 MAX_DIMENSION = 256
@@ -35,31 +42,40 @@ def admit(n: int, s: int) -> tuple[int, int]:
     return n, s
 
 
-def _fixed(fixed: ArrayLike | None, n: int, s: int) -> NDArray[np.float64]:
-    if fixed is None:
-        return np.empty((0, s))
-    if isinstance(fixed, KorobovUnion):
-        # One point more than fits is enough for the error below.
-        fixed = fixed.points(0, min(fixed.n, n + 1))
-    given = checks.unit_floats("fixed", fixed, one=True)
-    if given.shape != (0,) and (given.ndim != 2 or given.shape[1] != s):
-        raise ValueError(f"fixed must have shape (k, {s}), got {given.shape}")
-    if len(given) > n:
-        raise ValueError(f"fixed has more than n = {n} points; n counts the fixed points too")
-    return np.array(given.reshape(-1, s), order="C")
+def _fixed(fixed: ArrayLike | File | None, bounds: Bounds | None, n: int, s: int) -> PointSet:
+    def admit_fixed(*given: int) -> None:
+        if given != (0,) and given[1:] != (s,):
+            raise ValueError(f"fixed must have shape (k, {s}), got {given}")
+        if given[0] > n:
+            raise ValueError(f"fixed has more than n = {n} points; n counts the fixed points too")
+
+    if not isinstance(fixed, File | KorobovUnion):
+        fixed = np.empty(0) if fixed is None else fixed
+        if stated := getattr(fixed, "shape", ()):
+            admit_fixed(*stated)
+        values = checks.floats("fixed", fixed)
+        admit_fixed(*values.shape)
+        if not values.size:
+            return PointSet(np.empty((0, s)), of_bounds(bounds, s))
+        if bounds is None:
+            return PointSet(checks.unit_floats("fixed", fixed, one=True))
+    given = point_set(fixed, None, bounds, admit_fixed)
+    admit_fixed(*shape(given.points))
+    return given
+
+
+def from_source(found: Design, source: object, given: PointSet, rows: Any = slice(None)) -> Design:
+    """A design in the units of the points that it was `given`, whose `rows` are its first."""
+    table = given.table
+    found = in_space(found, given.space, None if table is None else table.values[rows])
+    if not isinstance(source, File):
+        return found
+    names = None if table is None or table.names is None else tuple(table.names)
+    return replace(found, names=names, _saves_scaled=True)
 
 
 class CriterionWarning(UserWarning):
     """The star discrepancy suits these points less than another criterion does."""
-
-
-def search_design(
-    n: int, s: int, fixed: ArrayLike | None, criterion: str, search: Search
-) -> Design:
-    n, s = admit(n, s)
-    checks.choice("criterion", criterion, CRITERIA)
-    given = _fixed(fixed, n, s)
-    return keeping_the_best(lambda: found_by(search, n, given, criterion), search.budget)
 
 
 def found_by(search: Search, n: int, given: NDArray[np.float64], criterion: str) -> Design:
@@ -85,7 +101,8 @@ def design(
     s: int,
     *,
     criterion: str = "star",
-    fixed: ArrayLike | None = None,
+    fixed: ArrayLike | File | None = None,
+    bounds: Bounds | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     rng: checks.Seed = None,
@@ -106,7 +123,11 @@ def design(
         best for integrating and fitting, "centered" has the lowest centred L2 discrepancy, and
         "maximin" the largest least distance.
     fixed
-        Points in [0, 1]^s that are the first rows of the n. The others are placed to suit them.
+        Points, or a `File` of them, that are the first rows of the n. The others are placed to suit
+        them. They lie in [0, 1]^s, unless there are bounds.
+    bounds
+        (lower, upper), each a number or one a column, or "data" for the range of `fixed`. The
+        result's `scaled` has its points in these units.
     time_limit
         Seconds for the search and the proof together; 10 if `iterations` is not given either. If
         the exact value does not fit, the result has a proved interval.
@@ -133,4 +154,12 @@ def design(
     [0.125, 0.375, 0.625, 0.875]
     """
     search = Search(time_limit, iterations, rng, workers, progress)
-    return search_design(n, s, fixed, criterion, search)
+    n, s = admit(n, s)
+    checks.choice("criterion", criterion, CRITERIA)
+    given = _fixed(fixed, bounds, n, s)
+
+    def find() -> Design:
+        found = found_by(search, n, np.array(given.points, order="C"), criterion)
+        return from_source(replace(found, _saves_scaled=bounds is not None), fixed, given)
+
+    return keeping_the_best(find, search.budget)

@@ -11,19 +11,23 @@ import numpy as np
 from .. import _core
 from .._base import checks
 from .._base.budget import Budget
+from .._base.display import interval_text
 from .._base.progress import Bar
 from .._base.signals import keeping_the_best
 from .._evaluate.driver import evaluate
 from .._evaluate.options import Options, exactly
-from .._evaluate.result import beside, interval_text, is_at_most
+from .._evaluate.result import beside, is_at_most
+from .._files.design import Design, in_space
+from .._space.bounds import of_bounds
 from .designs import MAX_COORDINATES, MAX_POINTS, admit
-from .result import Design
 from .search import PROOF_SECONDS, Search
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
     from numpy.typing import NDArray
+
+    from .._space.bounds import Bounds
 
 # Rules of thumb, which decide only how few the points are. `benches/bench_fewest.py` refits them.
 
@@ -143,8 +147,9 @@ class _Bisection:
                 return
 
 
-def _fewest(s: int, epsilon: float | Fraction, search: Search) -> Design:
+def _fewest(s: int, epsilon: float | Fraction, bounds: Bounds | None, search: Search) -> Design:
     (_, s), bound = admit(1, s), exactly("epsilon", epsilon)
+    space = of_bounds(bounds, s)
     most = min(MAX_POINTS, MAX_COORDINATES // s)
     # Even on one axis, n points leave a discrepancy of 1 / (2 n).
     if 2 * most * bound < 1:
@@ -168,13 +173,14 @@ def _fewest(s: int, epsilon: float | Fraction, search: Search) -> Design:
             f"discrepancy in {ends}. Try a longer time_limit (--time-limit), a larger epsilon or "
             "fewer dimensions"
         )
-    return replace(found, origin=search.origin)
+    return in_space(replace(found, origin=search.origin, _saves_scaled=True), space)
 
 
 def fewest_points(
     s: int,
     epsilon: float | Fraction,
     *,
+    bounds: Bounds | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     rng: checks.Seed = None,
@@ -192,6 +198,8 @@ def fewest_points(
         The dimension, at most 256. Proofs get hard from about 20.
     epsilon
         The result has ``discrepancy.upper <= epsilon``. A Fraction is taken exactly.
+    bounds
+        As for `design`.
     time_limit
         Seconds for all searches and proofs; 10 if `iterations` is not given either.
     iterations
@@ -207,4 +215,4 @@ def fewest_points(
     (3, True)
     """
     search = Search(time_limit, iterations, rng, workers, progress)
-    return keeping_the_best(lambda: _fewest(s, epsilon, search), search.budget)
+    return keeping_the_best(lambda: _fewest(s, epsilon, bounds, search), search.budget)

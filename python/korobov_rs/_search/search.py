@@ -15,7 +15,7 @@ from .._base.progress import Bar
 from .._evaluate import scores
 from .._evaluate.driver import evaluate
 from .._evaluate.options import Options
-from .result import Origin
+from .._files.design import Origin
 
 if TYPE_CHECKING:
     from collections.abc import Callable

@@ -10,9 +10,10 @@ import numpy as np
 from .. import _core
 from .._base import checks, notes
 from .._base.signals import keeping_the_best
-from .._evaluate.points import checked, shape, within_bounds
-from .designs import CriterionWarning, admit
-from .result import Design
+from .._evaluate.points import shape
+from .._files.design import Design
+from .._files.given import point_set
+from .designs import CriterionWarning, admit, from_source
 from .search import Search
 
 if TYPE_CHECKING:
@@ -21,7 +22,8 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from .._evaluate.points import PointsLike
-    from .._tables.units import Bounds
+    from .._files.reader import File
+    from .._space.bounds import Bounds
 
 MAX_CANDIDATES = 1 << 20
 MAX_CANDIDATE_COORDINATES = 1 << 25
@@ -60,27 +62,13 @@ def measured(candidates: int, s: int, n: int) -> int:
     return max(_MEASURED // (candidates * s), n)
 
 
-def _in_the_cube(points: PointsLike, bounds: Bounds | None) -> NDArray[np.float64]:
-    given = checked(points, has_bounds=bounds is not None)
-    count, s = shape(given)
+def _admit_candidates(count: int, s: int) -> None:
     if count > MAX_CANDIDATES or count * s > MAX_CANDIDATE_COORDINATES:
         raise checks.TooLargeError(
             f"there are {count} candidates in {s} dimensions, but the search takes at most 2^20, "
             "with 2^25 coordinates in all; take a sample of them first"
         )
     _core.require_memory(28.0 * count * s, "a copy of the candidates", "use fewer of them")
-    return within_bounds(given, bounds)
-
-
-def _kept(keep: Iterable[int], count: int, n: int) -> NDArray[np.intp]:
-    rows = [
-        checks.integer("a row to keep", row, 0, count - 1)
-        for row in checks.items("keep", keep, "rows")
-    ]
-    kept = np.unique(np.array(rows, np.intp))
-    if len(kept) > n:
-        raise ValueError(f"keep has {len(kept)} rows, which is more than n = {n}")
-    return kept
 
 
 def _keys(rows: NDArray[np.float64]) -> NDArray[np.uint64]:
@@ -150,26 +138,6 @@ def _warn_of_ones(rows: NDArray[np.float64]) -> None:
         )
 
 
-def search_subset(
-    points: PointsLike,
-    n: int,
-    search: Search,
-    criterion: str = "star",
-    keep: Iterable[int] = (),
-    bounds: Bounds | None = None,
-) -> Design:
-    checks.choice("criterion", criterion, CRITERIA)
-    rows = _in_the_cube(points, bounds)
-    count = len(rows)
-    if checks.integer("n", n, 1) > count:
-        raise ValueError(f"n is {checks.shown(n)}, but there are only {count} candidates")
-    n, _ = admit(n, rows.shape[1])
-    given = _shortlist(rows, n, _kept(keep, count, n), criterion, search.seed)
-    if criterion == "star":
-        _warn_of_ones(rows)
-    return keeping_the_best(lambda: _subset(rows, given, n, criterion, search), search.budget)
-
-
 def _subset(
     rows: NDArray[np.float64], given: Shortlist, n: int, criterion: str, search: Search
 ) -> Design:
@@ -189,7 +157,7 @@ def _subset(
 
 
 def select(
-    points: PointsLike,
+    points: PointsLike | File,
     n: int,
     *,
     criterion: str = "star",
@@ -204,12 +172,13 @@ def select(
     """Search for the best n of `points`, and certify their star discrepancy.
 
     The result's `indices` are the chosen rows, in rising order, and its points are in the unit
-    cube. No value is taken twice while distinct ones remain.
+    cube. `scaled` has them as they were given. No value is taken twice while distinct ones remain.
 
     Parameters
     ----------
     points
-        At most 2^20 candidates, in [0, 1]^s unless there are bounds. They may be clustered.
+        At most 2^20 candidates, in [0, 1]^s unless there are bounds, or a `File` of them.
+        They may be clustered.
     n
         How many to choose, within the limits of `design`.
     criterion
@@ -229,4 +198,23 @@ def select(
     [1, 3]
     """
     search = Search(time_limit, iterations, rng, workers, progress)
-    return search_subset(points, n, search, criterion, keep, bounds)
+    checks.choice("criterion", criterion, CRITERIA)
+    given = point_set(points, None, bounds, _admit_candidates)
+    count, s = shape(given.points)
+    _admit_candidates(count, s)
+    if checks.integer("n", n, 1) > count:
+        raise ValueError(f"n is {checks.shown(n)}, but there are only {count} candidates")
+    n, _ = admit(n, s)
+    kept = checks.indices("keep", keep, count)
+    if len(kept) > n:
+        raise ValueError(f"keep has {len(kept)} rows, which is more than n = {n}")
+    rows = np.ascontiguousarray(given.points)
+    shortlist = _shortlist(rows, n, kept, criterion, search.seed)
+    if criterion == "star":
+        _warn_of_ones(rows)
+
+    def find() -> Design:
+        found = _subset(rows, shortlist, n, criterion, search)
+        return from_source(found, points, given, found.indices)
+
+    return keeping_the_best(find, search.budget)

@@ -12,7 +12,7 @@ from .. import _core
 from .._base import checks, document
 from .._base.signals import keeping_the_best
 from .._evaluate.order import Ordered
-from .._evaluate.result import Discrepancy, as_dict
+from .._evaluate.result import Discrepancy
 from .._unions.union import FORMAT, KorobovUnion, theorem2, to_fields
 from ..theory import _exact_floor
 from .search import Search
@@ -56,7 +56,7 @@ class Optimum(Ordered):
         >>> kr.load("best.json").n
         16
         """
-        fields = to_fields(self.union) | {"discrepancy": as_dict(self.discrepancy)}
+        fields = to_fields(self.union) | {"discrepancy": self.discrepancy.to_dict()}
         document.write(path, FORMAT, fields)
 
     def _ends(self) -> tuple[Fraction, Fraction]:

@@ -1,8 +1,10 @@
-"""Tables in text and in workbooks. `read` takes three steps, and `write` goes back.
+"""Text, workbooks and DataFrames as one `table`, and back.
 
-1. Text to cells: `cells` and `dialect`. A `workbook` first becomes text.
-2. Header and columns: `names`, `header` and `columns`.
-3. Values: the core reads them into a `table`, which `blocks` cuts into sets and `units` scales.
+`opening` gives a `cursor` on a file, and `read` takes three steps from there:
 
-`records` reads a table of named factors, whose cells may be text, and `original` adds rows to it.
+1. The rows and their cells: `cells`, `dialect` and `notation`.
+2. The header and the columns: `names`, `header` and `columns`.
+3. The values, which `blocks` may cut into sets.
+
+`frames` need none of these. `write` makes a new file, and `original` adds rows to the user's own.
 """

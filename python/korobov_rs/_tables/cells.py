@@ -1,65 +1,21 @@
-"""From text to rows of cells, for a given delimiter."""
+"""The first rows of a table and its width, for a given delimiter."""
 
 from __future__ import annotations
 
 import functools
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from .. import _core
+from .cursor import Notation
 from .names import Names
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from .cursor import Cursor, Row
     from .hints import Hints
-
-
-class Row(NamedTuple):
-    # The number of its first line.
-    line: int
-    # All of it, as it was typed.
-    text: str
-    # Without quotes and padding, and without the empty ones at the end. A comment has none.
-    cells: list[str]
-    # How many there are with those empty ones.
-    written: int
-    # The first cell with a "#" that could start a remark.
-    hash: int | None
-
-    def cell(self, place: int) -> str:
-        return self.cells[place] if place < len(self.cells) else ""
-
-    @property
-    def widths(self) -> range:
-        """Those of the tables that it could be a whole row of."""
-        return range(len(self.cells), self.written + 1)
-
-
-class Cursor(NamedTuple):
-    """A line of a text, and how to cut the rows from there on. The core reads these."""
-
-    text: str
-    # The number of the text's own first line.
-    first_line: int = 1
-    line: int = 1
-    # None is any white space.
-    delimiter: str | None = None
-    # From the last column on, "#" starts a remark. Until that is known, it is text.
-    width: int | None = None
-
-    def sample(self) -> list[Row]:
-        """The first thousand rows, and the comments among them."""
-        return [Row(*fields) for fields in _core.sample_rows(self)]
-
-    def rows_at(self, lines: Sequence[int]) -> list[Row]:
-        return [Row(*fields) for fields in _core.rows_at(self._replace(line=0), lines)]
-
-    def filled_lines(self) -> list[Row]:
-        """The first lines that have something to read under any delimiter, uncut."""
-        lines = self._replace(delimiter="\n").sample()
-        return [line for line in lines if line.cells and line.text.strip(' \t,;|"')]
 
 
 @dataclass(frozen=True)
@@ -70,10 +26,10 @@ class Grid:
     width: int
     rows: list[Row]
     comments: list[Row]
-    decimal_comma: bool = False
+    notation: Notation
 
     def numbers(self, row: Row) -> list[float | None]:
-        return _core.parse_numbers(row.cells, self.decimal_comma)
+        return self.cursor.numbers(row, self.notation)
 
     def shape(self, row: Row) -> tuple[bool, ...]:
         """Which cells of a row are numbers."""
@@ -91,10 +47,11 @@ class Grid:
         return next((shape for shape, _ in shapes.most_common() if any(shape)), ())
 
 
-def _any_number(cells: list[str]) -> bool:
+def any_number(cells: list[str]) -> bool:
     """Under either decimal mark, and with any remark."""
     bare = [cell.partition("#")[0].rstrip() for cell in cells[:1000]]
-    return any(x is not None for comma in (False, True) for x in _core.parse_numbers(bare, comma))
+    readings = (_core.parse_numbers(bare, Notation(comma, True)) for comma in (False, True))
+    return any(number is not None for numbers in readings for number in numbers)
 
 
 def _past_the_titles(rows: list[Row]) -> list[Row]:
@@ -103,7 +60,7 @@ def _past_the_titles(rows: list[Row]) -> list[Row]:
     for index, row in enumerate(rows[:-1]):
         if len(row.cells) > widest:
             widest = len(row.cells)
-            if not _any_number(row.cells) and _any_number(rows[-1].cells):
+            if not any_number(row.cells) and any_number(rows[-1].cells):
                 start = index
     return rows[start:]
 
@@ -129,7 +86,7 @@ def _vote(row: Row, delimiter: str | None) -> _Vote:
     before, _, after = row.cell(row.hash).partition("#")
     kept = [*row.cells[: row.hash], before.strip()]
     filled = max((place + 1 for place, cell in enumerate(kept) if cell), default=1)
-    is_remark = not before or after[:1].isspace() or _any_number([before])
+    is_remark = not before or after[:1].isspace() or any_number([before])
     written = filled if delimiter is None else len(kept)
     return _Vote(row.widths, range(filled, written + 1), is_remark)
 
@@ -141,7 +98,7 @@ def _width(rows: list[Row], delimiter: str | None, hints: Hints) -> int:
     least = {span.start for vote in votes for span in (vote.whole, vote.cut) if span}
     if len(least) <= 1:
         return max(least, default=1)
-    runs = [row for row in rows if _any_number(row.cells)]
+    runs = [row for row in rows if any_number(row.cells)]
     possible = {_vote(row, delimiter) for row in runs}
     last = _vote((runs or rows)[-1], delimiter)
     names = Names(rows[0].cells)
@@ -165,7 +122,7 @@ def _width(rows: list[Row], delimiter: str | None, hints: Hints) -> int:
 def _width_of_a_header(first: Row, runs: list[Row], hints: Hints) -> int:
     """Most runs may stop early for want of results. 0 if `first` is not surely their header."""
     width = len(first.cells)
-    if first.hash is not None or _any_number(first.cells):
+    if first.hash is not None or any_number(first.cells):
         return 0
     is_named = bool(hints.names) and Names(first.cells).found(hints.names) == len(hints.names)
     is_filled = any(row.hash is None and len(row.cells) == width for row in runs)
@@ -176,9 +133,9 @@ def split(cursor: Cursor, hints: Hints) -> Grid:
     """The first rows from the cursor on."""
     sample = cursor.sample()
     width = _width([row for row in sample if row.cells], cursor.delimiter, hints)
-    cursor = cursor._replace(width=width)
+    cursor = replace(cursor, width=width)
     if any(row.hash is not None for row in sample):
         sample = cursor.sample()
     rows = [row for row in sample if row.cells]
     comments = [row for row in sample if not row.cells]
-    return Grid(cursor, width, rows, comments)
+    return Grid(cursor, width, rows, comments, Notation())

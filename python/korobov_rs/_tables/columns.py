@@ -1,19 +1,19 @@
-"""Which columns are coordinates, if the user has not chosen: all but empty ones and indices."""
+"""Which columns are read: the chosen ones, or else all but empty ones and indices."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from . import header, names
+from .cursor import Choice
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from numpy.typing import NDArray
 
-    from .cells import Grid, Row
+    from .cells import Grid
+    from .cursor import Row
     from .hints import Hints
 
 ADVICE = "pick the columns (--columns)"
@@ -22,17 +22,7 @@ ADVICE = "pick the columns (--columns)"
 _LEAST_SHUFFLED = 4
 
 
-class Choice(NamedTuple):
-    """What the core reads from each row."""
-
-    chosen: list[int]
-    # These are skipped as empty, and so must be.
-    empty: Sequence[int] = ()
-    # Whether a row may leave out the delimiters after its last chosen cell.
-    may_stop_early: bool = False
-
-
-def by_cells(grid: Grid, runs: list[Row], titles: list[str]) -> Choice:
+def _by_cells(grid: Grid, runs: list[Row], titles: list[str]) -> Choice:
     """The columns that are neither empty nor labels. `titles` has the name of each."""
     filled = {place for row in runs for place, cell in enumerate(row.cells) if cell}
     empty = [place for place in range(grid.width) if place not in filled]
@@ -57,7 +47,17 @@ def by_cells(grid: Grid, runs: list[Row], titles: list[str]) -> Choice:
             raise ValueError(
                 f"line {runs[0].line}, column {place + 1} is not a column of numbers; {ADVICE}"
             )
-    return Choice(chosen, empty)
+    return Choice(chosen, empty=empty)
+
+
+def choose(grid: Grid, runs: list[Row], titles: list[str], hints: Hints) -> Choice:
+    if hints.columns is None:
+        return _by_cells(grid, runs, titles)
+    known = names.Names(titles)
+    # Only a header and a real delimiter show which cells a short row lacks.
+    may_stop_early = hints.has_factors or (any(titles) and grid.cursor.delimiter is not None)
+    text = known.pick(hints.text_columns or ())
+    return Choice(known.pick(hints.columns), text, may_stop_early=may_stop_early)
 
 
 def _is_whole(values: NDArray[np.float64]) -> bool:

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from .._base import checks
 from . import cells, header
+from .cursor import Notation, SheetCursor
 from .names import Names
 
 if TYPE_CHECKING:
-    from .cells import Cursor, Grid, Row
+    from .cells import Grid
+    from .cursor import Cursor
     from .hints import Hints
 
 
@@ -60,15 +62,21 @@ def _runs(grid: Grid, hints: Hints) -> int:
     return sum(grid.has_numbers(row, places) for row in grid.rows) if places else 0
 
 
-def _trial(grid: Grid, hints: Hints) -> _Trial:
+def _trial(grid: Grid, decimal_comma: bool, hints: Hints) -> _Trial:
+    # Unless a delimiter rules it out, "1.500,25" is two cells.
+    has_thousands = hints.allows_thousands and not (decimal_comma and grid.cursor.delimiter is None)
+    grid = replace(grid, notation=Notation(decimal_comma, has_thousands))
     some = grid if len(grid.rows) <= 100 else replace(grid, rows=grid.rows[:50] + grid.rows[-50:])
     return _Trial(grid, _runs(some, hints), _fit(some))
 
 
-def delimiters(lines: list[Row], hints: Hints) -> list[str | None]:
+def _delimiters(cursor: Cursor, hints: Hints) -> list[str | None]:
     """Those to try. The first wins a tie."""
+    if isinstance(cursor, SheetCursor):
+        return [","]
     if hints.delimiter is not None:
         return [None if hints.delimiter == " " else hints.delimiter]
+    lines = cursor.filled_lines()
     marks = [mark for mark in ";,\t|" if any(mark in line.text for line in lines)]
     # With commas as both, the decimal ones are in quotes.
     return sorted([*marks, None], key=lambda mark: mark == "," == hints.decimal)
@@ -107,17 +115,27 @@ def _one_number_or_two(one: Grid, two: Grid, hints: Hints) -> Grid:
     return inside[0] if inside else two
 
 
+def _names_found(grid: Grid, hints: Hints) -> int:
+    named = header.named(grid, hints.names)
+    return 0 if named is None else Names(named.names).found(hints.names)
+
+
 def detect(cursor: Cursor, hints: Hints) -> Grid:
     """The rows from the cursor on, in the dialect that reads them best.
 
     The chosen columns come first: they settle the decimal mark, and rule out a delimiter under
-    which they are mostly not numbers.
+    which they are mostly not numbers. Factors need not be numbers, so there the header decides.
     """
+    grids = [
+        cells.split(replace(cursor, delimiter=delimiter), hints)
+        for delimiter in _delimiters(cursor, hints)
+    ]
+    if hints.has_factors:
+        return max(grids, key=lambda grid: _names_found(grid, hints))
     commas = (False, True) if hints.decimal is None else (hints.decimal == ",",)
-    trials: dict[str | None, list[_Trial]] = {}
-    for delimiter in delimiters(cursor.filled_lines(), hints):
-        grid = cells.split(cursor._replace(delimiter=delimiter), hints)
-        trials[delimiter] = [_trial(replace(grid, decimal_comma=comma), hints) for comma in commas]
+    trials = {
+        grid.cursor.delimiter: [_trial(grid, comma, hints) for comma in commas] for grid in grids
+    }
     finalists = {
         delimiter: max(both, key=lambda trial: (trial.runs, trial.fit))
         for delimiter, both in trials.items()

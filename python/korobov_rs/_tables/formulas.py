@@ -13,7 +13,7 @@ def _would_run(text: str) -> bool:
     if not bare.startswith(_STARTS):
         return False
     is_signs = not bare.strip("+-")
-    is_number = "/" not in bare and _core.parse_numbers([bare, ""], False)[0] is not None
+    is_number = "/" not in bare and _core.parse_numbers([bare, ""], (False, False))[0] is not None
     return not (is_signs or is_number)
 
 

@@ -11,13 +11,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from .._base import checks
 from . import formulas
-from .cells import Cursor
+from .cells import any_number
+from .cursor import Cursor
 from .names import Names, is_index
 
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
-    from .cells import Grid, Row
+    from .cells import Grid
+    from .cursor import Row
     from .hints import Hints
 
 DAMAGED_VALUE = re.compile(r"[-+]?[01]?[.,][0-9].*|#?n/?a|null", re.IGNORECASE)
@@ -29,6 +31,8 @@ class Header(NamedTuple):
     names: list[str]
     # The row or the comment that they are in.
     row: Row | None = None
+    # Whether it leaves out the name of the first column, as R does.
+    has_row_names: bool = False
 
 
 class Top(NamedTuple):
@@ -47,11 +51,17 @@ def is_label(grid: Grid, rows: Sequence[Row], place: int) -> bool:
 
 
 def _has_keys(grid: Grid, header: Row) -> bool:
-    """Whether the first column below a header has labels, whole numbers that differ, or nothing."""
+    """Whether the first column below a header has R's row names, or nothing.
+
+    Those are labels, or whole numbers that differ. One alone must be in quotes to tell.
+    """
     below = [row for row in grid.rows if row.line > header.line and any(grid.shape(row))]
-    keys = [row.cell(0) for row in below]
-    is_counted = all(key.isdigit() for key in keys) and len(set(keys)) == len(keys) > 1
-    return is_counted or not any(keys) or is_label(grid, below, 0)
+    keyed = [row for row in below if row.cell(0)]
+    are_quoted = all(row.text.startswith('"') for row in keyed)
+    are_distinct = len({row.cell(0) for row in keyed}) == len(keyed)
+    are_keys = all(row.cell(0).isdigit() or is_label(grid, [row], 0) for row in keyed)
+    is_telling = are_quoted or len(keyed) > 1
+    return (are_keys and are_distinct and is_telling) or is_label(grid, below, 0)
 
 
 def _header_in(grid: Grid, row: Row) -> Header | None:
@@ -61,7 +71,7 @@ def _header_in(grid: Grid, row: Row) -> Header | None:
     if grid.width in row.widths or (missing > 0 and is_index(names[0])):
         return Header(names + [""] * missing, row)
     # R leaves out the name of its row labels.
-    return Header(["", *names], row) if missing == 1 and _has_keys(grid, row) else None
+    return Header(["", *names], row, True) if missing == 1 and _has_keys(grid, row) else None
 
 
 def _headers_in_comments(grid: Grid) -> Iterator[Header]:
@@ -232,8 +242,32 @@ def _widest_title(grid: Grid, titles: int) -> Header:
     return header or Header([""] * grid.width)
 
 
+def _is_a_row_of_units(row: Row, names: Names, hints: Hints) -> bool:
+    """Whether it has, where the numbers belong, only such words as "K" and "bar"."""
+    numeric = [name for name in hints.names if name not in (hints.text_columns or ())]
+    cells = [row.cell(column) for column in names.pick(numeric)]
+    return len(cells) > 1 and any(cells) and not any_number(cells)
+
+
+def _above_factors(grid: Grid, hints: Hints) -> Top:
+    """Every row below the factors' names is a run, but for a first one of units."""
+    header = named(grid, hints.names)
+    if header is None or header.row is None:
+        first = [f"; its first line is {checks.shown(row.text)}" for row in grid.rows[:1]]
+        raise ValueError(
+            f"no column is named {checks.shown(hints.names[0])}: the file needs a header with the "
+            f"factors' names{''.join(first)}"
+        )
+    titles = sum(row.line <= header.row.line for row in grid.rows)
+    first_run = grid.rows[titles : titles + 1]
+    has_units = any(_is_a_row_of_units(row, Names(header.names), hints) for row in first_run)
+    return Top(header, titles + has_units)
+
+
 def find(grid: Grid, hints: Hints, notes: list[str]) -> Top:
     """The titles and the header."""
+    if hints.has_factors:
+        return _above_factors(grid, hints)
     if not any(grid.usual_shape[: grid.width]):
         raise no_runs(grid.rows)
     header = named(grid, hints.names) if hints.names else None

@@ -22,6 +22,20 @@ class Hints:
     # If the values will be scaled, a value above 1 tells nothing. This is then the number of
     # columns that have bounds of their own, or 0 if the bounds do not tell.
     bounds: int | None = None
+    # No value is expected past this size.
+    largest: float = 1.0
+    # For the runs of a plan, whose `columns` are its factors: those that may hold text, and any
+    # levels that look like the start of a comment.
+    text_columns: Sequence[str] | None = None
+    labels: Sequence[str] = ()
+
+    @property
+    def has_factors(self) -> bool:
+        return self.text_columns is not None
+
+    @property
+    def allows_thousands(self) -> bool:
+        return self.largest >= 1000
 
     @property
     def names(self) -> list[str]:

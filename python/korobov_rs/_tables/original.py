@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import os
-from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .._base import checks, source
-from . import workbook, write
+from .._base import atomic, checks, source
+from . import quoting
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -20,43 +19,37 @@ class Original(NamedTuple):
     runs: int
     delimiter: str | None
     decimal_comma: bool
-    # For a workbook: the sheet's name, and its last row with anything in it.
+    # For a workbook: the sheet's name, and the row of its last run.
     sheet: str | None = None
     last_row: int = 0
+    # Whether each row starts with a name of its own, as R writes them.
+    has_row_names: bool = False
+    # What was last saved over it.
+    saved: bytes | None = None
 
     @property
     def kind(self) -> str:
         return "csv" if self.sheet is None else "xlsx"
 
-    def would_drop(self) -> str | None:
-        """What a copy of the file would lack."""
-        return None if self.sheet is None else workbook.would_drop(self.data)
-
     def is_at(self, path: str) -> bool:
-        paths = (self.path or "", path)
-        return all(map(os.path.exists, paths)) and os.path.samefile(*paths)
+        return self.path is not None and atomic.is_same(self.path, path)
 
-    def require_nothing_lost(self, path: str) -> None:
-        """Refuses to write over the file, unless all that it has would still be there."""
-        if not self.is_at(path):
-            return
-        if write.kind_of(path) != self.kind:
-            problem = "change the kind of the file"
-        elif dropped := self.would_drop():
-            problem = f"drop {dropped}"
-        elif source.read_bytes(path) != self.data:
-            problem = "undo what has changed in it since it was read"
-        else:
-            return
-        raise ValueError(f"writing to {path!r} would {problem}; choose another name")
+    def extended(self, rows: Sequence[Sequence[Any]], notes: list[str]) -> bytes:
+        """The file, and then further rows in its own manner."""
+        if self.sheet is None:
+            return self._extended_text(rows, notes)
+        from .._xlsx.insertion import with_rows
 
-    def write(self, file: BinaryIO, rows: Sequence[Sequence[Any]]) -> None:
-        """Writes the file, and then further rows in its own manner."""
-        if self.sheet is not None:
-            workbook.append(file, self.data, self.sheet, self.last_row, rows)
-            return
+        filled = [{j: cell for j, cell in enumerate(row) if cell is not None} for row in rows]
+        return with_rows(self.data, self.sheet, self.last_row, filled)
+
+    def _extended_text(self, rows: Sequence[Sequence[Any]], notes: list[str]) -> bytes:
         text, style = source.decode_with_style(self.data)
-        lines = write.lines(rows, self.delimiter or " ", self.decimal_comma)
+        delimiter = self.delimiter or " "
+        lines = quoting.lines(rows, notes, delimiter, self.decimal_comma)
+        if self.has_row_names and '\n"' in text:
+            parts = (line.partition(delimiter) for line in lines)
+            lines = [f'"{name}"{delimiter}{rest}' for name, _, rest in parts]
         if not text.endswith("\n"):
             lines.insert(0, "")
         try:
@@ -65,8 +58,16 @@ class Original(NamedTuple):
             letters = checks.shown(error.object[error.start : error.end])
             raise ValueError(f"the table's code page has no {letters}; save it as UTF-8") from None
         end_mark = "\x1a".encode(style.encoding or "ascii")
-        file.write(self.data.removesuffix(end_mark) + added)
+        return self.data.removesuffix(end_mark) + added
 
-    def after(self, data: bytes, runs: int) -> Original:
-        """The same file, once it was written over with further runs."""
-        return self._replace(data=data, runs=runs, last_row=self.last_row + runs - self.runs)
+    def written_over(self, path: str, content: bytes) -> Original:
+        """Replaces the file, unless it has changed. No other save can come between the two."""
+        with atomic.locked(path):
+            if source.read_bytes(path) != (self.saved or self.data):
+                raise ValueError(
+                    f"writing to {path!r} would undo what has changed in it since it was read; "
+                    "choose another name"
+                )
+            with atomic.writing(path, compress=source.is_gzipped(path)) as file:
+                file.write(content)
+        return self._replace(saved=content)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from . import dialect
 
 if TYPE_CHECKING:
-    from .cells import Cursor, Row
+    from .cursor import Cursor, Row
     from .hints import Hints
 
 # The dimension and the number of points in either order, and then perhaps a word or a discrepancy.
@@ -24,12 +25,12 @@ class Size(NamedTuple):
     s: int
     n: int
 
-    def check(self, found_s: int, found_n: int, text: str, lines_above: int) -> None:
-        """The runs start after so many lines of the text."""
+    def check(self, found_s: int, found_n: int, above: list[Row]) -> None:
+        """`above` has the titles and comments over the runs."""
         s, n = self.s, self.n
         # Subset selection announces all its candidates, and gives the number chosen as "k=".
-        above = "\n".join(text[: 1 << 16].split("\n")[:lines_above])
-        chosen = [int(k) for k in re.findall(r"\bk=([0-9]{1,12})\b", above)]
+        titles = "\n".join(row.text for row in above)
+        chosen = [int(k) for k in re.findall(r"\bk=([0-9]{1,12})\b", titles)]
         if (found_s, found_n) in [(s, n), (n, s), *((s, k) for k in chosen)]:
             return
         if n == found_s != s:
@@ -53,7 +54,7 @@ def find(cursor: Cursor, hints: Hints) -> Size | None:
     is_binary = max(size.s, size.n) == 1
     if is_binary and "," in match[0]:
         return None
-    rest = dialect.detect(cursor._replace(line=size.row.line + 1), hints)
+    rest = dialect.detect(replace(cursor, line=size.row.line + 1), hints)
     if not rest.rows or (hints.header and all(rest.shape(rest.rows[0]))):
         return None
     # A line as wide as the rows could be a row too, but only one that is to be scaled.

@@ -8,19 +8,17 @@ import io
 import math
 import re
 import warnings
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import TYPE_CHECKING, Any
 
 from .. import _core
 from .._base import checks, extras, source
-from . import formulas
+from .._xlsx.cells import require_storable
+from .._xlsx.ranges import MAX_COLUMNS, MAX_ROWS
+from .cursor import SheetCursor
 from .names import Names
-from .table import Sheet
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Sequence
-
-# Excel's limits: the rows and columns of a sheet, and the characters of a cell.
-MAX_ROWS, MAX_COLUMNS, _LONGEST_TEXT = 1 << 20, 1 << 14, (1 << 15) - 1
 
 # The cells that are read, with the empty ones up to the last row and column.
 MAX_CELLS = 1 << 25
@@ -28,22 +26,13 @@ MAX_CELLS = 1 << 25
 # The memory that a byte of XML takes once it is parsed, and that a cell takes as a value and text.
 _XML_BYTES, _CELL_BYTES = 12.0, 160.0
 
-_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_LEAST_RELEASE = (3, 1, 3)
+_FIRST_SURE_DAY = datetime.datetime(1900, 3, 1)
 _ADVICE = "save the sheet as CSV"
 _STORABLE = (str, int, float, datetime.date, datetime.time, datetime.timedelta, type(None))
 
-# The parts that openpyxl writes back whole, and what it would spoil within a sheet. It keeps a
-# formula, but not its saved value.
-_KEPT_PARTS = re.compile(
-    r"\[Content_Types\]\.xml|_rels/\.rels|docProps/(?:app|core)\.xml|xl/_rels/workbook\.xml\.rels"
-    r"|xl/(?:workbook|styles|sharedStrings|theme/theme[0-9]+|worksheets/sheet[0-9]+)\.xml"
-)
-_FRAGILE = re.compile(rb"<(?:\w{1,20}:)?(f|mergeCell|extLst)[\s>/]")
-_FRAGILE_NAMES = {
-    b"f": "its formulas",
-    b"mergeCell": "its merged cells",
-    b"extLst": "its extensions",
-}
+# The parts of a workbook that has more than the cells of one sheet.
+_FURTHER_PARTS = re.compile(rb"xl/(?:worksheets/sheet(?!1\.)|(?:threaded)?[cC]omments|drawings)")
 
 
 @contextlib.contextmanager
@@ -66,6 +55,9 @@ def _opened(data: bytes) -> Any:
     extras.require("xlsx", "reading a workbook")
     import openpyxl
 
+    release = tuple(map(int, re.findall("[0-9]+", openpyxl.__version__)[:3]))
+    if release < _LEAST_RELEASE:
+        raise ImportError("reading a workbook needs openpyxl 3.1.3; run: pip install -U openpyxl")
     with _parsing():
         # zipfile unpacks no more of a part than its stated size.
         unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
@@ -102,6 +94,25 @@ def _rows(page: Any) -> list[tuple[Any, ...]]:
     return rows[:last_filled]
 
 
+def _is_odd_date(cell: object) -> bool:
+    """openpyxl makes an error of a number past the year 9999, and one day of both 59 and 60."""
+    return cell == "#VALUE!" or (isinstance(cell, datetime.datetime) and cell < _FIRST_SURE_DAY)
+
+
+def _cells(book: Any, page: Any) -> list[tuple[Any, ...]]:
+    """A number that has the format of a date, but cannot be one, stays a number."""
+    rows = _rows(page)
+    if not any(_is_odd_date(cell) for row in rows for cell in row):
+        return rows
+    formats, book._date_formats = book._date_formats, set()
+    unformatted = _rows(page)
+    book._date_formats = formats
+    return [
+        tuple(raw if _is_odd_date(cell) else cell for cell, raw in zip(*both, strict=True))
+        for both in zip(rows, unformatted, strict=True)
+    ]
+
+
 def _chosen(pages: list[Any], wanted: int | str) -> Any:
     """By its place from 0, or its name. Digits that name no sheet count from 1."""
     titles = [page.title for page in pages]
@@ -119,47 +130,34 @@ def _chosen(pages: list[Any], wanted: int | str) -> Any:
     return pages[place]
 
 
-def as_text(value: object) -> str:
-    """A value of a workbook, as CSV would have it."""
-    if isinstance(value, bool):
-        return str(value).upper()
-    return "" if value is None else str(value).removesuffix(" 00:00:00" * (type(value) is not str))
-
-
-def _line(row: Sequence[Any], width: int) -> str:
-    def cell(value: object) -> str:
-        if value is None or type(value) in (int, float):
-            return as_text(value)
-        one_line = " ".join(formulas.guarded(as_text(value)).splitlines())
-        return '"' + one_line.replace('"', '""') + '"'
-
-    return ",".join(map(cell, row)) + "," * (width - max(len(row), 1)) + "\n"
-
-
-def read(data: bytes, wanted: int | str | None) -> tuple[Sheet, list[str]]:
-    """A sheet as text with commas, and any notes. By default it is the first with a number."""
+def read(data: bytes, wanted: int | str | None) -> tuple[SheetCursor, list[str]]:
+    """The cells of a sheet, and any notes. By default it is the first with a number."""
     book = _opened(data)
     notes = []
     if wanted is not None:
         page = _chosen(book.worksheets, wanted)
-        rows = _rows(page)
+        rows = _cells(book, page)
     else:
         visible = [page for page in book.worksheets if page.sheet_state == "visible"]
         if not visible:
             raise ValueError("the workbook has no visible sheet; choose one (--sheet)")
         for page in visible:
-            rows = _rows(page)
+            rows = _cells(book, page)
             if any(type(value) in (int, float) for row in rows for value in row):
                 break
         else:
             page = visible[0]
-            rows = _rows(page)
+            rows = _cells(book, page)
         if len(visible) > 1:
             titles = checks.shown([other.title for other in visible])
             notes.append(f"read the sheet {checks.shown(page.title)} of {titles} (--sheet)")
-    width = max(map(len, rows), default=0)
-    text = "".join(_line(row, width) for row in rows)
-    return Sheet(text, stored=rows, title=page.title), notes
+    widest = max(map(len, rows), default=0)
+    return SheetCursor("", stored=rows, title=page.title, widest=widest), notes
+
+
+def has_further_parts(data: bytes) -> bool:
+    """A zip archive has the names of its parts in plain text."""
+    return bool(_FURTHER_PARTS.search(data))
 
 
 def admit(rows: int, columns: int) -> None:
@@ -177,11 +175,7 @@ def _filled(cell: Any, value: Any) -> Any:
     if isinstance(value, float | int) and not (math.isfinite(value) and value == float(value)):
         value = str(value)
     if isinstance(value, str):
-        if len(value) > _LONGEST_TEXT or _NOT_IN_XML.search(value):
-            raise ValueError(
-                f"a workbook cannot hold {checks.shown(value)}, which is too long or has a control "
-                "character; write CSV"
-            )
+        require_storable(value)
         cell.value = value
         # Left to itself, openpyxl makes a formula of text that starts with "=".
         cell.data_type = "s"
@@ -194,52 +188,18 @@ def _filled(cell: Any, value: Any) -> Any:
     return cell
 
 
-def write(file: BinaryIO, rows: Iterable[Sequence[Any]]) -> None:
-    """Writes one sheet, whose size was admitted. Text stays text, and floats read back the same."""
+def rendered(rows: Iterable[Sequence[Any]]) -> bytes:
+    """One sheet, whose size was admitted. Text stays text, and floats read back the same."""
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
 
     book = openpyxl.Workbook(write_only=True)
     page = book.create_sheet("Runs")
+    file = io.BytesIO()
     try:
         for row in rows:
             page.append([_filled(WriteOnlyCell(page), value) for value in row])
     finally:
         # Only saving takes away the sheet's temporary file.
         book.save(file)
-
-
-def would_drop(data: bytes) -> str | None:
-    """What a workbook holds that `append` might not keep."""
-    import zipfile
-
-    with _parsing():
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        parts = [part for part in archive.namelist() if not part.endswith("/")]
-        sheets = (archive.read(part) for part in parts if part.startswith("xl/worksheets/sheet"))
-        fragile = next(filter(None, map(_FRAGILE.search, sheets)), None)
-    if fragile is not None:
-        return _FRAGILE_NAMES[fragile[1]]
-    foreign = [part for part in parts if not _KEPT_PARTS.fullmatch(part)]
-    return f"its charts, comments or the like ({checks.shown(foreign[0])})" if foreign else None
-
-
-def append(
-    file: BinaryIO, data: bytes, title: str, last_row: int, rows: Sequence[Sequence[Any]]
-) -> None:
-    """Writes a workbook again with its sheets and formats, and with further rows in one sheet."""
-    import openpyxl
-
-    admit(last_row + len(rows), 1)
-    with _parsing():
-        book = openpyxl.load_workbook(io.BytesIO(data), rich_text=True)
-    for page in book.worksheets:
-        # Walking the rows would make a cell for each gap.
-        for cell in page._cells.values():
-            if type(cell.value) in (int, float):
-                _filled(cell, cell.value)
-    for number, row in enumerate(rows, last_row + 1):
-        for column, value in enumerate(row, 1):
-            if value is not None:
-                _filled(book[title].cell(number, column), value)
-    book.save(file)
+    return file.getvalue()

@@ -2,77 +2,35 @@
 
 from __future__ import annotations
 
+import codecs
 import itertools
-import os
-import re
-import sys
-from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 
 from .. import _core
-from .._base.source import Style
-from . import formulas, workbook
+from .._base import source
+from . import quoting, workbook
+from .table import typed
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
     from numpy.typing import NDArray
 
-    from .table import Table, Typed
+    from .table import Table
 
-_KINDS = {".npy": "npy", ".json": "json", ".xlsx": "xlsx"}
-
-# What a workbook can hold as a number with nothing lost: not "007", "1e5" or a long serial number.
-_PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:[.,][0-9]{1,17})?")
-_NEEDS_QUOTES = re.compile(r'[,;|#"\n\r\t]|^ | $')
+# The kind of CSV that goes to standard output, which is always plain UTF-8.
+PRINTED = "printed"
 
 
-def kind_of(path: str) -> str:
-    """What a file's ending asks for: "npy", "json", "xlsx", or else "csv"."""
-    return _KINDS.get(os.path.splitext(path)[1].lower(), "csv")
-
-
-def lines(
-    rows: Iterable[Sequence[Any]], delimiter: str = ",", decimal_comma: bool = False
-) -> list[str]:
-    """New rows as CSV. Text that a spreadsheet would run is guarded, with a note."""
-    guards = 0
-
-    def cell(value: object) -> str:
-        nonlocal guards
-        text = workbook.as_text(value)
-        is_number = isinstance(value, int | float)
-        if is_number and decimal_comma:
-            text = text.replace(".", ",")
-        elif not is_number and (guarded := formulas.guarded(text)) != text:
-            text = guarded
-            guards += 1
-        is_plain = delimiter not in text and (is_number or not _NEEDS_QUOTES.search(text))
-        # Between spaces, an empty cell would vanish.
-        if is_plain and (text or delimiter != " "):
-            return text
-        return '"' + text.replace('"', '""') + '"'
-
-    written = [delimiter.join(map(cell, row)) for row in rows]
-    if guards:
-        print(
-            f"note: put an apostrophe before {guards} cell{'s' * (guards > 1)} that a spreadsheet "
-            "would run as a formula; korobov reads them without it",
-            file=sys.stderr,
-        )
-    return written
-
-
-def _csv(rows: Iterable[Sequence[Any]]) -> bytes:
-    return Style().encode(lines(rows))
-
-
-def value_of(cell: str | None, number: float | None, is_numeric: bool = False) -> Any:
-    """The value of a cell that reads as `number`. Unless it `is_numeric`, that must be plain."""
-    if cell is None or number is None or not (is_numeric or _PLAIN_NUMBER.fullmatch(cell)):
-        return cell
-    return int(number) if number.is_integer() and abs(number) < 1e15 else number
+def rendered(rows: Sequence[Sequence[Any]], kind: str, notes: list[str]) -> bytes:
+    """A new workbook or CSV file. Excel takes CSV for UTF-8 only if it has a byte order mark."""
+    if kind == "xlsx":
+        workbook.admit(len(rows), max(map(len, rows)))
+        return workbook.rendered(rows)
+    content = source.Style().encode(quoting.lines(rows, notes))
+    return content if content.isascii() or kind == PRINTED else codecs.BOM_UTF8 + content
 
 
 def points(
@@ -80,70 +38,41 @@ def points(
     kind: str,
     shape: tuple[int, ...],
     chunks: Iterable[NDArray[np.float64]],
-    names: list[str] | None = None,
+    heading: Sequence[Sequence[str]],
+    notes: list[str],
 ) -> None:
-    """Streams an array of that `shape`, holding one of its `chunks` at a time."""
-    headings = [] if names is None else [names]
+    """Streams an array of that `shape` under any `heading`, one of its `chunks` at a time."""
     if kind == "xlsx":
-        workbook.admit(len(headings) + shape[0], shape[1])
+        workbook.admit(len(heading) + shape[0], shape[1])
         rows = (row for chunk in chunks for row in chunk.tolist())
-        workbook.write(file, itertools.chain(headings, rows))
+        file.write(workbook.rendered(itertools.chain(heading, rows)))
         return
     if kind == "npy":
         header = {"descr": "<f8", "fortran_order": False, "shape": shape}
         np.lib.format.write_array_header_1_0(file, header)
     else:
-        file.write(_csv(headings))
+        file.write(rendered(heading, kind, notes))
     for chunk in chunks:
         part = np.ascontiguousarray(chunk)
         file.write(part.astype("<f8", copy=False).data if kind == "npy" else _core.format_csv(part))
 
 
-class WholeRows(NamedTuple):
-    """Some runs of a table with all their cells, under its header."""
+def whole_rows(table: Table, indices: NDArray[np.intp], kind: str, notes: list[str]) -> bytes:
+    """Some runs of a file with all their cells, under its header. Text to text is as typed."""
+    layout = table.layout
+    assert layout is not None
+    if kind != "xlsx" and not layout.is_workbook:
+        copied = layout.declarations + layout.header + table.rows(indices)
+        style = source.Style() if kind == PRINTED else layout.style
+        return style.encode(row.text for row in copied)
 
-    typed: Typed
-    # The columns of the coordinates, and the line of each run.
-    places: list[int]
-    lines: list[int]
-
-    @staticmethod
-    def of(table: Table, indices: NDArray[np.intp]) -> WholeRows:
-        assert table.typed is not None
-        assert table.places is not None
-        assert table.lines is not None
-        return WholeRows(table.typed, table.places, table.lines[indices].tolist())
-
-    def write(self, file: BinaryIO, kind: str, style: Style | None = None) -> None:
-        """Text that goes to text is as it was typed, and by default in the `style` of its file."""
-        typed = self.typed
-        if kind == "xlsx":
-            rows = self._from_text() if typed.sheet.stored is None else self._stored()
-            workbook.admit(len(rows), max(map(len, rows)))
-            workbook.write(file, rows)
-        elif typed.sheet.stored is not None:
-            file.write(_csv(self._stored()))
-        else:
-            lines = typed.declarations + typed.headings + typed.grid.cursor.rows_at(self.lines)
-            file.write((style or typed.sheet.style).encode(row.text for row in lines))
-
-    def _stored(self) -> list[list[Any]]:
-        """The rows of a workbook, all as wide as its sheet."""
-        stored = self.typed.sheet.stored or ()
-        width = max(map(len, stored))
-        rows = (stored[line - 1] for line in [row.line for row in self.typed.headings] + self.lines)
-        return [[*row, *[None] * (width - len(row))] for row in rows]
-
-    def _from_text(self) -> list[list[Any]]:
-        """The rows of a text as values. The coordinates and plain numbers become numbers."""
-        typed, places = self.typed, set(self.places)
-
-        def value(place: int, cell: str, number: float | None) -> Any:
-            return value_of(formulas.unguarded(cell) or None, number, place in places)
-
-        rows: list[list[Any]] = [[name or None for name in typed.names]] * any(typed.names)
-        for row in typed.headings[1:]:
-            rows.append([formulas.unguarded(cell) or None for cell in row.cells])
-        for row in typed.grid.cursor.rows_at(self.lines):
-            rows.append(list(map(value, itertools.count(), row.cells, typed.grid.numbers(row))))
-        return rows
+    runs = table.cells(indices)
+    header = [layout.grid.cursor.cells(row) for row in layout.header]
+    if not layout.is_workbook:
+        header[:1] = [[name or None for name in table.headings]] * any(table.headings)
+        for run, row in zip(runs, table.rows(indices), strict=True):
+            numbers = layout.grid.numbers(row)
+            for column in table.chosen:
+                run[column] = typed(run[column], numbers[column])
+    padded = [[*row, *[None] * (len(table.headings) - len(row))] for row in header]
+    return rendered(padded + runs, kind, notes)

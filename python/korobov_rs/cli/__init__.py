@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import contextlib
+import errno
+import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 
-from .._evaluate.points import TransposedWarning
-from .._search.designs import CriterionWarning
-from . import assessing, commands, planning, searches
+import korobov_rs as kr
+
+from . import commands, planning, searches
 from .parser import parse
 
 __all__ = ["main"]
@@ -20,7 +23,7 @@ _HOMES = {
     "select": searches,
     "optimize": searches,
     "plan": planning,
-    "assess": assessing,
+    "assess": planning,
 }
 
 
@@ -28,11 +31,19 @@ def _say(label: str, message: object) -> None:
     print(f"korobov: {label}{' '.join(str(message).splitlines())}", file=sys.stderr)
 
 
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows reports one as EINVAL. An error about any named file has that name."""
+    return error.errno == errno.EPIPE or (error.errno == errno.EINVAL and error.filename is None)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 1 is a failed check, 2 bad input, 130 Ctrl-C."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A legacy code page may lack the letters of a column's name.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
-            for kind in (RuntimeWarning, TransposedWarning, CriterionWarning):
+            for kind in (RuntimeWarning, kr.TransposedWarning, kr.CriterionWarning):
                 warnings.simplefilter("always", kind)
             warnings.showwarning = lambda message, *_, **__: _say("warning: ", message)
             arguments = parse(sys.argv[1:] if argv is None else argv)
@@ -40,14 +51,15 @@ def main(argv: Sequence[str] | None = None) -> int:
             status: int = getattr(home, arguments.command)(arguments) or 0
         sys.stdout.flush()
         return status
-    except BrokenPipeError:
-        # Python flushes standard output again as it exits, and would complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except KeyboardInterrupt:
         _say("", "interrupted")
         return 130
     except OSError as error:
+        if _is_closed_pipe(error):
+            # Python flushes standard output again as it exits, and would complain.
+            with contextlib.suppress(OSError, AttributeError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
         _say(
             "error: ", error if error.filename is None else f"{error.filename!r}: {error.strerror}"
         )

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import argparse
 import functools
+import inspect
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import NoReturn
+from typing import Any, NoReturn
 
-from .. import __version__, _study
-from .._assess import assessing
+import korobov_rs as kr
+
 from .._base import checks
-from .._evaluate.discrepancy import CHECKPOINT_INTERVAL
-from .._evaluate.options import METHODS
-from .._search import designs, subsets
 
+_CRITERIA = ("star", "balanced", "centered", "maximin")
 _FILES = "text, .xlsx, .npy, .npz, a saved result, or a lattice or net; - is standard input"
 _WORST_BOX = "draw the worst box and the local discrepancy"
 
@@ -36,6 +35,10 @@ _NEGATIVE = re.compile(r"-(?:[0-9.]|inf|nan)", re.IGNORECASE)
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def _default(function: Callable[..., Any], name: str) -> Any:
+    return inspect.signature(function).parameters[name].default
 
 
 def _joined(words: Sequence[str]) -> list[str]:
@@ -142,13 +145,13 @@ def _evaluation(parser: argparse.ArgumentParser) -> None:
         type=_ratio,
         help="only decide whether the discrepancy is at most this, such as 0.25 or 1/3",
     )
-    add("--method", choices=METHODS, default="auto")
+    add("--method", choices=("auto", "sweep", "branch"), default="auto")
     add("--checkpoint", metavar="FILE", help="save the search here, and resume from it")
     add(
         "--checkpoint-interval",
         type=float,
         metavar="SECONDS",
-        default=CHECKPOINT_INTERVAL,
+        default=_default(kr.star_discrepancy, "checkpoint_interval"),
         help="default: %(default)g",
     )
 
@@ -243,7 +246,7 @@ def _planning(parser: argparse.ArgumentParser) -> None:
         metavar="TEXT",
         help='such as "a + b + c == 1"; it may be repeated',
     )
-    add("--criterion", choices=designs.CRITERIA, default="balanced", help="default: balanced")
+    add("--criterion", choices=_CRITERIA, default="balanced", help="default: balanced")
     _layout(parser)
     _designing(parser, ".xlsx", "draw each pair of factors")
 
@@ -255,7 +258,7 @@ def build() -> argparse.ArgumentParser:
         description="Exact star discrepancy, designs that keep it low, and Korobov lattices.",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"korobov-rs {__version__}")
+    parser.add_argument("--version", action="version", version=f"korobov-rs {kr.__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
@@ -304,7 +307,8 @@ def build() -> argparse.ArgumentParser:
         "--factors", metavar="FILE", help="the runs are of a plan with these factors, one a line"
     )
     assess.add_argument("--seed", type=_seed, help="for the sets that it is compared with")
-    _running(assess, f"for all of it (default: {assessing.DEFAULT_SECONDS:g})", scheduler=False)
+    seconds = _default(kr.assess, "time_limit")
+    _running(assess, f"for all of it (default: {seconds:g})", scheduler=False)
     assess.add_argument("--plot", metavar="FILE", help="draw a heat map of the pairs of columns")
 
     design = command("design", "search for the best n points; Ctrl-C ends with the best so far")
@@ -315,7 +319,7 @@ def build() -> argparse.ArgumentParser:
     add("-s", type=int, help="the dimension (default: that of the fixed points)")
     add(
         "--criterion",
-        choices=designs.CRITERIA,
+        choices=_CRITERIA,
         default="star",
         help="balanced suits most experiments (default: star, the lowest star discrepancy)",
     )
@@ -330,7 +334,7 @@ def build() -> argparse.ArgumentParser:
     select.add_argument("-n", type=int, required=True, help="how many to choose")
     select.add_argument(
         "--criterion",
-        choices=subsets.CRITERIA,
+        choices=("star", "maximin", "data"),
         default="star",
         help="data stands for the points' own distribution (default: star)",
     )
@@ -359,11 +363,16 @@ def build() -> argparse.ArgumentParser:
         help="a number, or a range such as 2:8 with both ends included",
     )
     add("-s", type=int, required=True, help="the dimension")
-    add("--draws", type=int, default=_study.DRAWS, help="sets of each kind (default: %(default)s)")
+    add(
+        "--draws",
+        type=int,
+        default=_default(kr.study, "draws"),
+        help="sets of each kind (default: %(default)s)",
+    )
     add(
         "--delta",
         type=_numbers,
-        default=_study.DELTAS,
+        default=_default(kr.study, "deltas"),
         help="probabilities of success (default: 0.5,0.9,0.99)",
     )
     add("--seed", type=_seed, help="default: a new one, which is reported")

@@ -1,59 +1,34 @@
-"""The command that plans an experiment."""
+"""The commands that plan an experiment, and say whether a set is good."""
 
 from __future__ import annotations
 
+import functools
 import sys
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from .._base.signals import keeping_the_best
-from .._evaluate.result import as_dict
-from .._plan import old, spelling
-from .._plan.planning import Request
-from .._plan.result import require_savable
-from .._search.search import Search
-from .._tables.hints import Hints
-from . import shared
-from .report import Report, draw_plan, require_outputs
+import korobov_rs as kr
+
+from .._base import atomic
+from . import pictures, shared, spelling
+from .report import Report
 
 if TYPE_CHECKING:
     from argparse import Namespace
 
-    from .._plan.result import Plan
+
+def _file_of_runs(arguments: Namespace, path: str) -> kr.File:
+    return kr.File(path, **shared.options(arguments, *shared.LAYOUT))
 
 
-def old_runs(arguments: Namespace, path: str) -> old.File:
-    """A file of runs, with what the flags say of its layout."""
-    hints = Hints(delimiter=arguments.delimiter, decimal=arguments.decimal)
-    return old.File(path, hints, arguments.sheet)
-
-
-def _fixed(arguments: Namespace) -> old.File | None:
-    if arguments.fixed is not None:
-        return old_runs(arguments, arguments.fixed)
-    shared.refuse_without_fixed(arguments, "sheet", "delimiter", "decimal")
-    return None
-
-
-def _request(arguments: Namespace) -> Request:
-    listed = [] if arguments.factors is None else spelling.words_in(arguments.factors)
-    if not (words := listed + arguments.words):
-        raise ValueError("give the factors, such as heat=300:400, or a file of them with --factors")
-    sizes = arguments.n, arguments.add
-    factors = spelling.factors_of(words)
-    return Request(factors, *sizes, _fixed(arguments), arguments.constraint, arguments.criterion)
-
-
-def _report(runs: Plan) -> Report:
+def _report(runs: kr.Plan) -> Report:
     report = Report()
-    report.lines = runs._summary()
+    report.lines = runs.summary
+    attributes = ("columns", "factors", "fixed", "criterion", "notes")
     report.fields = {
         "n": len(runs),
         "seed": runs.origin.seed,
-        **{
-            name: getattr(runs, name)
-            for name in ("columns", "factors", "fixed", "criterion", "notes")
-        },
-        "discrepancy": None if runs.discrepancy is None else as_dict(runs.discrepancy),
+        **{name: getattr(runs, name) for name in attributes},
+        "discrepancy": None if runs.discrepancy is None else runs.discrepancy.to_dict(),
         "quality": runs.quality._asdict(),
         "runs": list(runs),
     }
@@ -61,19 +36,45 @@ def _report(runs: Plan) -> Report:
 
 
 def plan(arguments: Namespace) -> None:
-    require_outputs(arguments.plot, arguments.output, is_table=True)
-    request = _request(arguments)
-    if arguments.output is not None:
-        require_savable(arguments.output, request.before.original)
-
-    def find(**options: Any) -> Plan:
-        search = Search(**options)
-        return keeping_the_best(lambda: request.fulfil(search), search.budget)
-
+    shared.require_outputs(arguments.plot, arguments.output, is_table=True)
+    if atomic.kind_of(arguments.output or "") not in ("csv", "xlsx"):
+        raise ValueError(f"a plan is saved as CSV or .xlsx, not as {arguments.output!r}")
+    listed = [] if arguments.factors is None else spelling.words_in(arguments.factors)
+    if not (words := listed + arguments.words):
+        raise ValueError("give the factors, such as heat=300:400, or a file of them with --factors")
+    if arguments.fixed is None:
+        shared.refuse(arguments, shared.LAYOUT, "applies to --fixed only")
+    find = functools.partial(
+        kr.plan,
+        spelling.factors_of(words),
+        fixed=None if arguments.fixed is None else _file_of_runs(arguments, arguments.fixed),
+        constraints=arguments.constraint,
+        **shared.options(arguments, "n", "add", "criterion"),
+    )
     runs = shared.search(arguments, find)
 
-    def show() -> None:
-        sys.stdout.buffer.write(runs._as_csv().encode())
+    def write(path: str) -> None:
+        if path == "-":
+            sys.stdout.flush()
+            sys.stdout.buffer.write(runs.to_csv().encode())
+        else:
+            runs.save(path)
 
-    shared.save_or_show(arguments, _report(runs), runs.save, show)
-    draw_plan(arguments.plot, runs)
+    shared.deliver_rows(arguments, _report(runs), write)
+    pictures.draw_plan(arguments.plot, runs)
+
+
+def assess(arguments: Namespace) -> None:
+    shared.require_outputs(arguments.plot)
+    options = shared.options(arguments, "time_limit", "workers", "progress")
+    if arguments.factors is None:
+        file = shared.file_of_points(arguments, arguments.file)
+    else:
+        of_points = ("lower", "upper", *shared.OF_POINTS)
+        shared.refuse(arguments, of_points, "does not go with --factors")
+        file = _file_of_runs(arguments, arguments.file)
+        options["factors"] = spelling.factors_of(spelling.words_in(arguments.factors))
+        options["columns"] = arguments.columns
+    report = kr.assess(file, rng=arguments.seed, **options)
+    sys.stdout.write(report.to_json() if arguments.json else f"{report}\n")
+    pictures.draw_assessment(arguments.plot, report)

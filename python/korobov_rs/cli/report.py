@@ -1,32 +1,17 @@
-"""Results as text or JSON on standard output, and as pictures."""
+"""Results as text or JSON on standard output."""
 
 from __future__ import annotations
 
 import json
-import os
 from typing import TYPE_CHECKING, Any
 
-from .. import plot
-from .._base import atomic, extras
-from .._evaluate import weighted
-from .._evaluate.options import exactly
-from .._evaluate.result import Discrepancy, as_dict, fraction_text, interval_text, is_at_most
-from .._plan import pairs
-from .._tables.display import labelled
+import korobov_rs as kr
+
+from .._base.display import interval_text, labelled
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
-    from matplotlib.figure import Figure
-
-    from .._assess.result import Assessment
-    from .._evaluate.points import Points
-    from .._evaluate.weighted import WeightedDiscrepancy
-    from .._plan.result import Plan
-    from .._study import Study
-    from .._unions.union import KorobovUnion
-
-_PICTURES = ("png", "svg", "pdf", "jpg", "jpeg")
 _LONGEST_FRACTION = 60
 _SCORES = {
     "balanced": "the squared discrepancy of its kernel",
@@ -34,6 +19,14 @@ _SCORES = {
     "maximin": "the least distance in the unit cube",
     "data": "the energy distance to all rows",
 }
+
+
+def _is_at_most(result: kr.Discrepancy, threshold: float | Fraction) -> bool | None:
+    """None if it is an interval that does not tell."""
+    try:
+        return result <= threshold
+    except ValueError:
+        return None
 
 
 class Report:
@@ -47,11 +40,11 @@ class Report:
         self.lines.append((label, text))
         self.fields |= fields
 
-    def add_union(self, union: KorobovUnion, **origin: int) -> None:
+    def add_union(self, union: kr.KorobovUnion, **origin: int) -> None:
         fields = {name: getattr(union, name) for name in ("m", "s", "depth", "modulus")} | origin
         self.add("union", ", ".join(f"{name} {value}" for name, value in fields.items()), **fields)
 
-    def _add_box(self, result: Discrepancy) -> None:
+    def _add_box(self, result: kr.Discrepancy) -> None:
         kind = "closed" if result.closed else "open"
         self.add(
             "worst box" if result.exact else "worst box found",
@@ -59,31 +52,33 @@ class Report:
         )
         self.add("  its corner", " ".join(map(repr, result.corner.tolist())))
 
-    def add_result(self, result: Discrepancy, threshold: float | Fraction | None = None) -> None:
+    def add_result(self, result: kr.Discrepancy, threshold: float | Fraction | None = None) -> None:
         corner = result.corner.tolist()
         self.add(
             "points",
             f"{result.n} in {len(corner)} dimension{'s' * (len(corner) > 1)}",
             s=len(corner),
-            **as_dict(result),
+            **result.to_dict(),
         )
         if not result.exact:
             self.add(
                 "star discrepancy",
                 f"in {interval_text(result.lower, result.upper, 8)} (proved, not exact)",
             )
-        elif len(fraction := fraction_text(result.fraction)) <= _LONGEST_FRACTION:
+        elif len(fraction := self.fields["fraction"]) <= _LONGEST_FRACTION:
             self.add("star discrepancy", f"{result.value!r} = {fraction} (exact)")
         else:
             self.add("star discrepancy", f"{result.value!r} (exact; --json has the fraction)")
         self._add_box(result)
         if threshold is not None:
-            holds = is_at_most(result, bar := exactly("threshold", threshold))
+            holds = _is_at_most(result, threshold)
             word = {True: "yes", False: "no", None: "undecided"}[holds]
-            self.add(f"at most {threshold}", word, threshold=float(bar), at_most=holds)
+            self.add(
+                f"at most {threshold}", word, threshold=float(min(threshold, 1)), at_most=holds
+            )
 
-    def add_weighted(self, result: WeightedDiscrepancy) -> None:
-        self.fields |= weighted.to_fields(result)
+    def add_weighted(self, result: kr.WeightedDiscrepancy) -> None:
+        self.fields |= result.to_dict()
         interval = f"in {interval_text(result.lower, result.upper, 8)} (proved, not exact)"
         self.add("weighted D*", f"{result.value!r} (exact)" if result.exact else interval)
         axes = " ".join(str(axis + 1) for axis in result.axes)
@@ -104,6 +99,15 @@ class Report:
             **{name: bound, "delta": delta},
         )
 
+    def add_floor(self, found: kr.Optimum) -> None:
+        union = found.union
+        floor = kr.grid_floor(union.depth, union.s)
+        if found.optimal:
+            remark = " (reached: optimal on its grid)"
+        else:
+            remark = "" if union.depth == union.m else f" (of depth {union.depth})"
+        self.add("grid floor", f"{floor:.6g}{remark}", floor=floor, optimal=found.optimal)
+
     def show(self, as_json: bool, margin: str = "") -> None:
         print(json.dumps(self.fields, default=str) if as_json else labelled(self.lines, margin))
 
@@ -115,66 +119,3 @@ def show_all(reports: list[Report], as_json: bool) -> None:
     for index, report in enumerate(reports):
         print(end="\n" * (index > 0))
         report.show(False)
-
-
-def _ending(path: str) -> str:
-    return os.path.splitext(path)[1][1:].lower()
-
-
-def require_outputs(
-    picture: str | None, output: str | None = None, *, is_table: bool = False
-) -> None:
-    """Checks the files to be written before the work is done."""
-    if picture is not None:
-        if _ending(picture) not in _PICTURES:
-            raise ValueError(
-                f"--plot needs a file ending in {', '.join(_PICTURES)}, got {picture!r}"
-            )
-        extras.require("plot", "--plot")
-    if output is not None and _ending(output) == "xlsx":
-        if not is_table:
-            raise ValueError("this result is saved as JSON; `korobov generate` writes its points")
-        extras.require("xlsx", "writing a workbook")
-    for path in (picture, output):
-        if path is not None:
-            atomic.require_writable(path)
-
-
-def _figure(width: float, height: float) -> Figure:
-    from matplotlib.figure import Figure
-
-    return Figure(figsize=(width, height), dpi=130, layout="constrained")
-
-
-def _save(figure: Figure, path: str) -> None:
-    with atomic.writing(path) as file:
-        figure.savefig(file, format=_ending(path))
-
-
-def draw_result(path: str | None, points: Points, result: Discrepancy) -> None:
-    if path is not None:
-        figure = _figure(10.5, 5.4)
-        plot.worst_box(points, result, ax=figure.add_subplot(1, 2, 1))
-        plot.local_map(points, result, ax=figure.add_subplot(1, 2, 2))
-        _save(figure, path)
-
-
-def draw_plan(path: str | None, runs: Plan) -> None:
-    if path is not None:
-        figure = _figure(6, 6)
-        pairs.draw(figure, runs)
-        _save(figure, path)
-
-
-def draw_assessment(path: str | None, report: Assessment) -> None:
-    if path is not None:
-        figure = _figure(7.2, 6.2)
-        plot.projections(report, ax=figure.add_subplot())
-        _save(figure, path)
-
-
-def draw_study(path: str | None, found: Study) -> None:
-    if path is not None:
-        figure = _figure(8, 4.6)
-        plot.study(found, ax=figure.add_subplot())
-        _save(figure, path)

@@ -5,28 +5,45 @@ from __future__ import annotations
 import contextlib
 import secrets
 import signal
-import sys
 import threading
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from .._files import reader
-from .._tables.hints import Hints
-from ..theory import grid_floor
-from .report import Report, draw_result
+import korobov_rs as kr
+
+from .._base import atomic, extras, notes
+from . import pictures
 
 if TYPE_CHECKING:
     from argparse import Namespace
-    from collections.abc import Callable, Iterator
+    from collections.abc import Callable, Iterable, Iterator
 
-    from .._search.unions import Optimum
-    from .._tables.units import Bounds
+    from .report import Report
 
 T = TypeVar("T")
+
+# The flags for a table of any kind, and those for one of points.
+LAYOUT = ("sheet", "delimiter", "decimal")
+OF_POINTS = ("bounds_from_data", "header", "k", "transpose")
 
 
 def options(arguments: Namespace, *names: str) -> dict[str, Any]:
     """The flags that go to a function under their own names."""
     return {name: getattr(arguments, name) for name in names}
+
+
+def require_outputs(
+    picture: str | None, output: str | None = None, *, is_table: bool = False
+) -> None:
+    """Checks the files to be written before the work is done."""
+    if picture is not None:
+        pictures.require_drawable(picture)
+    if output is None:
+        return
+    if atomic.kind_of(output) == "xlsx":
+        if not is_table:
+            raise ValueError("this result is saved as JSON; `korobov generate` writes its points")
+        extras.require("xlsx", "writing a workbook")
+    atomic.require_writable(output)
 
 
 def seed(arguments: Namespace) -> int:
@@ -45,7 +62,7 @@ def search(arguments: Namespace, find: Callable[..., T]) -> T:
         best: T | None = getattr(interrupt, "best", None)
         if best is None:
             raise
-    print("note: interrupted; this is the best set so far", file=sys.stderr)
+    notes.say(["interrupted; this is the best set so far"])
     return best
 
 
@@ -62,35 +79,49 @@ def _terminating_as_ctrl_c() -> Iterator[None]:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
-def flag(name: str) -> str:
+def _flag(name: str) -> str:
     return "-k" if name == "k" else f"--{name.replace('_', '-')}"
 
 
-def refuse_without_fixed(arguments: Namespace, *names: str) -> None:
+def refuse(arguments: Namespace, names: Iterable[str], cause: str) -> None:
+    """Refuses the first of these flags that is given."""
     for name in names:
         if getattr(arguments, name) is not None:
-            raise ValueError(f"{flag(name)} applies to --fixed only")
+            raise ValueError(f"{_flag(name)} {cause}")
 
 
-def save_or_show(
-    arguments: Namespace, report: Report, save: Callable[[str], None], show: Callable[[], None]
+def save_and_show(
+    output: str | None, save: Callable[[str], None], show: Callable[[bool], None]
 ) -> None:
-    """Rows that go to no file follow the report, which then is their comments."""
-    is_saved = False
+    """A result is saved even if nobody reads it, and shown even if it cannot be saved.
+
+    `show` is told whether it was saved.
+    """
     try:
-        if arguments.output is not None:
-            save(arguments.output)
-            is_saved = True
-    finally:
+        if output is not None:
+            save(output)
+    except BaseException:
+        # A closed pipe must not hide this error.
+        with contextlib.suppress(OSError):
+            show(False)
+        raise
+    show(output is not None)
+
+
+def deliver_rows(arguments: Namespace, report: Report, write: Callable[[str], None]) -> None:
+    """Rows that go to no file follow the report, which then is their comments."""
+
+    def show(is_saved: bool) -> None:
         if is_saved or arguments.json:
             report.show(arguments.json)
         else:
             report.show(False, "# ")
-            sys.stdout.flush()
-            show()
+            write("-")
+
+    save_and_show(arguments.output, write, show)
 
 
-def bounds(arguments: Namespace) -> Bounds | None:
+def bounds(arguments: Namespace) -> Any:
     if arguments.lower is None and arguments.upper is None:
         return "data" if arguments.bounds_from_data else None
     if arguments.bounds_from_data:
@@ -98,31 +129,17 @@ def bounds(arguments: Namespace) -> Bounds | None:
     return arguments.lower or 0.0, arguments.upper or 1.0
 
 
-def request(arguments: Namespace) -> reader.Request:
-    hints = Hints(arguments.columns, arguments.delimiter, arguments.decimal, arguments.header)
-    transpose = bool(arguments.transpose)
-    return reader.Request(hints, bounds(arguments), arguments.k, transpose, sheet=arguments.sheet)
-
-
-def read(arguments: Namespace, path: str) -> reader.Found:
-    return reader.read(path, request(arguments), one=True)[0]
-
-
-def deliver(arguments: Namespace, found: Optimum, report: Report) -> None:
-    union = found.union
-    floor = grid_floor(union.depth, union.s)
-    reached = (
-        " (reached: optimal on its grid)"
-        if found.optimal
-        else ""
-        if union.depth == union.m
-        else f" (of depth {union.depth})"
+def file_of_points(arguments: Namespace, path: str) -> kr.File:
+    return kr.File(
+        path,
+        bounds=bounds(arguments),
+        transpose=bool(arguments.transpose),
+        split_at_blanks=getattr(arguments, "sets", False),
+        **options(arguments, *LAYOUT, "columns", "header", "k"),
     )
-    report.add("grid floor", f"{floor:.6g}{reached}", floor=floor, optimal=found.optimal)
-    # The result is saved even if nobody reads the report, and reported even if it cannot be saved.
-    try:
-        if arguments.output is not None:
-            found.save(arguments.output)
-    finally:
-        report.show(arguments.json)
-    draw_result(arguments.plot, union, found.discrepancy)
+
+
+def deliver_union(arguments: Namespace, found: kr.Optimum, report: Report) -> None:
+    report.add_floor(found)
+    save_and_show(arguments.output, found.save, lambda _: report.show(arguments.json))
+    pictures.draw_result(arguments.plot, found.union, found.discrepancy)

@@ -18,7 +18,7 @@ const SAMPLE_BYTES: usize = 1 << 22;
 /// What a cell takes as a string and as a number, in the few lists that Python makes of them.
 const CELL_BYTES: usize = 256;
 
-/// The attributes of the package's `Cursor`.
+/// The attributes of the package's `TextCursor`.
 #[derive(FromPyObject)]
 pub struct Cursor<'py> {
     text: Bound<'py, PyString>,
@@ -26,11 +26,13 @@ pub struct Cursor<'py> {
     line: u32,
     delimiter: Option<char>,
     width: Option<usize>,
+    labels: Vec<String>,
 }
 
 impl Cursor<'_> {
     fn rows(&self) -> PyResult<Rows<'_>> {
-        let cutting = Cutting { delimiter: self.delimiter, width: self.width.unwrap_or(usize::MAX) };
+        let cutting =
+            Cutting { delimiter: self.delimiter, width: self.width.unwrap_or(usize::MAX), labels: &self.labels };
         let mut rows = Rows::new(self.text.to_str()?, self.first_line, cutting);
         rows.seek(self.line);
         Ok(rows)
@@ -85,18 +87,25 @@ pub fn rows_at(cursor: Cursor, lines: Vec<u32>) -> PyResult<Vec<Row>> {
     lines.into_iter().map(read).collect()
 }
 
+/// The fields of the package's `Notation`.
+fn notation_of((decimal_comma, has_thousands): (bool, bool)) -> number::Notation {
+    number::Notation { decimal_comma, has_thousands }
+}
+
 /// The number in each cell of a row, if it has one.
 #[pyfunction]
-pub fn parse_numbers(cells: Vec<String>, decimal_comma: bool) -> Vec<Option<f64>> {
+pub fn parse_numbers(cells: Vec<String>, notation: (bool, bool)) -> Vec<Option<f64>> {
+    let notation = notation_of(notation);
     let Some((last, others)) = cells.split_last() else { return Vec::new() };
-    let others = others.iter().map(|cell| number::parse(cell, decimal_comma));
-    others.chain([number::parse_last(last, decimal_comma)]).collect()
+    let others = others.iter().map(|cell| number::parse(cell, notation));
+    others.chain([number::parse_last(last, notation)]).collect()
 }
 
 /// The attributes of the package's `Choice`.
 #[derive(FromPyObject)]
 pub struct Choice {
     chosen: Vec<usize>,
+    text: Vec<usize>,
     empty: Vec<usize>,
     may_stop_early: bool,
 }
@@ -108,14 +117,15 @@ pub struct Parsed {
     lines: Py<PyArray1<u32>>,
     short: Py<PyArray1<u32>>,
     commented: Py<PyArray1<u32>>,
+    unfilled: Py<PyArray1<u32>>,
     skipped: Py<PyArray1<u32>>,
 }
 
 #[pyfunction]
-pub fn parse_table(py: Python, cursor: Cursor, choice: Choice, decimal_comma: bool) -> PyResult<Parsed> {
+pub fn parse_table(py: Python, cursor: Cursor, choice: Choice, notation: (bool, bool)) -> PyResult<Parsed> {
     let rows = cursor.rows()?;
-    let Choice { chosen, empty, may_stop_early } = &choice;
-    let columns = Columns { chosen, empty, decimal_comma, may_stop_early: *may_stop_early };
+    let Choice { chosen, text, empty, may_stop_early } = &choice;
+    let columns = Columns { chosen, text, empty, notation: notation_of(notation), may_stop_early: *may_stop_early };
     let resources = resources(0)?;
     let is_small = rows.text.len() <= 1 << 20;
     let parsed =
@@ -125,6 +135,7 @@ pub fn parse_table(py: Python, cursor: Cursor, choice: Choice, decimal_comma: bo
         lines: PyArray1::from_vec(py, parsed.lines).unbind(),
         short: PyArray1::from_vec(py, parsed.short).unbind(),
         commented: PyArray1::from_vec(py, parsed.commented).unbind(),
+        unfilled: PyArray1::from_vec(py, parsed.unfilled).unbind(),
         skipped: PyArray1::from_vec(py, parsed.skipped).unbind(),
     })
 }

@@ -17,11 +17,13 @@ const SPREADSHEET_ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#
 
 /// How a table is cut into cells.
 #[derive(Clone, Copy)]
-pub struct Cutting {
+pub struct Cutting<'a> {
     /// `None` is any run of white space.
     pub delimiter: Option<char>,
     /// The number of columns, or more than any row has if that is not known yet.
     pub width: usize,
+    /// Cells such as `#1` that start a row, and no comment. They are sorted.
+    pub labels: &'a [String],
 }
 
 #[derive(Default)]
@@ -53,14 +55,14 @@ pub fn content(cell: &str) -> Cow<'_, str> {
 #[derive(Clone, Copy)]
 pub struct Rows<'a> {
     pub text: &'a str,
-    pub cutting: Cutting,
+    pub cutting: Cutting<'a>,
     /// The offset and the number of the next line.
     pub at: usize,
     pub line: u32,
 }
 
 impl<'a> Rows<'a> {
-    pub fn new(text: &'a str, first_line: u32, cutting: Cutting) -> Self {
+    pub fn new(text: &'a str, first_line: u32, cutting: Cutting<'a>) -> Self {
         Self { text, cutting, at: 0, line: first_line }
     }
 
@@ -98,7 +100,7 @@ impl<'a> Rows<'a> {
     }
 
     /// The first row of another text, cut in the same way.
-    pub fn row_of<'b>(&self, text: &'b str) -> Result<Row<'b>> {
+    pub fn row_of(&self, text: &'a str) -> Result<Row<'a>> {
         let mut row = Row::default();
         Rows::new(text, self.line, self.cutting).read(&mut row)?;
         Ok(row)
@@ -116,7 +118,7 @@ impl<'a> Rows<'a> {
         ))
     }
 
-    fn is_delimiter(&self, letter: char) -> bool {
+    pub fn is_delimiter(&self, letter: char) -> bool {
         self.cutting.delimiter.map_or(letter.is_whitespace(), |delimiter| letter == delimiter)
     }
 
@@ -127,15 +129,20 @@ impl<'a> Rows<'a> {
     /// What follows the `#`, if the line is a comment. After empty cells, a `#` with more cells behind it is text.
     fn comment(&self, line: &'a str) -> Option<&'a str> {
         let filled = line.trim_start_matches(|letter: char| letter.is_whitespace() || self.is_delimiter(letter));
-        let comment = filled.strip_prefix('#').filter(|_| !is_spreadsheet_error(filled))?;
+        let comment = filled.strip_prefix('#').filter(|_| !is_spreadsheet_error(filled) && !self.has_label(filled))?;
         let indent = &line[..line.len() - filled.len()];
         let is_cell = self.cutting.delimiter.is_some_and(|mark| indent.contains(mark) && comment.contains(mark));
         (!is_cell).then_some(comment)
     }
 
+    fn has_label(&self, line: &str) -> bool {
+        let first = line.split(|letter| self.is_delimiter(letter)).next().unwrap_or(line).trim_end();
+        self.cutting.labels.binary_search_by(|label| label.as_str().cmp(first)).is_ok()
+    }
+
     /// Appends the cells of the row at `start`, whose first line ends at `end`. Returns where its last one ends.
     fn split(&self, start: usize, mut end: usize, row: &mut Row<'a>) -> Result<usize> {
-        let (text, Cutting { delimiter, width }) = (self.text, self.cutting);
+        let (text, Cutting { delimiter, width, .. }) = (self.text, self.cutting);
         let mut has_hash = text[start..end].contains('#');
         let mut at = start;
         loop {

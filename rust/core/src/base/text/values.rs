@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::number;
+use super::number::{self, Notation};
 use super::rows::{Row, Rows, content, count_lines};
 use crate::Result;
 use crate::base::error::ensure;
@@ -15,22 +15,26 @@ const PIECE: usize = 1 << 20;
 /// What to read from each row.
 pub struct Columns<'a> {
     pub chosen: &'a [usize],
+    /// Those of the chosen that may hold text.
+    pub text: &'a [usize],
     /// These are skipped as empty, and so must be.
     pub empty: &'a [usize],
-    pub decimal_comma: bool,
-    /// Whether a row may leave out the delimiters after its last chosen cell.
+    pub notation: Notation,
+    /// Whether a row may leave out the delimiters after its last filled cell.
     pub may_stop_early: bool,
 }
 
 #[derive(Default)]
 pub struct Parsed {
-    /// Row after row.
+    /// Row after row. A cell that is no number is NaN.
     pub values: Vec<f64>,
     /// The first line of each row.
     pub lines: Vec<u32>,
     /// The lines of the rows that stop early, and of the comments that would be rows without their `#`.
     pub short: Vec<u32>,
     pub commented: Vec<u32>,
+    /// The lines of the rows that have no chosen cell filled, and so are no runs.
+    pub unfilled: Vec<u32>,
     /// The lines that are blank or comments.
     pub skipped: Vec<u32>,
 }
@@ -41,6 +45,7 @@ impl Parsed {
         self.lines.extend(other.lines);
         self.short.extend(other.short);
         self.commented.extend(other.commented);
+        self.unfilled.extend(other.unfilled);
         self.skipped.extend(other.skipped);
     }
 }
@@ -53,8 +58,9 @@ impl Columns<'_> {
     pub fn parse(&self, mut rows: Rows, team: &Team) -> Result<Parsed> {
         let pieces = pieces(rows, team)?;
         let lines = pieces.last().map_or(0, |(last, span)| last.line + count_lines(&rows.text[span.clone()]));
-        // A row has a byte for each column at least.
-        let most_rows = (lines as usize).min(rows.text.len() / rows.cutting.width.max(1)) + 1;
+        // A whole row has a byte for each column at least.
+        let least_bytes = if self.may_stop_early { 1 } else { rows.cutting.width.max(1) };
+        let most_rows = (lines as usize).min(rows.text.len() / least_bytes) + 1;
         // The pieces, and the whole as it grows.
         let bytes = 3.0 * (8.0 * most_rows as f64 * self.chosen.len() as f64 + 8.0 * f64::from(lines));
         memory::require(bytes, "reading the table", "use fewer points, or .npy")?;
@@ -82,17 +88,22 @@ impl Columns<'_> {
                 }
                 continue;
             }
-            if !is_whole(&rows, &row) {
-                self.require_room_to_stop(&rows, &row, !parsed.short.is_empty())?;
-                parsed.short.push(row.line);
+            let is_short = !is_whole(&rows, &row);
+            if is_short {
+                self.require_room_to_stop(&rows, &row)?;
             }
             if rows.line > row.line + 1 {
                 self.require_one_run(&rows, &row)?;
             }
             self.require_empty(&row)?;
-            for &column in self.chosen {
-                parsed.values.push(self.required_value(&row, column)?);
+            if !self.chosen.iter().any(|&column| is_filled(&row, column)) {
+                parsed.unfilled.push(row.line);
+                continue;
             }
+            if is_short {
+                parsed.short.push(row.line);
+            }
+            parsed.values.extend(self.chosen.iter().map(|&column| self.value(&row, column).unwrap_or(f64::NAN)));
             parsed.lines.push(row.line);
         }
         Ok((parsed, rows))
@@ -100,34 +111,22 @@ impl Columns<'_> {
 
     fn value(&self, row: &Row, column: usize) -> Option<f64> {
         let parse = if column + 1 == row.cells.len() { number::parse_last } else { number::parse };
-        parse(&content(row.cells.get(column)?), self.decimal_comma)
-    }
-
-    fn required_value(&self, row: &Row, column: usize) -> Result<f64> {
-        self.value(row, column).ok_or_else(|| {
-            let cell: String = content(row.cells.get(column).unwrap_or(&"")).chars().take(40).collect();
-            let mark = if self.decimal_comma { "comma" } else { "point" };
-            let problem = match cell.as_str() {
-                "" => "the value is missing".into(),
-                _ => format!("{cell:?} is not a number with a decimal {mark}"),
-            };
-            crate::Error::Invalid(format!("line {}, column {}: {problem}", row.line, column + 1))
-        })
+        parse(&content(row.cells.get(column)?), self.notation)
     }
 
     /// Whether one line, taken alone, is a whole row with all its values.
-    fn is_run(&self, rows: &Rows, line: &str) -> bool {
-        let has_values = |row: &Row| self.chosen.iter().all(|&column| self.value(row, column).is_some());
-        rows.row_of(line).is_ok_and(|row| is_whole(rows, &row) && has_values(&row))
+    fn is_run<'a>(&self, rows: &Rows<'a>, line: &'a str) -> bool {
+        let Ok(row) = rows.row_of(line) else { return false };
+        let has_value = |column: &usize| {
+            if self.text.contains(column) { is_filled(&row, *column) } else { self.value(&row, *column).is_some() }
+        };
+        is_whole(rows, &row) && self.chosen.iter().all(has_value)
     }
 
-    /// A short row with no line end may have been cut within a number, unless such rows are `usual` here.
-    fn require_room_to_stop(&self, rows: &Rows, row: &Row, is_usual: bool) -> Result<()> {
+    fn require_room_to_stop(&self, rows: &Rows, row: &Row) -> Result<()> {
         let (width, found) = (rows.cutting.width, row.cells.len());
-        let has_chosen = self.chosen.iter().all(|&column| column < found);
-        let is_ended = rows.at <= rows.text.len();
         ensure!(
-            self.may_stop_early && found < width && has_chosen && (is_ended || is_usual),
+            self.may_stop_early && found < width,
             "line {}: expected {width} values like the rows above, found {found}",
             row.line
         );
@@ -135,8 +134,11 @@ impl Columns<'_> {
     }
 
     /// Two ditto marks would join their rows into one.
-    fn require_one_run(&self, rows: &Rows, row: &Row) -> Result<()> {
-        let runs = row.text.lines().filter(|line| self.is_run(rows, line)).count();
+    fn require_one_run<'a>(&self, rows: &Rows<'a>, row: &Row<'a>) -> Result<()> {
+        // Any line of a note may look like a run of text, so there the quote must stand alone.
+        let has_numbers = self.text.len() < self.chosen.len();
+        let has_ditto = |line: &str| line.split(|letter| rows.is_delimiter(letter)).any(|cell| cell.trim() == "\"");
+        let runs = row.text.lines().filter(|line| self.is_run(rows, line) && (has_numbers || has_ditto(line))).count();
         ensure!(runs < 2, "line {}: a quote opens a cell that spans {runs} rows of numbers; remove it", row.line);
         Ok(())
     }
@@ -144,14 +146,18 @@ impl Columns<'_> {
     fn require_empty(&self, row: &Row) -> Result<()> {
         for &column in self.empty {
             ensure!(
-                row.cells.get(column).is_none_or(|cell| content(cell).is_empty()),
-                "line {}, column {}: there is a value, but the rows above have none",
+                !is_filled(row, column),
+                "line {}, column {}: there is a value, but the rows above have none; pick the columns (--columns)",
                 row.line,
                 column + 1
             );
         }
         Ok(())
     }
+}
+
+fn is_filled(row: &Row, column: usize) -> bool {
+    row.cells.get(column).is_some_and(|cell| !content(cell).is_empty())
 }
 
 fn is_whole(rows: &Rows, row: &Row) -> bool {

@@ -4,20 +4,29 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .. import _core
-from .._base import checks
-from .._base.budget import Budget
-from .driver import evaluate
-from .options import AnyExecutor, Options, exactly, is_instant, method_for, seconds_for, threads_for
-from .points import PointsLike, checked, counted, shape, warn_if_transposed
-from .result import Discrepancy, beside, excess, settled
+from . import _core
+from ._base import checks
+from ._base.budget import Budget
+from ._evaluate.driver import evaluate
+from ._evaluate.options import (
+    AnyExecutor,
+    Options,
+    exactly,
+    is_instant,
+    method_for,
+    seconds_for,
+    threads_for,
+)
+from ._evaluate.points import PointsLike, checked, counted, shape, warn_if_transposed
+from ._evaluate.result import Discrepancy, beside, excess, settled
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
     from numpy.typing import ArrayLike
 
-    from .._base.atomic import Path
+    from ._base.atomic import Path
+    from ._space.bounds import Bounds
 
 CHECKPOINT_INTERVAL = 10.0
 
@@ -25,6 +34,7 @@ CHECKPOINT_INTERVAL = 10.0
 def star_discrepancy(
     points: PointsLike,
     *,
+    bounds: Bounds | None = None,
     method: str = "auto",
     workers: int | None = None,
     time_limit: float | None = None,
@@ -45,6 +55,9 @@ def star_discrepancy(
     points
         A union, or anything NumPy reads as n points in [0, 1]^s. It is not modified. A large union
         in up to seven dimensions is evaluated from its parameters, so pass it, not its points.
+    bounds
+        (lower, upper), each a number or one a column, or "data" for the range of each column. The
+        points are scaled from them to [0, 1], and the result is that of the scaled floats.
     method
         "sweep" suits few dimensions, and "branch" many. Past seven, both mean "branch".
     workers
@@ -82,7 +95,13 @@ def star_discrepancy(
     if checkpoint_interval is not CHECKPOINT_INTERVAL:
         checkpoint_interval = checks.positive("checkpoint_interval", checkpoint_interval)
     bar = None if threshold is None else exactly("threshold", threshold)
-    given = checked(points)
+    if bounds is None:
+        given = checked(points)
+    else:
+        # A plain evaluation should not wait for the readers to be imported.
+        from ._files.given import point_set
+
+        given = point_set(points, None, bounds, _core.admit).points
     n, s = shape(given)
     if s > 4 * n:
         warn_if_transposed(given)

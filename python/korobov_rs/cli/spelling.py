@@ -5,63 +5,36 @@ from __future__ import annotations
 import csv
 import math
 import re
-import statistics
-from typing import TYPE_CHECKING, Any, NamedTuple
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from .._base import checks, document, source
-from .factors import mistake
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
     from .._base.atomic import Path
-    from .factors import Floats, Level
 
 _WHOLE = re.compile(r"[-+]?(?:0|[1-9][0-9]{0,30})")
 _REAL = re.compile(r"[-+]?(?:(?:0|[1-9][0-9]*)(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _INTEGERS = re.compile(r"([-+]?[0-9]{1,30})\s*\.\.\s*([-+]?[0-9]{1,30})")
 # Text that was most likely meant as a range or a distribution.
 _MISTYPED = re.compile(r".*(?::|\.\.).*|[0-9.]+ ?- ?[0-9.]+|[(\[].*|.*[)\]]")
+_LARGEST_EXPONENT = 700
 _FORMS = (
     "write 0:1, 1e-5:0.1:log, 1..8, a,b,c, uniform:LOW:HIGH, normal:MEAN:SD, lognormal:MU:SIGMA, "
     'triangular:LOW:MODE:HIGH or a constant, and put other text in "quotes"'
 )
 
 
-class Normal(NamedTuple):
-    mean: float
-    deviation: float
-
-    def ppf(self, share: float) -> float:
-        return statistics.NormalDist(*self).inv_cdf(float(share))
-
-    def cdf(self, value: float) -> float:
-        return statistics.NormalDist(*self).cdf(float(value))
+def _mistake(name: str, problem: str) -> ValueError:
+    return ValueError(f"factor {checks.shown(name)}: {problem}")
 
 
-class Lognormal(NamedTuple):
-    logarithm: Normal
+def _frozen(family: str, *shapes: float, **options: float) -> Any:
+    """A distribution of SciPy, which is slow to import."""
+    from scipy import stats
 
-    def ppf(self, share: float) -> float:
-        return 0.0 if share == 0 else math.exp(self.logarithm.ppf(share))
-
-    def cdf(self, value: float) -> float:
-        return 0.0 if value == 0 else self.logarithm.cdf(math.log(value))
-
-
-class Triangular(NamedTuple):
-    low: float
-    mode: float
-    high: float
-
-    def ppf(self, shares: Floats) -> Floats:
-        width = self.high - self.low
-        rising = (self.mode - self.low) / width
-        below = self.low + width * np.sqrt(shares * rising)
-        above = self.high - width * np.sqrt((1 - shares) * (1 - rising))
-        return np.clip(np.where(shares < rising, below, above), self.low, self.high)
+    return getattr(stats, family)(*shapes, **options)
 
 
 def _distribution(name: str, kind: str, parameters: list[float]) -> Any:
@@ -70,13 +43,17 @@ def _distribution(name: str, kind: str, parameters: list[float]) -> Any:
             return low, high
         case "normal" | "lognormal", [mean, deviation]:
             if deviation <= 0:
-                raise mistake(name, f"its standard deviation must be positive, got {deviation:g}")
-            normal = Normal(mean, deviation)
-            return normal if kind == "normal" else Lognormal(normal)
+                raise _mistake(name, f"its standard deviation must be positive, got {deviation:g}")
+            if kind == "normal":
+                return _frozen("norm", mean, deviation)
+            if abs(mean) > _LARGEST_EXPONENT:
+                raise _mistake(name, f"its median, e to the {mean:g}, is past the range of floats")
+            return _frozen("lognorm", deviation, scale=math.exp(mean))
         case "triangular", [low, mode, high]:
             if not low <= mode <= high or low == high:
-                raise mistake(name, "triangular:LOW:MODE:HIGH needs its numbers in rising order")
-            return Triangular(low, mode, high)
+                raise _mistake(name, "triangular:LOW:MODE:HIGH needs its numbers in rising order")
+            width = high - low
+            return _frozen("triang", (mode - low) / width, loc=low, scale=width)
     return None
 
 
@@ -90,12 +67,12 @@ def _with_colons(name: str, text: str) -> Any:
     return None
 
 
-def _level(name: str, word: str, whole: str) -> Level:
+def _level(name: str, word: str, whole: str) -> bool | int | float | str:
     """One word of the `whole` list."""
     if f'"{word}"' in whole:
         return word
     if _MISTYPED.fullmatch(word):
-        raise mistake(name, f"cannot read {checks.shown(whole)}; {_FORMS}")
+        raise _mistake(name, f"cannot read {checks.shown(whole)}; {_FORMS}")
     if word.lower() in ("true", "false"):
         return word.lower() == "true"
     if _WHOLE.fullmatch(word):
@@ -107,14 +84,14 @@ def _factor(name: str, text: str) -> Any:
     if ends := _INTEGERS.fullmatch(text):
         first, last = int(ends[1]), int(ends[2])
         if first > last:
-            raise mistake(name, f"its lower bound, {first}, must be below its upper, {last}")
+            raise _mistake(name, f"its lower bound, {first}, must be below its upper, {last}")
         return range(first, last + 1)
     if (real := _with_colons(name, text)) is not None:
         return real
     try:
         words = next(csv.reader([text], skipinitialspace=True))
     except csv.Error as error:
-        raise mistake(name, f"cannot read its levels: {error}") from None
+        raise _mistake(name, f"cannot read its levels: {error}") from None
     levels = [_level(name, word.strip(), text) for word in words]
     return levels[0] if len(levels) == 1 else levels
 
@@ -127,7 +104,7 @@ def factors_of(words: Iterable[str]) -> dict[str, Any]:
         if not equals:
             raise ValueError(f"a factor is written NAME=VALUES, got {checks.shown(word)}")
         if name in factors:
-            raise mistake(name, "the name is there twice")
+            raise _mistake(name, "the name is there twice")
         factors[name] = _factor(name, text)
     return factors
 

@@ -1,17 +1,23 @@
-"""Tables for the eye: in a terminal and in a notebook."""
+"""Tables and numbers for the eye: in a terminal and in a notebook."""
 
 from __future__ import annotations
 
 import html
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from numpy.typing import NDArray
+
 # A longer table shows only so many rows at each end.
 _MOST_ROWS = 60
 _AT_AN_END = 10
 _WIDEST_CELL = 40
+
+# A note lists no more lines or columns than this.
+_MOST_LISTED = 8
 
 
 def cell(value: object) -> str:
@@ -21,6 +27,10 @@ def cell(value: object) -> str:
     text = f"{value:.6g}" if isinstance(value, float) else str(value)
     printable = "".join(letter if letter.isprintable() else " " for letter in text[:_WIDEST_CELL])
     return printable + "..." * (len(text) > _WIDEST_CELL)
+
+
+def quoted(text: str) -> str:
+    return f'"{cell(text)}"'
 
 
 def aligned(rows: Sequence[Sequence[str]], to_the_left: int = 0) -> str:
@@ -66,3 +76,19 @@ def as_html(names: Sequence[str], rows: Sequence[Sequence[Any]], below: str) -> 
         f"<tbody>{''.join(line('td', row) for row in body)}</tbody></table>"
         f"<pre>{html.escape(below)}</pre>"
     )
+
+
+def listed(noun: str, numbers: Sequence[int] | NDArray[Any]) -> str:
+    """Such as "lines 3, 7"."""
+    more = len(numbers) - _MOST_LISTED
+    first = ", ".join(map(str, numbers[:_MOST_LISTED]))
+    return f"{noun}{'s' * (len(numbers) > 1)} {first}{f' and {more} more' if more > 0 else ''}"
+
+
+def interval_text(lower: float, upper: float, digits: int) -> str:
+    """An interval rounded outwards, so that it still holds."""
+    ends = (
+        Context(digits, ROUND_FLOOR).plus(Decimal(lower)),
+        Context(digits, ROUND_CEILING).plus(Decimal(upper)),
+    )
+    return f"[{ends[0]:g}, {ends[1]:g}]"

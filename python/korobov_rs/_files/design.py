@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._base import atomic, checks, document
+from .._base import atomic, checks, document, notes
 from .._evaluate.order import Ordered
-from .._evaluate.result import Discrepancy, as_dict
-from .._tables import write as tables
+from .._evaluate.result import Discrepancy
+from .._tables import write
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from numpy.typing import DTypeLike, NDArray
 
     from .._base.atomic import Path
+    from .._space.space import Space
 
 FORMAT = "korobov-design"
 VERSION = 2
@@ -36,15 +37,25 @@ class Origin(NamedTuple):
     version: str
 
 
+class Scaled(NamedTuple):
+    """A design's points in the user's units, with a bound for each column."""
+
+    lower: NDArray[np.float64]
+    upper: NDArray[np.float64]
+    points: NDArray[np.float64]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Design(Ordered):
     """The points that a search found, with their discrepancy or a proved interval.
 
     `points` has shape (n, s), and is read-only so that `discrepancy` stays true of it. `indices` is
-    the rising places of a subset among its candidates, and None for a design.
+    the rising indices of a subset among its candidates, and None for a design.
 
     `score` is the value of its `criterion`, or None if there was no time to work that out. For
     "star" it is `discrepancy.value`. `origin` has the search's seed, budget and package version.
+
+    `scaled` has the points in the units of their `bounds`, and `names` the columns of their `File`.
 
     It indexes, slices and iterates as its points do, and is ordered by its discrepancy.
     """
@@ -55,6 +66,10 @@ class Design(Ordered):
     criterion: str = "star"
     score: float | None = None
     origin: Origin | None = None
+    names: tuple[str, ...] | None = None
+    _scaled: Scaled | None = None
+    # What `save` does by default.
+    _saves_scaled: bool = False
 
     def __post_init__(self) -> None:
         if self.criterion == "star":
@@ -64,6 +79,18 @@ class Design(Ordered):
                 array = np.array(getattr(self, name), order="C")
                 array.flags.writeable = False
                 object.__setattr__(self, name, array)
+        for array in self._scaled or ():
+            array.flags.writeable = False
+
+    @property
+    def bounds(self) -> tuple[NDArray[np.float64], NDArray[np.float64]] | None:
+        """The lower and the upper bound of each column, if any were given."""
+        return None if self._scaled is None else (self._scaled.lower, self._scaled.upper)
+
+    @property
+    def scaled(self) -> NDArray[np.float64]:
+        """The points in the units of the bounds. Fixed and chosen ones are as they were given."""
+        return self.points if self._scaled is None else self._scaled.points
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -71,7 +98,7 @@ class Design(Ordered):
         n, s = self.points.shape
         return n, s
 
-    def save(self, path: Path) -> None:
+    def save(self, path: Path, *, scaled: bool | None = None, quiet: bool = False) -> None:
         """Write the design, in the form that the ending of the name asks for.
 
         Parameters
@@ -79,6 +106,11 @@ class Design(Ordered):
         path
             ".json" gets a result for `korobov verify`, ".npy" or ".xlsx" the points, and any other
             CSV.
+        scaled
+            Whether those points are the `scaled` ones, under their `names`. By default they are if
+            `design` was given bounds, or if they come from a `File`. JSON holds both.
+        quiet
+            Print no notes on standard error.
 
         Examples
         --------
@@ -88,7 +120,17 @@ class Design(Ordered):
         >>> Path("design.csv").read_text().split()
         ['0.25', '0.75']
         """
-        write(path, self, None)
+        kind = atomic.kind_of(atomic.checked("path", path))
+        if kind == "json":
+            document.write(path, FORMAT, to_fields(self), VERSION)
+            return
+        in_units = self._saves_scaled if scaled is None else scaled
+        points = self.scaled if in_units else self.points
+        heading = [self.names] if in_units and self.names else []
+        said: list[str] = []
+        with atomic.writing(path) as file:
+            write.points(file, kind, points.shape, [points], heading, said)
+        notes.say(said, quiet)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.points, dtype) if copy else np.asarray(self.points, dtype)
@@ -108,7 +150,7 @@ class Design(Ordered):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Design):
             return NotImplemented
-        ours, theirs = (to_fields(replace(one, origin=None)) for one in (self, other))
+        ours, theirs = (to_fields(replace(one, origin=None, _scaled=None)) for one in (self, other))
         return ours == theirs
 
     def __hash__(self) -> int:
@@ -123,35 +165,31 @@ class Design(Ordered):
         return f"Design(n={n}, s={s}, {own}discrepancy={self.discrepancy})"
 
 
-class Scaled(NamedTuple):
-    """A design's points in the user's units, with a bound for each column."""
+def in_space(
+    found: Design, space: Space | None, given: NDArray[np.float64] | None = None
+) -> Design:
+    """The design with its units. The first rows are those `given`, as scaling back would round."""
+    if space is None:
+        return found
+    points = space.from_unit(found.points)
+    if given is not None:
+        points[: len(given)] = given
+    lower, upper = space.limits
+    return replace(found, _scaled=Scaled(lower, upper, points))
 
-    lower: NDArray[np.float64]
-    upper: NDArray[np.float64]
-    points: NDArray[np.float64]
 
-
-def to_fields(found: Design, scaled: Scaled | None = None) -> dict[str, Any]:
+def to_fields(found: Design) -> dict[str, Any]:
     n, s = found.points.shape
-    fields: dict[str, Any] = {"n": n, "s": s, "discrepancy": as_dict(found.discrepancy)}
+    fields: dict[str, Any] = {"n": n, "s": s, "discrepancy": found.discrepancy.to_dict()}
     fields |= {"criterion": found.criterion, "score": found.score}
     if found.origin is not None:
         fields["origin"] = found.origin._asdict()
     if found.indices is not None:
         fields["indices"] = found.indices.tolist()
     fields["points"] = found.points.tolist()
-    if scaled is not None:
-        fields["scaled"] = {name: array.tolist() for name, array in scaled._asdict().items()}
+    if found._scaled is not None:
+        fields["scaled"] = {name: x.tolist() for name, x in found._scaled._asdict().items()}
     return fields
-
-
-def write(path: Path, found: Design, scaled: Scaled | None, names: list[str] | None = None) -> None:
-    if (kind := tables.kind_of(atomic.checked("path", path))) == "json":
-        document.write(path, FORMAT, to_fields(found, scaled), VERSION)
-        return
-    points = found.points if scaled is None else scaled.points
-    with atomic.writing(path) as file:
-        tables.points(file, kind, points.shape, [points], names)
 
 
 def from_fields(saved: dict[str, Any]) -> tuple[NDArray[np.float64], Scaled | None]:

@@ -1,0 +1,95 @@
+"""The named columns in the unit cube that are assessed, from points or from runs of factors."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from .. import _core
+from .._base import notes
+from .._base.display import listed
+from .._evaluate.points import shape
+from .._files.given import point_set, runs_of
+from .._files.reader import File
+from .._plan.result import Plan
+from .._space.factors import Real
+from .._space.given import of_factors
+from .._space.runs import outside
+from .._tables.hints import Hints
+from .._tables.names import Names
+from .._tables.table import Table
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from .._evaluate.points import Points
+    from .._space.bounds import Bounds
+    from .._space.factors import Floats
+    from .._space.space import Space
+
+
+class Columns(NamedTuple):
+    points: Points
+    names: tuple[str, ...]
+    # Whether the points are meant to.
+    fills_the_cube: bool = True
+    findings: tuple[str, ...] = ()
+
+
+def of_points(
+    given: Any, columns: Sequence[int | str] | None, bounds: Bounds | None, quiet: bool
+) -> Columns:
+    """A column without a name is called by its number in the source."""
+    if isinstance(given, str | os.PathLike):
+        given, columns, bounds = File(given, columns=columns, bounds=bounds), None, None
+    if isinstance(given, File) and quiet:
+        given = replace(given, quiet=True)
+    found = point_set(given, columns, bounds, _core.admit)
+    table = found.table or Table.of(np.empty((0, shape(found.points)[1])))
+    notes.say(table.notes, quiet or isinstance(given, File))
+    names = tuple(table.headings[column] or f"x{column + 1}" for column in table.chosen)
+    return Columns(found.points, names)
+
+
+def _of_a_space(
+    space: Space, points: Floats, is_constrained: bool, columns: Sequence[int | str] | None
+) -> Columns:
+    """By default its real factors, if it has any."""
+    if not len(points):
+        raise ValueError("there is no run within the ranges of the factors")
+    reals = [j for j, factor in enumerate(space) if isinstance(factor, Real)]
+    chosen = reals or list(range(len(space)))
+    if (columns := Hints(columns).checked().columns) is not None:
+        chosen = Names(space.names).pick(columns)
+    has_levels = not set(chosen) <= set(reals)
+    fills_the_cube = not is_constrained and not has_levels
+
+    findings = []
+    if not fills_the_cube:
+        cause = "Under constraints" if is_constrained else "With levels"
+        findings.append(f"{cause}, the runs are not meant to fill the cube; see the plan's report.")
+    if columns is None and len(chosen) < len(space):
+        findings.append("The factors with levels are left out; see the plan's report.")
+    names = tuple(space.part(chosen).names)
+    return Columns(points[:, chosen], names, fills_the_cube, tuple(findings))
+
+
+def of_runs(given: Any, factors: Any, columns: Sequence[int | str] | None, quiet: bool) -> Columns:
+    """Those of a plan, or of a table of runs of some `factors`."""
+    if isinstance(given, Plan):
+        if factors is not None:
+            raise ValueError("a plan has its own factors")
+        return _of_a_space(given._space, given._points, given._is_constrained, columns)
+    space = of_factors(factors)
+    runs = runs_of(given, space, "points")
+    is_inside = np.ones(len(runs.values), bool)
+    for indices, cause in outside(space, runs.values):
+        is_inside[indices] = False
+        runs.table.notes.append(f"left out {listed('run', indices + 1)}, outside {cause}")
+    notes.say(runs.table.notes, quiet)
+    varied = space.part(space.varied)
+    points = varied.to_unit(runs.values[is_inside][:, space.varied])
+    return _of_a_space(varied, points, False, columns)
