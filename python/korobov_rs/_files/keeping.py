@@ -44,10 +44,13 @@ def has_more(
     assert original is not None
     if content.startswith(original.data):
         return False
-    if layout.is_workbook and workbook.has_further_parts(original.data):
+    if layout.is_workbook and workbook.has_more_than_values(original.data):
         return True
-    skipped = layout.grid.cursor.rows_at(layout.skipped.tolist())
-    if len(layout.unfilled) or any("#" in row.text for row in skipped):
+    has_titles = layout.header[0].line > 1
+    blanks = layout.grid.cursor.rows_at(layout.skipped.tolist())
+    has_comments = any("#" in row.text for row in blanks)
+    has_remarks = any(row.hash is not None for row in table.rows())
+    if has_titles or has_comments or has_remarks or len(layout.unfilled):
         return True
     theirs = _other_cells(table.headings, table.cells(), set(table.chosen))
     return not theirs <= _other_cells(headings, rows, ())

@@ -31,8 +31,9 @@ _FIRST_SURE_DAY = datetime.datetime(1900, 3, 1)
 _ADVICE = "save the sheet as CSV"
 _STORABLE = (str, int, float, datetime.date, datetime.time, datetime.timedelta, type(None))
 
-# The parts of a workbook that has more than the cells of one sheet.
-_FURTHER_PARTS = re.compile(rb"xl/(?:worksheets/sheet(?!1\.)|(?:threaded)?[cC]omments|drawings)")
+_ONLY_SHEET = "xl/worksheets/sheet1.xml"
+_FURTHER_PART = re.compile(r"xl/(?:worksheets/sheet(?!1\.)|comments|threadedComments|drawings)")
+_FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[\s>/]")
 
 
 @contextlib.contextmanager
@@ -155,9 +156,15 @@ def read(data: bytes, wanted: int | str | None) -> tuple[SheetCursor, list[str]]
     return SheetCursor("", stored=rows, title=page.title, widest=widest), notes
 
 
-def has_further_parts(data: bytes) -> bool:
-    """A zip archive has the names of its parts in plain text."""
-    return bool(_FURTHER_PARTS.search(data))
+def has_more_than_values(data: bytes) -> bool:
+    """Whether a workbook that was read has formulas, comments, charts or a second sheet."""
+    import zipfile
+
+    with _parsing(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = archive.namelist()
+        if _ONLY_SHEET not in parts or any(map(_FURTHER_PART.match, parts)):
+            return True
+        return bool(_FORMULA.search(archive.read(_ONLY_SHEET)))
 
 
 def admit(rows: int, columns: int) -> None:
