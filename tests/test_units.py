@@ -106,6 +106,7 @@ def test_the_warnings_are_public_and_point_at_the_caller():
 
 
 HUGE = np.broadcast_to(0.5, (2**40, 3))
+WIDE = np.broadcast_to(np.float32(0.5), (2**11, 2**13))
 NARROW = np.broadcast_to(np.float32(0.5), (2**23, 3))
 
 
@@ -119,6 +120,8 @@ NARROW = np.broadcast_to(np.float32(0.5), (2**23, 3))
         lambda: kr.assess(HUGE, columns=[0], bounds=(0, 2)),
         lambda: kr.weighted_star_discrepancy(HUGE, 0.5),
         lambda: kr.weighted_star_discrepancy(HUGE, 1),
+        lambda: kr.weighted_star_discrepancy(WIDE, 0.5),
+        lambda: kr.star_discrepancy(WIDE),
         lambda: kr.star_discrepancy(HUGE, bounds="data"),
         lambda: kr.star_discrepancy([range(10**15)]),
         lambda: kr.projections(HUGE, 2),

@@ -96,7 +96,7 @@ def star_discrepancy(
         checkpoint_interval = checks.positive("checkpoint_interval", checkpoint_interval)
     bar = None if threshold is None else exactly("threshold", threshold)
     if bounds is None:
-        given = checked(points)
+        given = checked(points, is_evaluated=True)
     else:
         # A plain evaluation should not wait for the readers to be imported.
         from ._files.given import point_set
@@ -136,7 +136,8 @@ def grid_discrepancy(points: PointsLike, m: int, *, time_limit: float | None = N
     """
     m = checks.integer("m", m, 1, checks.MAX_DEPTH)
     budget = Budget(seconds_for(time_limit))
-    return evaluate(checked(points), Options(workers=checks.workers(None)), budget, grid=m)
+    given = checked(points, is_evaluated=True)
+    return evaluate(given, Options(workers=checks.workers(None)), budget, grid=m)
 
 
 def local_discrepancy(points: PointsLike, corner: ArrayLike, *, closed: bool = False) -> float:

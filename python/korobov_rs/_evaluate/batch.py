@@ -56,7 +56,7 @@ def _checked(sets: Iterable[PointsLike] | ArrayLike) -> list[Points]:
     given: list[Points] = []
     for points in checks.items("sets", sets, "point sets"):
         try:
-            given.append(checked(points))
+            given.append(checked(points, is_evaluated=True))
         except (TypeError, ValueError):
             with _naming(len(given)):
                 raise

@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 PointsLike: TypeAlias = "KorobovUnion | ArrayLike"
 Points: TypeAlias = "KorobovUnion | NDArray[np.float64]"
 
+# Fewer coordinates are converted in no time.
+_LARGE = 1 << 20
+
 # By the dimensions of the array.
 _HINTS = {
     1: "; use reshape(-1, 1) for n points on a line",
@@ -23,10 +26,15 @@ _HINTS = {
 }
 
 
-def checked(points: PointsLike, *, has_bounds: bool = False) -> Points:
-    """Checks type and shape. The core checks the coordinates as it reads them."""
+def checked(points: PointsLike, *, has_bounds: bool = False, is_evaluated: bool = False) -> Points:
+    """Checks type and shape. The core checks the coordinates as it reads them.
+
+    If the set `is_evaluated` whole, a size past the limits is refused before it is converted.
+    """
     if isinstance(points, KorobovUnion):
         return points
+    if is_evaluated and type(points) is np.ndarray and points.size > _LARGE and points.ndim == 2:
+        _core.admit(*points.shape)
     if type(points) is not np.ndarray and not has_bounds and checks.is_frame(points):
         # The core would give the place of a value outside the cube, but not its labels.
         array = checks.unit_floats("points", points, one=True)

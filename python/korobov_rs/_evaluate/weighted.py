@@ -36,6 +36,9 @@ if TYPE_CHECKING:
 # The largest weight of any subset lies between these, so no product of weights leaves the floats.
 _LIGHTEST, _HEAVIEST = 1e-150, 1e150
 
+# What a thread needs for each point of the least projection.
+_POINT_BYTES = 68.0
+
 # However short the limit, the search gets this long, in seconds.
 _GRACE = 0.01
 
@@ -203,10 +206,13 @@ def weighted_star_discrepancy(
     """
     options = Options(workers=checks.workers(workers), progress=progress)
     budget = Budget(seconds_for(time_limit))
-    given = checked(points)
+    given = checked(points, is_evaluated=True)
     n, s = shape(given)
     # Of a union, only the axes that the search reaches are ever stored.
     _core.admit(1 if isinstance(given, KorobovUnion) else n, s)
+    if not isinstance(given, KorobovUnion):
+        size = _POINT_BYTES * n * options.workers
+        _core.require_memory(size, "a projection", "use fewer points")
     most = s if max_order is None else min(checks.integer("max_order", max_order, 1), s)
     factors = _checked_weights(weights, s, most)
     if not _is_all_axes(given, factors, most):

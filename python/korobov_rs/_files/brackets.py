@@ -55,10 +55,12 @@ def _table(rows: list[str]) -> Table:
     table = Table.of(cursor.parse(Choice(list(range(width))), Notation()).values)
     if len(table.values) != len(lines):
         raise ValueError(_DAMAGED)
-    for i, j in np.argwhere(np.isnan(table.values))[:1].tolist():
-        cell = lines[i].split()[j]
-        problem = "the value is NaN" if cell.lower() == "nan" else f"{quoted(cell)} is not a number"
-        raise ValueError(f"{table.where(i, j)}: {problem}")
+    for i in np.flatnonzero(np.isnan(table.values).any(axis=1)).tolist():
+        cells = lines[i].split()
+        numbers = _core.parse_numbers(cells, Notation())
+        if None in numbers:
+            j = numbers.index(None)
+            raise ValueError(f"{table.where(i, j)}: {quoted(cells[j])} is not a number")
     return table
 
 
