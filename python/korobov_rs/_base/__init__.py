@@ -1,1 +1,1 @@
-"""What every subject needs: checks, progress, signals, atomic writes and text tables."""
+"""What every part needs: checks, the budget, progress, signals, notes, files and display."""

@@ -213,7 +213,7 @@ def column_labels(frame: Any) -> list[Any]:
     return list(frame.column_names if hasattr(type(frame), "column_names") else frame.columns)
 
 
-def _place(values: Any, flat: int) -> str:
+def _where(values: Any, flat: int) -> str:
     """Where an entry of a DataFrame is, by its labels. Nothing for any other array."""
     if not is_frame(values):
         return ""
@@ -247,11 +247,11 @@ def floats(name: str, values: Any) -> NDArray[np.float64]:
             if not isinstance(item, numbers.Number) or isinstance(item, complex):
                 hint = "; read_points reads a file" * isinstance(values, str | os.PathLike)
                 raise TypeError(
-                    f"{name} must hold real numbers, got {shown(item)}{_place(values, flat)}{hint}"
+                    f"{name} must hold real numbers, got {shown(item)}{_where(values, flat)}{hint}"
                 )
     elif given.dtype.kind not in "biuf":
         raise TypeError(
-            f"{name} must hold real numbers, got dtype {given.dtype}{_place(values, 0)}"
+            f"{name} must hold real numbers, got dtype {given.dtype}{_where(values, 0)}"
         )
     _core.require_memory(8.0 * given.size, f"{name} as float64", "use fewer points")
     try:
@@ -269,7 +269,7 @@ def unit_floats(name: str, values: Any, *, one: bool) -> NDArray[np.float64]:
         bad = float(given.flat[flat])
         interval = "[0, 1]" if one else "[0, 1)"
         got = "NaN" if math.isnan(bad) else bad
-        raise ValueError(f"{name} must lie in {interval}, got {got}{_place(values, flat)}")
+        raise ValueError(f"{name} must lie in {interval}, got {got}{_where(values, flat)}")
     return given
 
 

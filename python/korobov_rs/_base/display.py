@@ -39,8 +39,8 @@ def aligned(rows: Sequence[Sequence[str]], to_the_left: int = 0) -> str:
 
     def line(row: Sequence[str]) -> str:
         padded = (
-            text.ljust(width) if place < to_the_left else text.rjust(width)
-            for place, (text, width) in enumerate(zip(row, widths, strict=True))
+            text.ljust(width) if index < to_the_left else text.rjust(width)
+            for index, (text, width) in enumerate(zip(row, widths, strict=True))
         )
         return "  ".join(padded).rstrip()
 

@@ -36,7 +36,7 @@ def checked(points: PointsLike, *, has_bounds: bool = False, is_evaluated: bool 
     if is_evaluated and type(points) is np.ndarray and points.size > _LARGE and points.ndim == 2:
         _core.admit(*points.shape)
     if type(points) is not np.ndarray and not has_bounds and checks.is_frame(points):
-        # The core would give the place of a value outside the cube, but not its labels.
+        # The core would give the index of a value outside the cube, but not its labels.
         array = checks.unit_floats("points", points, one=True)
     else:
         array = checks.floats("points", points)

@@ -27,10 +27,10 @@ def _net(text: str, k: int | None, columns: Columns) -> Table:
     net = lddata._parse(text, None)
     if k is None and 1 << net.k > _WHOLE:
         raise ValueError(f"the net has 2^{net.k} points; choose the first 2^k of them (-k)")
-    places = pick_unnamed(columns, net.s)
-    points = replace(net, s=len(places), matrices=net.matrices[places]).points(k)
+    indices = pick_unnamed(columns, net.s)
+    points = replace(net, s=len(indices), matrices=net.matrices[indices]).points(k)
     notes = [f"kept the first 53 of {net.digits} digits"] * (net.digits > checks.MAX_DEPTH)
-    return Table(points, [""] * net.s, places, notes=notes)
+    return Table(points, [""] * net.s, indices, notes=notes)
 
 
 def _lattice(text: str, k: int | None, columns: Columns) -> Table:
@@ -47,13 +47,13 @@ def _lattice(text: str, k: int | None, columns: Columns) -> Table:
         n = 1 << checks.integer(f"k, for a lattice of {n} points,", k, 0, min(most, 32))
     elif n > _WHOLE and (n % 2 == 0 or n >> 32):
         raise ValueError(f"the lattice has {n} points; choose the first 2^k of them (-k)")
-    places = pick_unnamed(columns, s)
-    points = checks.allocate((n, len(places)), np.float64, _ADVICE)
-    steps = np.array([vector[j] % n for j in places], np.uint64)
-    for first in range(0, n, step := 1 + (1 << 18) // len(places)):
-        indices = np.arange(first, min(n, first + step), dtype=np.uint64)
-        points[first : first + step] = np.outer(indices, steps) % np.uint64(n) / n
-    return Table(points, [""] * s, places)
+    indices = pick_unnamed(columns, s)
+    points = checks.allocate((n, len(indices)), np.float64, _ADVICE)
+    steps = np.array([vector[j] % n for j in indices], np.uint64)
+    for first in range(0, n, step := 1 + (1 << 18) // len(indices)):
+        rows = np.arange(first, min(n, first + step), dtype=np.uint64)
+        points[first : first + step] = np.outer(rows, steps) % np.uint64(n) / n
+    return Table(points, [""] * s, indices)
 
 
 def read(text: str, k: int | None, columns: Columns) -> Table | None:

@@ -134,8 +134,8 @@ def read_points(
         A table, a workbook, a bracketed array, .npy or .npz, a saved result, or a lattice, dnet or
         plattice file. It may be gzipped, and "-" is standard input.
     columns
-        Names from the header, in any case or spacing, or places counted from 0 over all columns of
-        the file. The other columns may hold anything.
+        Names from the header, in any case or spacing, or indices counted from 0 over all columns
+        of the file. The other columns may hold anything.
     bounds
         (lower, upper), each a number or one a column, or "data" for the range of each column. The
         points are scaled from them to [0, 1].
@@ -148,7 +148,7 @@ def read_points(
     quiet
         Do not report what is skipped on standard error.
     sheet
-        The name of a workbook's sheet, or its place from 0. By default, the first with a number.
+        The name of a workbook's sheet, or its index from 0. By default, the first with a number.
 
     Examples
     --------

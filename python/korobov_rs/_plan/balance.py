@@ -21,7 +21,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 class TopUp(NamedTuple):
     """How to share further uses among some things, so that the least used catch up."""
 
-    # The place of each use that is certain. `rest` of the `tied` things get one more.
+    # The index of each use that is certain. `rest` of the `tied` things get one more.
     certain: NDArray[np.intp]
     tied: NDArray[np.intp]
     rest: int
@@ -38,7 +38,7 @@ def top_up(used: NDArray[np.intp], further: int) -> TopUp:
 
 
 def _spaced(count: int, among: int) -> Floats:
-    """So many evenly spaced places."""
+    """So many evenly spaced indices."""
     return np.asarray(np.floor((np.arange(count) + 0.5) / max(count, 1) * among))
 
 
@@ -75,8 +75,8 @@ def groups(runs: Floats) -> NDArray[np.intp]:
     """A number for each run, from 0 up, that is the same for equal runs."""
     numbers = np.zeros(len(runs), np.intp)
     for column in runs.T:
-        values, places = np.unique(column, return_inverse=True)
-        numbers = np.unique(numbers * len(values) + places, return_inverse=True)[1]
+        values, indices = np.unique(column, return_inverse=True)
+        numbers = np.unique(numbers * len(values) + indices, return_inverse=True)[1]
     return numbers
 
 

@@ -44,8 +44,8 @@ class _Standardised:
                 return factor.to_unit(column)[:, None]
             if factor.count <= _MOST_CORNERS:
                 return np.eye(factor.count)[column.astype(np.intp)]
-            places = np.random.default_rng(0).normal(size=(factor.count, _MOST_CORNERS))
-            return places[column.astype(np.intp)]
+            indices = np.random.default_rng(0).normal(size=(factor.count, _MOST_CORNERS))
+            return indices[column.astype(np.intp)]
 
         return [block(factor, runs[:, j]) for j, factor in enumerate(self._factors)]
 
@@ -60,19 +60,19 @@ def _free_levels(factors: Sequence[Factor], region: Floats) -> list[int]:
     Only those can be used equally often. Between levels that rule each other out, equal counts
     would push all runs to the region's edge.
     """
-    places = [j for j, factor in enumerate(factors) if isinstance(factor, Levels)]
+    indices = [j for j, factor in enumerate(factors) if isinstance(factor, Levels)]
 
     def combinations(columns: list[int]) -> int:
         return int(balance.groups(region[:, columns]).max()) + 1
 
-    of_all = combinations(places)
+    of_all = combinations(indices)
 
-    def is_free(place: int) -> bool:
-        own = combinations([place])
-        others = [other for other in places if other != place]
+    def is_free(index: int) -> bool:
+        own = combinations([index])
+        others = [other for other in indices if other != index]
         return of_all % own == 0 and of_all == own * combinations(others)
 
-    return list(filter(is_free, places))
+    return list(filter(is_free, indices))
 
 
 def _evened(groups: NDArray[np.intp], rng: np.random.Generator) -> NDArray[np.intp]:

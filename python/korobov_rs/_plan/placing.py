@@ -76,8 +76,8 @@ class Placing:
 
     def _column(self, factor: Factor, *batches: Floats) -> Floats:
         """A factor's values in some batches of runs, one after another."""
-        place = self.factors.index(factor)
-        return np.concatenate([runs[:, place] for runs in batches])
+        index = self.factors.index(factor)
+        return np.concatenate([runs[:, index] for runs in batches])
 
     def _fill(self, placed: Placed, some: Sequence[Factor], runs: Floats) -> None:
         placed.new[:, [self.factors.index(factor) for factor in some]] = runs

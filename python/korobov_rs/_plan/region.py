@@ -45,9 +45,9 @@ def crossed(runs: Floats, factors: Sequence[Factor]) -> Floats:
     return runs
 
 
-def _blame(constraints: Sequence[Constraint], place: int) -> str:
-    others = " and those before it" if place else ""
-    return f"constraint {constraints[place].label}{others}"
+def _blame(constraints: Sequence[Constraint], index: int) -> str:
+    others = " and those before it" if index else ""
+    return f"constraint {constraints[index].label}{others}"
 
 
 def _polytope(constraints: Sequence[Constraint], factors: Sequence[Factor]) -> Polytope:

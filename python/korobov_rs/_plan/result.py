@@ -90,8 +90,8 @@ class Plan:
     def __iter__(self) -> Iterator[dict[str, Any]]:
         return map(self._run, self._rows)
 
-    def _column(self, place: int) -> NDArray[Any]:
-        return as_array([row[place] for row in self._rows])
+    def _column(self, index: int) -> NDArray[Any]:
+        return as_array([row[index] for row in self._rows])
 
     @overload
     def __getitem__(self, key: str) -> NDArray[Any]: ...
@@ -105,10 +105,10 @@ class Plan:
         if not isinstance(key, str):
             return self._run(self._rows[checks.integer("a run's index", key)])
         try:
-            (place,) = Names(self.columns).pick([key])
+            (index,) = Names(self.columns).pick([key])
         except ValueError as error:
             raise KeyError(str(error)) from None
-        return self._column(place)
+        return self._column(index)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Plan):
@@ -129,8 +129,8 @@ class Plan:
         """
         pandas = extras.pandas()
         columns = {}
-        for place, name in enumerate(self.columns):
-            values = [row[place] for row in self._rows]
+        for index, name in enumerate(self.columns):
+            values = [row[index] for row in self._rows]
             # Ids stay integers beside empty cells.
             has_gaps = set(map(type, values)) == {int, type(None)}
             columns[name] = pandas.array(values) if has_gaps else as_array(values)

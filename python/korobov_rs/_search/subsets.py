@@ -42,8 +42,8 @@ _MANY_ONES = 0.1
 class Shortlist(NamedTuple):
     """What the core chooses from."""
 
-    # The place of each of `candidates` among the user's rows. So many of the first must be chosen.
-    places: NDArray[np.intp]
+    # The index of each of `candidates` among the user's rows. So many of the first must be chosen.
+    indices: NDArray[np.intp]
     candidates: NDArray[np.float64]
     kept: int
     # For "data": some or all rows in a random order.
@@ -112,17 +112,17 @@ def _shortlist(
     order = np.concatenate([kept, shuffled[~np.isin(shuffled, kept)]])
     is_listed = distinct(rows, order)
     is_listed[: len(kept)] = True
-    places, required = order[is_listed], len(kept)
-    if len(places) < n:
-        required = len(places)
-        places = np.concatenate([places, order[~is_listed]])
+    indices, required = order[is_listed], len(kept)
+    if len(indices) < n:
+        required = len(indices)
+        indices = np.concatenate([indices, order[~is_listed]])
     if not is_data:
-        is_as_given = len(places) == count and not required
-        return Shortlist(places, rows if is_as_given else rows[places], required, rows[:0])
-    places = places[: listed(n)]
-    sample = shuffled[: measured(len(places), s, n)]
-    both = _standardised(rows[np.concatenate([places, sample])], rows)
-    return Shortlist(places, both[: len(places)], required, both[len(places) :])
+        is_as_given = len(indices) == count and not required
+        return Shortlist(indices, rows if is_as_given else rows[indices], required, rows[:0])
+    indices = indices[: listed(n)]
+    sample = shuffled[: measured(len(indices), s, n)]
+    both = _standardised(rows[np.concatenate([indices, sample])], rows)
+    return Shortlist(indices, both[: len(indices)], required, both[len(indices) :])
 
 
 def _warn_of_ones(rows: NDArray[np.float64]) -> None:
@@ -146,7 +146,7 @@ def _subset(
     scored = n + count if criterion == "data" else n
     kept = search.kept_for_proof(random) + search.kept_for_score(scored, s, criterion)
     found = search.find(functools.partial(_core.select, given, n, criterion), kept)
-    indices = np.sort(given.places[found])
+    indices = np.sort(given.indices[found])
     chosen = rows[indices]
     score = None
     if criterion == "maximin":

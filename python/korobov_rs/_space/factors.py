@@ -151,10 +151,10 @@ class Levels:
         return as_array(self.levels)
 
     def column(self, codes: Floats) -> NDArray[Any]:
-        places = codes.astype(np.int64)
+        indices = codes.astype(np.int64)
         if isinstance(self.levels, range):
-            return self.levels.start + self.levels.step * places
-        return np.asarray(self._array[places])
+            return self.levels.start + self.levels.step * indices
+        return np.asarray(self._array[indices])
 
     def plain(self, codes: Floats) -> list[Any]:
         return [self.levels[code] for code in codes.astype(np.int64).tolist()]

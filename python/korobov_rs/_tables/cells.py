@@ -35,13 +35,13 @@ class Grid:
         """Which cells of a row are numbers."""
         return tuple(number is not None for number in self.numbers(row))
 
-    def has_numbers(self, row: Row, places: Sequence[int]) -> bool:
-        """Whether the row has a number at each of the places."""
+    def has_numbers(self, row: Row, columns: Sequence[int]) -> bool:
+        """Whether the row has a number in each of the columns."""
         numbers = self.numbers(row)
-        return all(0 <= place < len(numbers) and numbers[place] is not None for place in places)
+        return all(0 <= column < len(numbers) and numbers[column] is not None for column in columns)
 
     @functools.cached_property
-    def usual_shape(self) -> tuple[bool, ...]:
+    def common_shape(self) -> tuple[bool, ...]:
         """The commonest shape with a number, and of those the latest. Empty if there is none."""
         shapes = Counter(self.shape(row) for row in reversed(_past_the_titles(self.rows)))
         return next((shape for shape, _ in shapes.most_common() if any(shape)), ())
@@ -85,7 +85,7 @@ def _vote(row: Row, delimiter: str | None) -> _Vote:
         return _Vote(row.widths)
     before, _, after = row.cell(row.hash).partition("#")
     kept = [*row.cells[: row.hash], before.strip()]
-    filled = max((place + 1 for place, cell in enumerate(kept) if cell), default=1)
+    filled = max((column + 1 for column, cell in enumerate(kept) if cell), default=1)
     is_remark = not before or after[:1].isspace() or any_number([before])
     written = filled if delimiter is None else len(kept)
     return _Vote(row.widths, range(filled, written + 1), is_remark)
@@ -102,7 +102,7 @@ def _width(rows: list[Row], delimiter: str | None, hints: Hints) -> int:
     possible = {_vote(row, delimiter) for row in runs}
     last = _vote((runs or rows)[-1], delimiter)
     names = Names(rows[0].cells)
-    chosen = hints.places + [place for name in hints.names for place in names.matches(name)[:1]]
+    chosen = hints.indices + [column for name in hints.names for column in names.matches(name)[:1]]
 
     def merit(width: int) -> tuple[int, ...]:
         is_possible = any(vote.allows(width) for vote in possible)

@@ -24,13 +24,13 @@ _LEAST_SHUFFLED = 4
 
 def _by_cells(grid: Grid, runs: list[Row], titles: list[str]) -> Choice:
     """The columns that are neither empty nor labels. `titles` has the name of each."""
-    filled = {place for row in runs for place, cell in enumerate(row.cells) if cell}
-    empty = [place for place in range(grid.width) if place not in filled]
-    chosen = [place for place in range(grid.width) if place in filled]
+    filled = {index for row in runs for index, cell in enumerate(row.cells) if cell}
+    empty = [index for index in range(grid.width) if index not in filled]
+    chosen = [index for index in range(grid.width) if index in filled]
     if len(chosen) > 1:
         first = chosen[0]
         # pandas leaves the name of its index empty.
-        is_unnamed = all(titles[place] for place in chosen[1:]) and titles[first] in (
+        is_unnamed = all(titles[index] for index in chosen[1:]) and titles[first] in (
             "",
             "Unnamed: 0",
         )
@@ -41,11 +41,11 @@ def _by_cells(grid: Grid, runs: list[Row], titles: list[str]) -> Choice:
             del chosen[0]
     if not chosen:
         raise header.no_runs(runs)
-    for place in chosen:
-        is_text = grid.usual_shape[place : place + 1] == (False,)
-        if is_text and runs[0].cell(place) and not grid.has_numbers(runs[0], [place]):
+    for index in chosen:
+        is_text = grid.common_shape[index : index + 1] == (False,)
+        if is_text and runs[0].cell(index) and not grid.has_numbers(runs[0], [index]):
             raise ValueError(
-                f"line {runs[0].line}, column {place + 1} is not a column of numbers; {ADVICE}"
+                f"line {runs[0].line}, column {index + 1} is not a column of numbers; {ADVICE}"
             )
     return Choice(chosen, empty=empty)
 
@@ -94,23 +94,23 @@ def _first_is_an_index(values: NDArray[np.float64], title: str, hints: Hints) ->
     return True if is_another_kind and not title and not any(permutations) else None
 
 
-def indices(
-    values: NDArray[np.float64], places: list[int], titles: list[str], hints: Hints
+def run_numbers(
+    values: NDArray[np.float64], chosen: list[int], titles: list[str], hints: Hints
 ) -> list[int]:
-    """Those of the places, which `values` was read from, that number the runs."""
+    """Those of the chosen columns, which `values` was read from, that number the runs."""
     # A bound for each column says that each is a coordinate.
-    if len(places) in (1, hints.bounds):
+    if len(chosen) in (1, hints.bounds):
         return []
     # A title such as "Sobol set, run 3" may be as wide as the table.
-    may_be_named = places[:1] if any(title.isdigit() for title in titles) else places
+    may_be_named = chosen[:1] if any(title.isdigit() for title in titles) else chosen
     named = [
-        place
-        for place, column in zip(may_be_named, values.T, strict=False)
-        if titles[place] and names.is_index(titles[place]) and _is_key(column)
+        index
+        for index, column in zip(may_be_named, values.T, strict=False)
+        if titles[index] and names.is_index(titles[index]) and _is_key(column)
     ]
-    if 0 < len(named) < len(places):
+    if 0 < len(named) < len(chosen):
         return named
-    is_index = _first_is_an_index(values, titles[places[0]], hints)
+    is_index = _first_is_an_index(values, titles[chosen[0]], hints)
     if is_index is None:
-        raise ValueError(f"column {places[0] + 1} counts the rows, so it may be an index; {ADVICE}")
-    return places[:1] if is_index else []
+        raise ValueError(f"column {chosen[0] + 1} counts the rows, so it may be an index; {ADVICE}")
+    return chosen[:1] if is_index else []

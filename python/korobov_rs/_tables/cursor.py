@@ -65,8 +65,8 @@ class Row(NamedTuple):
     # The first cell with a "#" that could start a remark.
     hash: int | None
 
-    def cell(self, place: int) -> str:
-        return self.cells[place] if place < len(self.cells) else ""
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
 
     @property
     def next_line(self) -> int:

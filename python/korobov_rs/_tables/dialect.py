@@ -46,7 +46,7 @@ class _Trial(NamedTuple):
 def _fit(grid: Grid) -> _Fit:
     rows = clean = numbers = 0
     for row in grid.rows:
-        start = next(place for place, cell in enumerate(row.cells) if cell)
+        start = next(index for index, cell in enumerate(row.cells) if cell)
         shape = grid.shape(row)[start:]
         rows += any(shape) and all(shape[1:])
         clean += all(shape)
@@ -55,11 +55,11 @@ def _fit(grid: Grid) -> _Fit:
 
 
 def _runs(grid: Grid, hints: Hints) -> int:
-    places = hints.places
+    indices = hints.indices
     if hints.names and (named := header.named(grid, hints.names)):
         names = Names(named.names)
-        places += [place for name in hints.names for place in names.matches(name)[:1]]
-    return sum(grid.has_numbers(row, places) for row in grid.rows) if places else 0
+        indices += [index for name in hints.names for index in names.matches(name)[:1]]
+    return sum(grid.has_numbers(row, indices) for row in grid.rows) if indices else 0
 
 
 def _trial(grid: Grid, decimal_comma: bool, hints: Hints) -> _Trial:
@@ -86,7 +86,7 @@ def _has_real_tabs(grid: Grid) -> bool:
     """Whether each tab ends a cell, and is no mere white space: a header or a gap shows that."""
     start = next((i for i, row in enumerate(grid.rows) if grid.width in row.widths), 0)
     rows = grid.rows[start:]
-    filled = [{place for place, cell in enumerate(row.cells) if cell} for row in rows]
+    filled = [{index for index, cell in enumerate(row.cells) if cell} for row in rows]
     used = set[int]().union(*filled)
     is_regular = all(grid.width in row.widths for row in rows) and len(used) == grid.width > 1
     return is_regular and (not any(grid.shape(rows[0])) or any(row != used for row in filled))

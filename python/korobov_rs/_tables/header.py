@@ -43,10 +43,10 @@ class Top(NamedTuple):
     titles: int
 
 
-def is_label(grid: Grid, rows: Sequence[Row], place: int) -> bool:
+def is_label(grid: Grid, rows: Sequence[Row], column: int) -> bool:
     """Whether a column has text in place of numbers."""
-    cells = [row.cell(place) for row in rows]
-    has_numbers = any(grid.has_numbers(row, [place]) for row in rows)
+    cells = [row.cell(column) for row in rows]
+    has_numbers = any(grid.has_numbers(row, [column]) for row in rows)
     return any(cells) and not has_numbers and not any(map(DAMAGED_VALUE.fullmatch, cells))
 
 
@@ -76,7 +76,7 @@ def _header_in(grid: Grid, row: Row) -> Header | None:
 
 def _headers_in_comments(grid: Grid) -> Iterator[Header]:
     """NumPy writes a header as "# x y". The last comment comes first."""
-    runs = [row for row in grid.rows if grid.shape(row) == grid.usual_shape] or grid.rows
+    runs = [row for row in grid.rows if grid.shape(row) == grid.common_shape] or grid.rows
     first_run = runs[0].line if runs else 0
     for comment in reversed([row for row in grid.comments if row.line < first_run]):
         text = comment.text.lstrip().lstrip("#")
@@ -92,7 +92,7 @@ def named(grid: Grid, wanted: Sequence[str]) -> Header | None:
     def found(names: Sequence[str]) -> int:
         return Names([formulas.unguarded(name) for name in names]).found(wanted)
 
-    unusual = (row for row in grid.rows if grid.shape(row) != grid.usual_shape)
+    unusual = (row for row in grid.rows if grid.shape(row) != grid.common_shape)
     in_rows = (_header_in(grid, row) for row in unusual if found(row.cells))
     best, most = None, 0
     for header in itertools.chain(in_rows, _headers_in_comments(grid)):
@@ -106,17 +106,17 @@ def named(grid: Grid, wanted: Sequence[str]) -> Header | None:
 class _Judge:
     """Tells whether a row near the top is a run, sound or not, and so no title."""
 
-    def __init__(self, grid: Grid, hints: Hints, places: list[int]) -> None:
-        self.grid, self.hints, self.places = grid, hints, places
+    def __init__(self, grid: Grid, hints: Hints, columns: list[int]) -> None:
+        self.grid, self.hints, self.columns = grid, hints, columns
 
     def is_sound(self, row: Row) -> bool:
         """It has all its values. A narrow row with one number may be a title such as "Seed,42"."""
         is_more_than_a_title = sum(self.grid.shape(row)) > 1 or len(row.cells) >= self.grid.width
-        return is_more_than_a_title and self.grid.has_numbers(row, self.places)
+        return is_more_than_a_title and self.grid.has_numbers(row, self.columns)
 
     def is_heading(self, row: Row) -> bool:
         shape = self.grid.shape(row)
-        has_a_value = any(shape[place] for place in self.places if place < len(shape))
+        has_a_value = any(shape[column] for column in self.columns if column < len(shape))
         return len(row.cells) >= self.grid.width - 1 and not has_a_value
 
     def is_damaged(self, row: Row) -> bool:
@@ -127,16 +127,16 @@ class _Judge:
         suspects = [bool(DAMAGED_VALUE.fullmatch(cell)) for cell in row.cells]
         if len(shape) != self.grid.width:
             return suspects[0] and 2 * sum(suspects) >= len(shape)
-        judged = range(len(shape)) if self.hints.columns is None else self.places
+        judged = range(len(shape)) if self.hints.columns is None else self.columns
         is_mostly_numbers = shape[0] and 2 * sum(shape) >= len(shape)
-        return is_mostly_numbers or any(suspects[place] for place in judged)
+        return is_mostly_numbers or any(suspects[column] for column in judged)
 
     def is_incomplete(self, row: Row, is_headed: bool) -> bool:
         """It has some of its values, and no heading follows it. A title may be like "Sobol 3"."""
         grid, is_scaled = self.grid, self.hints.bounds is not None
         numbers = dict(enumerate(grid.numbers(row)))
-        values = [x for place in self.places if (x := numbers.get(place)) is not None]
-        others = [place for place in self.places if numbers.get(place) is None]
+        values = [x for column in self.columns if (x := numbers.get(column)) is not None]
+        others = [column for column in self.columns if numbers.get(column) is None]
         if not others:
             return True
         if grid.width not in row.widths or not any(is_scaled or 0 <= x <= 1 for x in values):
@@ -144,7 +144,8 @@ class _Judge:
         is_delimited = grid.cursor.delimiter is not None
         # The first column of a title is text, and that of a header may be empty.
         has_a_gap = any(
-            _NO_VALUE.fullmatch(row.cell(place)) and (place > 0 or row.cell(0)) for place in others
+            _NO_VALUE.fullmatch(row.cell(column)) and (column > 0 or row.cell(0))
+            for column in others
         )
         return is_headed or has_a_gap or (is_scaled and is_delimited and others[0] > 0)
 
@@ -190,7 +191,7 @@ def _is_numbered_header(grid: Grid, index: int, hints: Hints, notes: list[str]) 
     words = [cell for cell, is_number in zip(first.cells, shape, strict=True) if not is_number]
     if words := words[corner == "" :]:
         has_a_gap = any(_NO_VALUE.fullmatch(x) or DAMAGED_VALUE.fullmatch(x) for x in words)
-        return shape != grid.usual_shape and not has_a_gap and not has_integers
+        return shape != grid.common_shape and not has_a_gap and not has_integers
     lacks_index = len(below[0].cells) == len(first.cells) + 1 > 2 and under.isdigit()
     if lacks_index or (len(names) > 2 and hints.bounds is None):
         return True
@@ -210,12 +211,12 @@ def no_runs(rows: Sequence[Row]) -> ValueError:
     return ValueError(f"the file has no rows of numbers{''.join(where)}")
 
 
-def _judged_places(grid: Grid, hints: Hints, header: Header | None) -> list[int]:
+def _judged_columns(grid: Grid, hints: Hints, header: Header | None) -> list[int]:
     if hints.columns is not None and header is not None:
         return Names(header.names).pick(hints.columns)
     if hints.columns is not None and not hints.names:
         return Names([""] * grid.width).pick(hints.columns)
-    return [place for place, is_number in enumerate(grid.usual_shape[: grid.width]) if is_number]
+    return [column for column, is_number in enumerate(grid.common_shape[: grid.width]) if is_number]
 
 
 def _is_as_wide(grid: Grid, title: Row) -> bool:
@@ -268,11 +269,11 @@ def find(grid: Grid, hints: Hints, notes: list[str]) -> Top:
     """The titles and the header."""
     if hints.has_factors:
         return _above_factors(grid, hints)
-    if not any(grid.usual_shape[: grid.width]):
+    if not any(grid.common_shape[: grid.width]):
         raise no_runs(grid.rows)
     header = named(grid, hints.names) if hints.names else None
     row = header.row if header is not None and header.row in grid.rows else None
-    titles = _Judge(grid, hints, _judged_places(grid, hints, header)).first_run(row)
+    titles = _Judge(grid, hints, _judged_columns(grid, hints, header)).first_run(row)
     if row is None and titles < len(grid.rows):
         titles += _starts_with_a_header(grid, titles, hints, notes)
     if titles < len(grid.rows):

@@ -43,8 +43,8 @@ class Hints:
         return [column for column in self.columns or () if isinstance(column, str)]
 
     @property
-    def places(self) -> list[int]:
-        """The columns that are chosen by place."""
+    def indices(self) -> list[int]:
+        """The columns that are chosen by index."""
         return [column for column in self.columns or () if not isinstance(column, str)]
 
     def checked(self) -> Hints:

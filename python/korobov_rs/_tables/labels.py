@@ -21,7 +21,7 @@ def _are_all_runs_labelled(cursor: Cursor, hints: Hints) -> bool:
     if not lines or not _LABEL.search(cursor.text[: 1 << 16].partition(lines[0].text)[2]):
         return False
     name = _DELIMITER.split(lines[0].text)[0].strip('" ')
-    is_chosen = 0 in hints.places or Names([name]).found(hints.names) > 0
+    is_chosen = 0 in hints.indices or Names([name]).found(hints.names) > 0
     has_others = any(not _DELIMITER.match(line.text) for line in lines[1:])
     return name[:1].isalpha() and not is_chosen and not has_others
 

@@ -37,37 +37,37 @@ class Names:
         self._names = names
         self._exact: dict[str, list[int]] = {}
         self._loose: dict[str, list[int]] = {}
-        for place, name in enumerate(names):
+        for index, name in enumerate(names):
             if name:
-                self._exact.setdefault(name, []).append(place)
-                self._loose.setdefault(_folded(name), []).append(place)
+                self._exact.setdefault(name, []).append(index)
+                self._loose.setdefault(_folded(name), []).append(index)
         if names and "#" in names[-1]:
             without_remark = _folded(names[-1].partition("#")[0])
             self._loose.setdefault(without_remark, [len(names) - 1])
 
     def matches(self, wanted: str) -> list[int]:
-        """The places of the columns with this very name, or else with it in any case or spacing."""
+        """The indices of the columns with this very name, or else with it in any case or spacing."""
         return self._exact.get(wanted) or self._loose.get(_folded(wanted), [])
 
     def found(self, wanted: Sequence[str]) -> int:
         return sum(bool(self.matches(name)) for name in wanted)
 
     def pick(self, columns: Sequence[int | str]) -> list[int]:
-        """The places of the chosen columns."""
-        return [self._place(column) for column in columns]
+        """The indices of the chosen columns."""
+        return [self._index(column) for column in columns]
 
-    def _place(self, column: int | str) -> int:
+    def _index(self, column: int | str) -> int:
         if not isinstance(column, str):
             if not 0 <= column < len(self._names):
                 raise ValueError(f"a chosen column is not among the file's {len(self._names)}")
             return column
-        places = self.matches(column)
-        if len(places) == 1:
-            return places[0]
-        if places:
+        indices = self.matches(column)
+        if len(indices) == 1:
+            return indices[0]
+        if indices:
             raise ValueError(
-                f"{checks.shown(column)} names columns {places[0] + 1} and {places[1] + 1}; "
-                "choose one by its exact name or its place"
+                f"{checks.shown(column)} names columns {indices[0] + 1} and {indices[1] + 1}; "
+                "choose one by its exact name or its number"
             )
         if not self._exact:
             raise ValueError(f"no column is named {checks.shown(column)}: the file has no header")
@@ -81,13 +81,13 @@ class Names:
 def nearest(wanted: str, names: Sequence[str]) -> str:
     import difflib
 
-    def likeness(name: str) -> float:
+    def similarity(name: str) -> float:
         one, other = (_folded(text)[:_LONGEST_COMPARED] for text in (wanted, name))
         return difflib.SequenceMatcher(None, one, other).ratio()
 
-    return max(names[: checks.MAX_DIMENSION], key=likeness)
+    return max(names[: checks.MAX_DIMENSION], key=similarity)
 
 
 def pick_unnamed(columns: Sequence[int | str] | None, width: int) -> list[int]:
-    """The places of the chosen columns where there is no header. None is all of them."""
+    """The indices of the chosen columns where there is no header. None is all of them."""
     return list(range(width)) if columns is None else Names([""] * width).pick(columns)

@@ -93,9 +93,9 @@ def _as_points(table: Table, grid: Grid, choice: Choice, hints: Hints) -> Table:
     _require_numbers(table, grid, f"; if it is no coordinate, {columns.ADVICE}" * may_choose)
     if hints.columns is not None:
         return table
-    if indices := columns.indices(table.values, choice.chosen, list(table.headings), hints):
-        is_kept = [column not in indices for column in table.chosen]
-        kept = [column for column in table.chosen if column not in indices]
+    if numbering := columns.run_numbers(table.values, choice.chosen, list(table.headings), hints):
+        is_kept = [column not in numbering for column in table.chosen]
+        kept = [column for column in table.chosen if column not in numbering]
         table = replace(table, values=table.values[:, is_kept], chosen=kept)
     table.notes.extend(skipping.columns(table, choice.empty))
     return table

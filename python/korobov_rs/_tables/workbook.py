@@ -115,20 +115,20 @@ def _cells(book: Any, page: Any) -> list[tuple[Any, ...]]:
 
 
 def _chosen(pages: list[Any], wanted: int | str) -> Any:
-    """By its place from 0, or its name. Digits that name no sheet count from 1."""
+    """By its index from 0, or its name. Digits that name no sheet count from 1."""
     titles = [page.title for page in pages]
     if isinstance(wanted, str):
-        places = Names(titles).matches(wanted)
-        is_place = not places and wanted.isascii() and wanted.isdigit() and len(wanted) < 9
-        place = int(wanted) - 1 if is_place else places[0] if len(places) == 1 else -1
+        indices = Names(titles).matches(wanted)
+        is_place = not indices and wanted.isascii() and wanted.isdigit() and len(wanted) < 9
+        index = int(wanted) - 1 if is_place else indices[0] if len(indices) == 1 else -1
     else:
-        place = wanted
-    if not 0 <= place < len(pages):
+        index = wanted
+    if not 0 <= index < len(pages):
         raise ValueError(
             f"there is no single sheet {checks.shown(wanted)}: the workbook has "
             f"{checks.shown(titles)}"
         )
-    return pages[place]
+    return pages[index]
 
 
 def read(data: bytes, wanted: int | str | None) -> tuple[SheetCursor, list[str]]:

@@ -84,7 +84,7 @@ def _columns(text: str) -> list[int | str]:
         if not (match := re.fullmatch(r"([0-9]{1,7})(?:-([0-9]{1,7}))?", part.strip())):
             columns.append(part.strip())
         elif not 0 < int(match[1]) <= int(match[2] or match[1]):
-            raise argparse.ArgumentTypeError(f"places count up from 1, got {part!r}")
+            raise argparse.ArgumentTypeError(f"numbers count up from 1, got {part!r}")
         else:
             columns.extend(range(int(match[1]) - 1, int(match[2] or match[1])))
     return columns
@@ -169,7 +169,7 @@ def _layout(parser: argparse.ArgumentParser) -> None:
 
 def _reading(parser: argparse.ArgumentParser, scaling: str) -> None:
     add = parser.add_argument
-    add("--columns", type=_columns, help="names, or places counted from 1, such as 2-4,7")
+    add("--columns", type=_columns, help="names, or numbers counted from 1, such as 2-4,7")
     add("--lower", type=_numbers, help=f"{scaling}: one, or one a column, such as -1,0")
     add("--upper", type=_numbers, help="defaults: 0 and 1")
     add(
