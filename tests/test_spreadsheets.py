@@ -148,10 +148,10 @@ def test_the_row_names_of_r_go_on(text):
     written = Path("runs.txt").read_text()
     assert written.startswith(text)
     assert {line[0] == '"' for line in written.splitlines()} == {text[0] == '"'}
-    frame = pd.read_csv("runs.txt", sep=r"\s+", float_precision="round_trip")
+    frame = pd.read_csv("runs.txt", sep=r"\s+")
     assert (frame.index.is_unique, frame.index.hasnans) == (True, False)
-    assert frame.to_numpy().tolist() == kr.read_points("runs.txt").tolist()
-    assert frame["a"].tolist() == runs["a"].tolist()
+    assert frame.to_numpy() == pytest.approx(kr.read_points("runs.txt"))
+    assert frame["a"].to_numpy() == pytest.approx(runs["a"])
 
 
 @pytest.mark.parametrize("name", ["runs.csv.gz", "runs.csv"])

@@ -48,7 +48,7 @@ def test_a_design_in_bounds_is_what_the_command_writes(korobov):
 
 def test_fixed_and_chosen_points_stay_as_they_were_given():
     more = kr.design(45, 2, fixed=RUNS, bounds=BOUNDS, **QUICK)
-    again = kr.design(47, 2, fixed=more, bounds=(-5, 5), **QUICK)
+    again = kr.design(47, 2, fixed=more, bounds=(-5, 5), criterion="balanced", **QUICK)
     assert more.scaled[:40].tobytes() == RUNS.tobytes()
     assert again.scaled[:45].tobytes() == more.scaled.tobytes()
     chosen = kr.select(RUNS, 5, bounds=BOUNDS, **QUICK)

@@ -28,6 +28,8 @@ MAX_DEPTH = 53
 MAX_DIMENSION = 1 << 16
 MAX_WORKERS = 1024
 
+_SEQUENCES = (list, tuple, range)
+
 
 class TooLargeError(MemoryError, ValueError):
     """A request is past a size limit or the free memory. Nothing was allocated for it."""
@@ -179,14 +181,12 @@ def _has_masked(values: Any, levels: int) -> bool:
 
 
 def _nested_size(values: Any) -> int:
-    """The entries of nested lists, if all are like the first. Ranges take no memory as they are."""
-    size = 1
-    for _ in range(3):
-        if not isinstance(values, list | tuple | range) or not values:
-            break
-        size *= len(values[: sys.maxsize]) if type(values) is range else len(values)
-        values = values[0]
-    return size * values.size if type(values) is np.ndarray else size
+    """The entries in rows that are all like the first. Ranges take no memory as they are."""
+    if type(values) not in _SEQUENCES or not values:
+        return 0
+    row = values[0]
+    width = len(row[: sys.maxsize]) if type(row) is range else operator.length_hint(row, 1)
+    return width * len(values[: sys.maxsize] if type(values) is range else values)
 
 
 def array(name: str, values: Any) -> NDArray[Any]:

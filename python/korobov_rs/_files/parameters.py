@@ -51,8 +51,8 @@ def _lattice(text: str, k: int | None, columns: Columns) -> Table:
     points = checks.allocate((n, len(indices)), np.float64, _ADVICE)
     steps = np.array([vector[j] % n for j in indices], np.uint64)
     for first in range(0, n, step := 1 + (1 << 18) // len(indices)):
-        rows = np.arange(first, min(n, first + step), dtype=np.uint64)
-        points[first : first + step] = np.outer(rows, steps) % np.uint64(n) / n
+        multiples = np.arange(first, min(n, first + step), dtype=np.uint64)
+        points[first : first + step] = np.outer(multiples, steps) % np.uint64(n) / n
     return Table(points, [""] * s, indices)
 
 

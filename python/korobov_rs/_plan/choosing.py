@@ -44,8 +44,8 @@ class _Standardised:
                 return factor.to_unit(column)[:, None]
             if factor.count <= _MOST_CORNERS:
                 return np.eye(factor.count)[column.astype(np.intp)]
-            indices = np.random.default_rng(0).normal(size=(factor.count, _MOST_CORNERS))
-            return indices[column.astype(np.intp)]
+            corners = np.random.default_rng(0).normal(size=(factor.count, _MOST_CORNERS))
+            return corners[column.astype(np.intp)]
 
         return [block(factor, runs[:, j]) for j, factor in enumerate(self._factors)]
 

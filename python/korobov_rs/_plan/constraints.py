@@ -54,8 +54,8 @@ def _from_text(text: str, factors: Sequence[Factor]) -> Constraint:
             linear.append(Linear(form, is_equality))
         elif is_equality and tree.names(comparison) & reals and not _is_stepped(comparison):
             raise ValueError(
-                f"constraint {label}, at character {comparison.index}: an equality of real factors "
-                "must be linear; allow a range, as in 0.99 <= a * b <= 1.01"
+                f"constraint {label}, at character {comparison.position}: an equality of real "
+                "factors must be linear; allow a range, as in 0.99 <= a * b <= 1.01"
             )
 
     def test(columns: dict[str, NDArray[Any]]) -> Any:

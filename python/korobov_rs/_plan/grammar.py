@@ -41,7 +41,7 @@ class _Token(NamedTuple):
     kind: str
     text: str
     # Of its first character, counted from 1.
-    place: int
+    position: int
 
 
 def _tokens(text: str) -> Iterator[_Token]:
@@ -59,8 +59,8 @@ class _Parser:
         self._ahead = list(_tokens(text))[::-1]
         self._depth = 0
 
-    def _error(self, place: int, problem: str) -> ValueError:
-        return ValueError(f"constraint {self._label}, at character {place}: {problem}")
+    def _error(self, position: int, problem: str) -> ValueError:
+        return ValueError(f"constraint {self._label}, at character {position}: {problem}")
 
     def _unexpected(self, wanted: str) -> ValueError:
         token = self._ahead[-1]
@@ -68,7 +68,7 @@ class _Parser:
         advice = f"; {_ADVICE[token.text]}" if token.text in _ADVICE else ""
         if token.kind == "word":
             advice = "; a name with spaces goes in `backquotes`"
-        return self._error(token.place, f"expected {wanted}, got {found}{advice}")
+        return self._error(token.position, f"expected {wanted}, got {found}{advice}")
 
     def _take(self, *texts: str) -> _Token | None:
         return self._ahead.pop() if self._ahead[-1].text in texts else None
@@ -76,7 +76,7 @@ class _Parser:
     def _nested(self, read: Callable[[], Node]) -> Node:
         self._depth += 1
         if self._depth > MAX_DEPTH:
-            raise self._error(self._ahead[-1].place, f"it is nested over {MAX_DEPTH} deep")
+            raise self._error(self._ahead[-1].position, f"it is nested over {MAX_DEPTH} deep")
         node = read()
         self._depth -= 1
         return node
@@ -84,7 +84,7 @@ class _Parser:
     def _unknown(self, node: Node) -> ValueError:
         near = checks.shown(nearest(node.value, list(self._factors)))
         return self._error(
-            node.place,
+            node.position,
             f"no factor is named {checks.shown(node.value)}; the nearest is {near}, and a name "
             "with spaces or signs goes in `backquotes`",
         )
@@ -95,10 +95,10 @@ class _Parser:
         if node.kind == "text" or _has_text(node):
             name = node.value if node.kind == "text" else node.value.name
             raise self._error(
-                node.place, f"{checks.shown(name)} is text, which takes == and != only"
+                node.position, f"{checks.shown(name)} is text, which takes == and != only"
             )
         if node.kind in tree.CONDITIONS:
-            return Node("count", node.place, (node,))
+            return Node("count", node.position, (node,))
         return node
 
     def _condition(self, node: Node) -> Node:
@@ -107,20 +107,20 @@ class _Parser:
             return node
         if node.kind == "unknown":
             raise self._unknown(node)
-        raise self._error(node.place, "expected a comparison, such as a + b <= 1")
+        raise self._error(node.position, "expected a comparison, such as a + b <= 1")
 
     def _arithmetic(self, kind: str, operands: Sequence[Node], value: Any = None) -> Node:
         """A node on numbers. One that reads no factor is worked out at once."""
-        node = Node(kind, operands[0].place, tuple(map(self._number, operands)), value)
+        node = Node(kind, operands[0].position, tuple(map(self._number, operands)), value)
         if any(operand.kind != "number" for operand in node.operands):
             return node
         with np.errstate(all="ignore"):
-            return self._finite(float(tree.value(node, {})), node.place)
+            return self._finite(float(tree.value(node, {})), node.position)
 
-    def _finite(self, number: float, place: int) -> Node:
+    def _finite(self, number: float, position: int) -> Node:
         if not math.isfinite(number):
-            raise self._error(place, "this is not a finite number")
-        return Node("number", place, (), number)
+            raise self._error(position, "this is not a finite number")
+        return Node("number", position, (), number)
 
     def whole(self) -> Node:
         node = self._either()
@@ -134,7 +134,7 @@ class _Parser:
             operands.append(read())
         if len(operands) == 1:
             return operands[0]
-        return Node(word, operands[0].place, tuple(map(self._condition, operands)))
+        return Node(word, operands[0].position, tuple(map(self._condition, operands)))
 
     def _either(self) -> Node:
         return self._joined("or", self._both)
@@ -144,7 +144,7 @@ class _Parser:
 
     def _negation(self) -> Node:
         if word := self._take("not"):
-            return Node("not", word.place, (self._condition(self._nested(self._negation)),))
+            return Node("not", word.position, (self._condition(self._nested(self._negation)),))
         return self._comparison()
 
     def _comparison(self) -> Node:
@@ -155,23 +155,23 @@ class _Parser:
             links.append(self._link(left, sign.text, right))
             left = right
         if len(links) > 1:
-            return Node("and", links[0].place, tuple(links))
+            return Node("and", links[0].position, tuple(links))
         return links[0] if links else left
 
     def _link(self, left: Node, sign: str, right: Node) -> Node:
         if sign not in ("==", "!=") or not (_has_text(left) or _has_text(right)):
-            return Node("compare", left.place, (self._number(left), self._number(right)), sign)
+            return Node("compare", left.position, (self._number(left), self._number(right)), sign)
         factor, other = (left, right) if _has_text(left) else (right, left)
         if not _has_text(other):
-            other = Node("text", other.place, (), self._level(factor.value, other))
-        same = Node("same", left.place, (factor, other))
-        return same if sign == "==" else Node("not", left.place, (same,))
+            other = Node("text", other.position, (), self._level(factor.value, other))
+        same = Node("same", left.position, (factor, other))
+        return same if sign == "==" else Node("not", left.position, (same,))
 
     def _level(self, factor: Levels, node: Node) -> Any:
         """The level that a number, a text or a bare word stands for."""
         name = checks.shown(factor.name)
         if node.kind not in ("number", "text", "unknown"):
-            raise self._error(node.place, f"{name} is text, and must be compared with a level")
+            raise self._error(node.position, f"{name} is text, and must be compared with a level")
         number = node.value if node.kind == "number" else math.nan
         code = Matcher(factor).exact(node.value, number)
         if code is not None:
@@ -179,7 +179,7 @@ class _Parser:
         if factor.is_constant:
             return node.value
         raise self._error(
-            node.place,
+            node.position,
             f"{checks.shown(node.value)} is no level of {name}, which has "
             f"{checks.shown(list(factor.levels))}",
         )
@@ -201,14 +201,14 @@ class _Parser:
 
     def _signed(self) -> Node:
         if sign := self._take("+", "-"):
-            zero = Node("number", sign.place, (), 0.0)
+            zero = Node("number", sign.position, (), 0.0)
             return self._arithmetic("sum", (zero, self._nested(self._signed)), (sign.text,))
         base = self._atom()
         if not self._take("**"):
             return base
         exponent = self._nested(self._signed)
         if exponent.kind == "number" and abs(exponent.value) > MAX_EXPONENT:
-            raise self._error(exponent.place, f"an exponent may be {MAX_EXPONENT} at most")
+            raise self._error(exponent.position, f"an exponent may be {MAX_EXPONENT} at most")
         return self._arithmetic("product", (base, exponent), ("**",))
 
     def _closed(self, node: Node) -> Node:
@@ -219,40 +219,40 @@ class _Parser:
     def _atom(self) -> Node:
         if self._take("("):
             return self._closed(self._nested(self._either))
-        kind, text, place = self._ahead[-1]
+        kind, text, position = self._ahead[-1]
         if kind not in ("number", "text", "name", "word") or text in ("and", "or", "not"):
             raise self._unexpected("a name or a number")
         self._ahead.pop()
         if kind == "number":
-            return self._finite(float(text), place)
+            return self._finite(float(text), position)
         if kind == "text":
-            return Node("text", place, (), text[1:-1])
+            return Node("text", position, (), text[1:-1])
         if kind == "word" and self._take("("):
-            return self._closed(self._call(text, place))
-        return self._named(text.strip("`"), place)
+            return self._closed(self._call(text, position))
+        return self._named(text.strip("`"), position)
 
-    def _named(self, name: str, place: int) -> Node:
+    def _named(self, name: str, position: int) -> Node:
         factor = self._factors.get(name)
         if factor is None and name.lower() in _TRUTHS:
-            return Node("number", place, (), float(_TRUTHS[name.lower()]))
+            return Node("number", position, (), float(_TRUTHS[name.lower()]))
         if factor is None:
             # It may yet be a level.
-            return Node("unknown", place, (), name)
+            return Node("unknown", position, (), name)
         if isinstance(factor, Levels) and factor.count == 1 and factor.is_numeric:
-            return Node("number", place, (), float(factor.levels[0]))
-        return Node("factor", place, (), factor)
+            return Node("number", position, (), float(factor.levels[0]))
+        return Node("factor", position, (), factor)
 
-    def _call(self, name: str, place: int) -> Node:
+    def _call(self, name: str, position: int) -> Node:
         if name not in tree.FUNCTIONS:
             known = ", ".join(tree.FUNCTIONS)
-            raise self._error(place, f"{checks.shown(name)} is none of the functions {known}")
+            raise self._error(position, f"{checks.shown(name)} is none of the functions {known}")
         operands = [self._nested(self._either)]
         while self._take(","):
             operands.append(self._nested(self._either))
         takes_several = tree.FUNCTIONS[name].nin == 2
         if takes_several != (len(operands) > 1):
             wanted = "two or more values" if takes_several else "one value"
-            raise self._error(place, f"{name} takes {wanted}")
+            raise self._error(position, f"{name} takes {wanted}")
         return self._arithmetic("call", operands, name)
 
 

@@ -50,7 +50,7 @@ _OPERATORS: dict[str, np.ufunc] = {
 class Node(NamedTuple):
     kind: str
     # Where it starts in the text.
-    place: int
+    position: int
     operands: tuple[Node, ...]
     # A number, a text, a factor, a function's name, or the signs between the operands.
     value: Any = None

@@ -46,7 +46,7 @@ class Names:
             self._loose.setdefault(without_remark, [len(names) - 1])
 
     def matches(self, wanted: str) -> list[int]:
-        """The indices of the columns with this very name, or else with it in any case or spacing."""
+        """The columns with this very name, or else with it in any case or spacing."""
         return self._exact.get(wanted) or self._loose.get(_folded(wanted), [])
 
     def found(self, wanted: Sequence[str]) -> int:

@@ -85,68 +85,102 @@ def _require_a_whole_end(grid: Grid, parsed: Parsed) -> None:
         )
 
 
-def _as_points(table: Table, grid: Grid, choice: Choice, hints: Hints) -> Table:
-    """Every chosen cell must be a number. Run numbers are left out, unless they were chosen."""
-    if not len(table.values):
-        raise ValueError("no row has numbers in all the chosen columns")
-    may_choose = hints.columns is None and any(table.headings)
-    _require_numbers(table, grid, f"; if it is no coordinate, {columns.ADVICE}" * may_choose)
-    if hints.columns is not None:
+def _without_run_numbers(table: Table, hints: Hints) -> Table:
+    chosen = list(table.chosen)
+    numbering = columns.run_numbers(table.values, chosen, list(table.headings), hints)
+    if not numbering:
         return table
-    if numbering := columns.run_numbers(table.values, choice.chosen, list(table.headings), hints):
-        is_kept = [column not in numbering for column in table.chosen]
-        kept = [column for column in table.chosen if column not in numbering]
-        table = replace(table, values=table.values[:, is_kept], chosen=kept)
-    table.notes.extend(skipping.columns(table, choice.empty))
-    return table
+    is_kept = [column not in numbering for column in chosen]
+    kept = [column for column in chosen if column not in numbering]
+    return replace(table, values=table.values[:, is_kept], chosen=kept)
+
+
+class _Reading:
+    """The steps that every table takes, and then those for points or for factors."""
+
+    def __init__(self, start: Cursor, hints: Hints) -> None:
+        self.start = start
+        self.notes: list[str] = []
+        cursor, hints, self.declarations = _past_a_declaration(start, hints)
+        cursor = replace(cursor, labels=labels.find(cursor, hints))
+        self.size = None if hints.has_factors else sizes.find(cursor, hints)
+        if self.size is not None:
+            cursor = replace(cursor, line=self.size.row.next_line)
+            # No program writes both a size and numbers for names.
+            hints = replace(hints, header=bool(hints.header))
+        self.hints = hints
+
+        grid = dialect.detect(cursor, hints)
+        top = header.find(grid, hints, self.notes)
+        self.header = top.header
+        self.titles, self.runs = grid.rows[: top.titles], grid.rows[top.titles :]
+        self.choice = columns.choose(grid, self.runs, top.header.names, hints)
+        self.grid = replace(grid, notation=notation.settle(grid, self.runs, self.choice, hints))
+        self.parsed = _parse(self.grid, top, self.choice)
+
+        names_line = 0 if top.header.row is None else top.header.row.line
+        self.units = [row for row in self.titles if row.line > names_line]
+        self.commented = self.parsed.commented[self.parsed.commented > names_line]
+
+    def table(self, style: Style) -> Table:
+        names, row, has_row_names = self.header
+        parsed = self.parsed
+        layout = Layout(
+            grid=self.grid,
+            style=style,
+            declarations=self.declarations,
+            header=[] if row is None else [row, *self.units],
+            has_row_names=has_row_names,
+            skipped=parsed.skipped,
+            unfilled=parsed.unfilled,
+        )
+        table = Table(parsed.values, names, self.choice.chosen, parsed.lines, self.notes, layout)
+        if self.hints.has_factors:
+            self._note_the_top_of_factors()
+        else:
+            self._note_the_top_of_points()
+            table = self._as_points(table)
+        self.notes += notation.notes_on_thousands(self.grid, self.runs, self.choice)
+        self.notes += skipping.unfilled("line", parsed.unfilled)
+        self.notes += skipping.summaries(table, self.runs)
+        return table
+
+    def _note_the_top_of_factors(self) -> None:
+        above = [row for row in self.titles if row not in (self.header.row, *self.units)]
+        self.notes += skipping.rows(above, "a title")
+        self.notes += skipping.commented(self.commented)
+        self.notes += skipping.rows(self.units, "the units of the columns")
+
+    def _note_the_top_of_points(self) -> None:
+        size_rows = [] if self.size is None else [self.size.row]
+        self.notes += skipping.rows(self.declarations, "the delimiter's declaration")
+        self.notes += skipping.rows(size_rows, "the dimension and the number of points")
+        if self.grid.notation.decimal_comma and self.hints.decimal is None:
+            self.notes.append("read commas as decimal marks")
+        self.notes += skipping.rows(self.titles, "a title or header")
+        self.notes += skipping.commented(self.commented)
+        above = self.declarations + size_rows + self.titles
+        blank_above = above[-1].line + 1 - self.start.first_line - len(above) if above else 0
+        self.notes += skipping.blanks(self.parsed, blank_above)
+
+    def _as_points(self, table: Table) -> Table:
+        """Every chosen cell must be a number. Run numbers are left out, unless they were chosen."""
+        if not len(table.values):
+            raise ValueError("no row has numbers in all the chosen columns")
+        _require_a_whole_end(self.grid, self.parsed)
+        may_choose = self.hints.columns is None and any(table.headings)
+        advice = f"; if it is no coordinate, {columns.ADVICE}" * may_choose
+        _require_numbers(table, self.grid, advice)
+        if self.hints.columns is None:
+            table = _without_run_numbers(table, self.hints)
+            self.notes += skipping.columns(table, self.choice.empty)
+        if self.size is not None:
+            lines = replace(self.start, delimiter="\n").sample()
+            above = [line for line in lines if line.line < self.runs[0].line]
+            self.size.check(self.grid.width, len(table.values), above)
+        return table
 
 
 def read(start: Cursor, style: Style, hints: Hints) -> Table:
     """The table from the cursor on. Unless it is one of factors, it has at least one run."""
-    cursor, hints, declarations = _past_a_declaration(start, hints)
-    cursor = replace(cursor, labels=labels.find(cursor, hints))
-    size = None if hints.has_factors else sizes.find(cursor, hints)
-    if size is not None:
-        cursor = replace(cursor, line=size.row.next_line)
-        # No program writes both a size and numbers for names.
-        hints = replace(hints, header=bool(hints.header))
-    grid = dialect.detect(cursor, hints)
-
-    notes: list[str] = []
-    top = header.find(grid, hints, notes)
-    titles, runs = grid.rows[: top.titles], grid.rows[top.titles :]
-    headings, names_row, has_row_names = top.header
-    choice = columns.choose(grid, runs, headings, hints)
-    grid = replace(grid, notation=notation.settle(grid, runs, choice, hints))
-
-    parsed = _parse(grid, top, choice)
-    names_line = 0 if names_row is None else names_row.line
-    units = [row for row in titles if row.line > names_line]
-    header_rows = [] if names_row is None else [names_row, *units]
-    layout = Layout(
-        grid, style, declarations, header_rows, has_row_names, parsed.skipped, parsed.unfilled
-    )
-    table = Table(parsed.values, headings, choice.chosen, parsed.lines, notes, layout)
-    commented = skipping.commented(parsed.commented[parsed.commented > names_line])
-
-    if hints.has_factors:
-        notes += skipping.rows([row for row in titles if row.line < names_line], "a title")
-        notes += commented + skipping.rows(units, "the units of the columns")
-    else:
-        _require_a_whole_end(grid, parsed)
-        notes += skipping.rows(declarations, "the delimiter's declaration")
-        size_rows = [] if size is None else [size.row]
-        notes += skipping.rows(size_rows, "the dimension and the number of points")
-        if grid.notation.decimal_comma and hints.decimal is None:
-            notes.append("read commas as decimal marks")
-        notes += skipping.rows(titles, "a title or header")
-        table = _as_points(table, grid, choice, hints)
-        above = declarations + size_rows + titles
-        blank_above = above[-1].line + 1 - start.first_line - len(above) if above else 0
-        notes += commented + skipping.blanks(parsed, blank_above)
-    if size is not None:
-        lines = replace(start, delimiter="\n").sample()
-        size.check(grid.width, len(table.values), [x for x in lines if x.line < runs[0].line])
-    notes += notation.notes_on_thousands(grid, runs, choice)
-    notes += skipping.unfilled("line", parsed.unfilled) + skipping.summaries(table, runs)
-    return table
+    return _Reading(start, hints).table(style)
