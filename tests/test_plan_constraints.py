@@ -8,7 +8,9 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from korobov_rs._plan import constraints, polytope
+from korobov_rs._base.budget import Budget
+from korobov_rs._constraints import constraints
+from korobov_rs._region import region
 from korobov_rs._space.given import of_factors
 from scipy import stats
 from scipy.spatial.distance import cdist
@@ -159,8 +161,8 @@ def test_runs_are_spread_over_the_region(kind):
 )
 def test_a_thin_region_is_sampled_uniformly(text, first, last):
     parsed = of_factors(shares(12))
-    region = polytope.Polytope(constraints.checked(text, parsed), parsed)
-    runs = region.draw(np.random.default_rng(0))
+    rules = constraints.checked(text, parsed)
+    runs = region.sample(rules, parsed, 1, Budget(), np.random.default_rng(0)).runs
     assert stats.kstest(runs[:, 0], first.cdf).statistic < 0.03
     assert stats.kstest(runs[:, -1], last.cdf).statistic < 0.03
 

@@ -118,7 +118,7 @@ def test_a_row_of_means_gets_its_note_wherever_it_stands(korobov):
             note in korobov(f"plan --add 2 --fixed {path} a=0:1 b=0:1 --iterations 1 -o {path}").err
         )
     assert note in korobov(f"discrepancy {path} --columns a,b").err
-    assert not old_runs("rule,a\nmean,0.5\n", {"rule": ["mean", "max"], "a": (0, 1)}).notes
+    assert not old_runs("rule,a\nmean,0.5\n", {"rule": ["mean"], "a": (0, 1)}).notes
 
 
 def test_a_row_with_no_chosen_cell_filled_is_no_run(capsys):

@@ -87,6 +87,14 @@ class Parsed:
     skipped: Final[NDArray[np.uint32]]
 
 @final
+class Walk:
+    def __new__(
+        cls, marginals: Sequence[object], rows: Sequence[object], start: Sequence[float], seed: int
+    ) -> Walk: ...
+    def draw(self, count: int) -> NDArray[np.float64]: ...
+    def forget(self) -> None: ...
+
+@final
 class Ring:
     def __new__(cls, modulus: int) -> Ring: ...
     @staticmethod
@@ -169,14 +177,6 @@ def score(
     seconds: float,
     watch: Callable[[], bool],
 ) -> float | None: ...
-def walk(
-    start: NDArray[np.float64],
-    slacks: NDArray[np.float64],
-    directions: NDArray[np.float64],
-    rates: NDArray[np.float64],
-    count: int,
-    seed: int,
-) -> NDArray[np.float64]: ...
 def sample_rows(cursor: _Cursor) -> list[_Row]: ...
 def rows_at(cursor: _Cursor, lines: Sequence[int]) -> list[_Row]: ...
 def parse_numbers(cells: Sequence[str], notation: tuple[bool, bool]) -> list[float | None]: ...

@@ -25,7 +25,7 @@ from .findings import findings
 from .result import Assessment
 
 if TYPE_CHECKING:
-    from collections.abc import Mapping, Sequence
+    from collections.abc import Callable, Iterable, Mapping, Sequence
 
     from numpy.typing import NDArray
 
@@ -112,6 +112,7 @@ def assess(
     columns: Sequence[int | str] | None = None,
     bounds: Bounds | None = None,
     factors: Mapping[str, Any] | None = None,
+    constraints: Iterable[str | Callable[[dict[str, NDArray[Any]]], Any]] = (),
     time_limit: float | None = DEFAULT_SECONDS,
     rng: checks.Seed = None,
     workers: int | None = None,
@@ -128,6 +129,8 @@ def assess(
         As for `read_points`.
     factors
         As for `plan`, in place of bounds: the points are then a table of their runs.
+    constraints
+        As for `plan`, on the factors or the columns. Runs that break one are named.
     time_limit
         About the seconds for all of it. What does not fit is an interval, or is left out.
     rng
@@ -150,9 +153,9 @@ def assess(
     options = Options(workers=checks.workers(workers), progress=progress)
     generator = checks.generator(rng)
     if factors is None and not isinstance(points, Plan):
-        given = of_points(points, columns, bounds, quiet)
+        given = of_points(points, columns, bounds, constraints, quiet)
     elif bounds is None:
-        given = of_runs(points, factors, columns, quiet)
+        given = of_runs(points, factors, constraints, columns, quiet)
     else:
         raise ValueError("a plan has its own bounds, and so do factors")
     return _assessed(given, options, seconds, generator)

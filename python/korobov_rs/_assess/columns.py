@@ -11,13 +11,14 @@ import numpy as np
 from .. import _core
 from .._base import notes
 from .._base.display import listed
+from .._constraints import constraints as constraining
 from .._evaluate.points import shape
 from .._files.given import point_set, runs_of
 from .._files.reader import File
 from .._plan.result import Plan
 from .._space.factors import Real
 from .._space.given import of_factors
-from .._space.runs import outside
+from .._space.space import Space
 from .._tables.hints import Hints
 from .._tables.names import Names
 from .._tables.table import Table
@@ -25,10 +26,13 @@ from .._tables.table import Table
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from .._constraints.constraints import Constraint
     from .._evaluate.points import Points
     from .._space.bounds import Bounds
     from .._space.factors import Floats
-    from .._space.space import Space
+
+
+_CONSTRAINED = "Under constraints, the runs are not meant to fill the cube."
 
 
 class Columns(NamedTuple):
@@ -39,8 +43,19 @@ class Columns(NamedTuple):
     findings: tuple[str, ...] = ()
 
 
+def _about_breaches(constraints: Sequence[Constraint], space: Space, runs: Floats) -> list[str]:
+    return [
+        f"It has {listed('run', indices + 1)} outside {cause}."
+        for indices, cause in constraining.outside(constraints, space, runs)
+    ]
+
+
 def of_points(
-    given: Any, columns: Sequence[int | str] | None, bounds: Bounds | None, quiet: bool
+    given: Any,
+    columns: Sequence[int | str] | None,
+    bounds: Bounds | None,
+    constraints: Any,
+    quiet: bool,
 ) -> Columns:
     """A column without a name is called by its number in the source."""
     if isinstance(given, str | os.PathLike):
@@ -51,7 +66,16 @@ def of_points(
     table = found.table or Table.of(np.empty((0, shape(found.points)[1])))
     notes.say(table.notes, quiet or isinstance(given, File))
     names = tuple(table.headings[column] or f"x{column + 1}" for column in table.chosen)
-    return Columns(found.points, names)
+    if not constraints:
+        return Columns(found.points, names)
+    limits = np.array([[0.0], [1.0]]).repeat(len(names), 1)
+    if found.space is not None:
+        limits = found.space.limits
+    space = Space(map(Real, names, *limits.tolist()))
+    rules = constraining.checked(constraints, space)
+    points = np.asarray(found.points)
+    values = space.from_unit(points) if found.table is None else found.table.values
+    return Columns(points, names, False, (*_about_breaches(rules, space, values), _CONSTRAINED))
 
 
 def _of_a_space(
@@ -68,28 +92,32 @@ def _of_a_space(
     fills_the_cube = not is_constrained and not has_levels
 
     findings = []
-    if not fills_the_cube:
-        cause = "Under constraints" if is_constrained else "With levels"
-        findings.append(f"{cause}, the runs are not meant to fill the cube; see the plan's report.")
+    if is_constrained:
+        findings.append(_CONSTRAINED)
+    elif has_levels:
+        findings.append("With levels, the runs are not meant to fill the cube.")
     if columns is None and len(chosen) < len(space):
         findings.append("The factors with levels are left out; see the plan's report.")
     names = tuple(space.part(chosen).names)
     return Columns(points[:, chosen], names, fills_the_cube, tuple(findings))
 
 
-def of_runs(given: Any, factors: Any, columns: Sequence[int | str] | None, quiet: bool) -> Columns:
+def of_runs(
+    given: Any, factors: Any, constraints: Any, columns: Sequence[int | str] | None, quiet: bool
+) -> Columns:
     """Those of a plan, or of a table of runs of some `factors`."""
     if isinstance(given, Plan):
-        if factors is not None:
-            raise ValueError("a plan has its own factors")
+        if factors is not None or constraints:
+            raise ValueError("a plan has its own factors and constraints")
         return _of_a_space(given._space, given._points, given._is_constrained, columns)
     space = of_factors(factors)
+    rules = constraining.checked(constraints, space)
     runs = runs_of(given, space, "points")
     is_inside = np.ones(len(runs.values), bool)
-    for indices, cause in outside(space, runs.values):
+    for indices, cause in constraining.outside(rules, space, runs.values):
         is_inside[indices] = False
         runs.table.notes.append(f"left out {listed('run', indices + 1)}, outside {cause}")
     notes.say(runs.table.notes, quiet)
     varied = space.part(space.varied)
     points = varied.to_unit(runs.values[is_inside][:, space.varied])
-    return _of_a_space(varied, points, False, columns)
+    return _of_a_space(varied, points, bool(rules), columns)

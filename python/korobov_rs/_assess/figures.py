@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._base.rows import distinct
 from .._evaluate.driver import evaluate
 from .._evaluate.options import Options
 from .._evaluate.points import counted
 from .._evaluate.projections import project, worst_first
 from .._evaluate.result import bracketed
 from .._evaluate.scores import score
-from .._search.subsets import distinct
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -24,6 +24,9 @@ if TYPE_CHECKING:
 
 # However short the limit, each figure gets this long, in seconds.
 GRACE = 0.02
+
+# No further batch of so many pairs is begun in about the time that sorting all of them takes.
+_PAIRS_AT_ONCE, _SORTING_SECONDS = 4096, 0.25
 
 
 @dataclass
@@ -81,6 +84,19 @@ def add_least_distance(
         figures.least_distance = score(points, "maximin", workers, budget.part(0.25, GRACE))
 
 
+def _pairs(
+    points: NDArray[np.float64], dependence: Dependence, options: Options, budget: Budget
+) -> dict[tuple[int, ...], Discrepancy]:
+    """Sorting the results of few points takes longer than finding them, so they come in batches."""
+    found: dict[tuple[int, ...], Discrepancy] = {}
+    for start in range(0, len(dependence.suspects), _PAIRS_AT_ONCE):
+        batch = dependence.suspects[start : start + _PAIRS_AT_ONCE]
+        found |= project(points, batch, options, budget.part(least=GRACE))
+        if budget.remaining() < min(0.6 * budget.seconds, _SORTING_SECONDS):
+            break
+    return worst_first(dict(sorted(found.items())))
+
+
 def add_discrepancies(
     figures: Figures,
     points: NDArray[np.float64],
@@ -93,8 +109,7 @@ def add_discrepancies(
     options = Options(workers=workers, progress=False)
     figures.centered = score(points, "centered", workers, budget.part(0.4, GRACE))
     if s > 2:
-        found = project(points, dependence.suspects, options, budget.part(0.7, GRACE))
-        figures.pairs = worst_first(dict(sorted(found.items())))
+        figures.pairs = _pairs(points, dependence, options, budget.part(0.7, GRACE))
     figures.discrepancy = evaluate(points, options, budget.part(1, GRACE))
     if s == 2 and figures.discrepancy.exact:
         figures.pairs = {(0, 1): figures.discrepancy}

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._base import checks
+from .dependence import MIRRORED, has_few_levels
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -62,7 +63,7 @@ def _uneven(rows: NDArray[np.float64]) -> list[int]:
     """The columns that fail Kolmogorov's test, by the bound of Dvoretzky, Kiefer and Wolfowitz."""
     n, s = rows.shape
     middles = (np.arange(n) + 0.5) / n
-    errors = abs(np.sort(rows.T) - middles).max(axis=1) + 0.5 / n
+    errors = abs(np.sort(np.ascontiguousarray(rows.T)) - middles).max(axis=1) + 0.5 / n
     by_chance = math.sqrt(math.log(2 * s / _FALSE_ALARM) / (2 * n))
     return np.flatnonzero(errors > by_chance).tolist()
 
@@ -100,26 +101,39 @@ def findings(
     baselines: dict[str, Baseline],
 ) -> list[str]:
     """`rows` has some or all of the points."""
-    found = _verdict(figures, baselines)
+    names = [checks.shown(name) for name in columns]
+    is_telling = len(rows) >= _LEAST_POINTS
+    copies = dependence.copies() if is_telling else {}
+    constant = dependence.constant if len(rows) > 1 else []
+    not_summed = {*constant, *(j for j, (_, kind) in copies.items() if kind != MIRRORED)}
+    summed = [names[j] for j in dependence.summed(not_summed)]
+    # Most sets show in their first column that they are not.
+    have_few_levels = (has_few_levels(part).all() for part in (rows[:, :1], rows))
+    is_factorial = len(constant) < len(names) and all(have_few_levels)
+
+    found = _about(summed, "", "have a constant sum, perhaps with weights, as in a mixture")
+    if is_factorial:
+        found.append("Every column has only a few levels, as in a factorial design.")
+    fills_the_cube = figures.discrepancy is not None and not found
+    if fills_the_cube:
+        found += _verdict(figures, baselines)
+    elif figures.discrepancy is not None:
+        found.append("Such runs are not meant to fill the cube, so discrepancies say little here.")
     if figures.repeated_rows:
         verb = "repeats" if figures.repeated_rows == 1 else "repeat"
         found.append(f"{figures.repeated_rows} of the rows {verb} an earlier one.")
-    if len(rows) < _LEAST_POINTS:
-        return found
-
-    names = [checks.shown(name) for name in columns]
-    copies = dependence.copies()
+    found += _about([names[j] for j in constant], "is constant", "are constant")
     found += _about_copies(copies, names)
-    if figures.discrepancy is None:
+    if not (is_telling and fills_the_cube):
         return found
 
-    uneven = _uneven(rows)
+    uneven = [j for j in _uneven(rows) if j not in constant]
     unevenly = "unevenly, as a log scale, a distribution or a few levels would"
     found += _about([names[j] for j in uneven], f"lies {unevenly}", f"lie {unevenly}")
 
     if figures.pairs:
         worst, result = next(iter(figures.pairs.items()))
-        is_explained = worst[1] in copies or not set(worst).isdisjoint(uneven)
+        is_explained = worst[1] in copies or not set(worst).isdisjoint(uneven + constant)
         if _is_beyond_chance(result.value, result.n, len(columns)) and not is_explained:
             badly = "cover their square far worse than random points would"
             found += _about([names[j] for j in worst], "", badly)

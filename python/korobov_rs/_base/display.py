@@ -78,7 +78,7 @@ def as_html(names: Sequence[str], rows: Sequence[Sequence[Any]], below: str) -> 
     )
 
 
-def listed(noun: str, numbers: Sequence[int] | NDArray[Any]) -> str:
+def listed(noun: str, numbers: Sequence[object] | NDArray[Any]) -> str:
     """Such as "lines 3, 7"."""
     more = len(numbers) - _MOST_LISTED
     first = ", ".join(map(str, numbers[:_MOST_LISTED]))

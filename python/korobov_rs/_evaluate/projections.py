@@ -20,6 +20,7 @@ from .snapshot import Snapshot
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
+    from fractions import Fraction
 
     from .points import Points, PointsLike
     from .result import Discrepancy
@@ -35,11 +36,21 @@ _EXACT_SHARE = 0.7
 
 def worst_first(found: dict[tuple[int, ...], Discrepancy]) -> dict[tuple[int, ...], Discrepancy]:
     """Exact ties keep their order. Fractions are slow, so they only settle equal floats."""
+    fractions: dict[tuple[float, ...], Fraction] = {}
+
+    def exact(axes: tuple[int, ...]) -> Fraction:
+        """Projections that tie mostly have the same box."""
+        result = found[axes]
+        box = (result.count, *sorted(result.corner.tolist()))
+        if box not in fractions:
+            fractions[box] = result.fraction
+        return fractions[box]
+
     by_floats = sorted(found, key=lambda axes: -found[axes].value)
     order = []
     for _, group in itertools.groupby(by_floats, key=lambda axes: found[axes].value):
         tied = list(group)
-        order += tied if len(tied) == 1 else sorted(tied, key=lambda axes: -found[axes].fraction)
+        order += tied if len(tied) == 1 else sorted(tied, key=exact, reverse=True)
     return {axes: found[axes] for axes in order}
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from decimal import Decimal
 from fractions import Fraction
@@ -23,13 +24,17 @@ def exact_product(factors: Iterable[float]) -> Fraction:
     """It is reduced only once, which matters with thousands of factors."""
     ratios = [factor.as_integer_ratio() for factor in factors]
     numerator = math.prod(above for above, _ in ratios)
-    denominator = math.prod(below for _, below in ratios)
-    return Fraction(numerator, denominator)
+    exponent = sum(below.bit_length() - 1 for _, below in ratios)
+    return Fraction(numerator, 1 << exponent)
+
+
+# A result asks for the same volume several times, which takes long in thousands of dimensions.
+_volume = functools.lru_cache(maxsize=4)(exact_product)
 
 
 def excess(box: Box, n: int) -> Fraction:
     """The share of the points in a box, less its volume."""
-    return Fraction(box.count, n) - exact_product(box.corner)
+    return Fraction(box.count, n) - _volume(tuple(box.corner))
 
 
 def worse(one: Box, other: Box, n: int) -> Box:

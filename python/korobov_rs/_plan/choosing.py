@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import _core
+from .._base import rows
+from .._region.region import systematic
 from .._search import subsets
-from .._space.factors import Levels
+from .._space.factors import Levels, has_shares
 from . import balance
 
 if TYPE_CHECKING:
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
 
     from numpy.typing import NDArray
 
+    from .._region.region import Sample
     from .._search.search import Search
     from .._space.factors import Factor, Floats
 
@@ -61,23 +64,24 @@ def _free_levels(factors: Sequence[Factor], region: Floats) -> list[int]:
     would push all runs to the region's edge.
     """
     indices = [j for j, factor in enumerate(factors) if isinstance(factor, Levels)]
+    leveled = region[:, indices]
+    keys, firsts = np.unique(rows.keys(leveled), return_index=True)
+    own_keys = rows.cell_keys(leveled[firsts]).T.copy()
 
-    def combinations(columns: list[int]) -> int:
-        return int(balance.groups(region[:, columns]).max()) + 1
+    def is_free(position: int) -> bool:
+        own = len(np.unique(own_keys[position]))
+        return len(keys) % own == 0 and len(keys) == own * len(np.unique(keys - own_keys[position]))
 
-    of_all = combinations(indices)
-
-    def is_free(index: int) -> bool:
-        own = combinations([index])
-        others = [other for other in indices if other != index]
-        return of_all % own == 0 and of_all == own * combinations(others)
-
-    return list(filter(is_free, indices))
+    free = [j for position, j in enumerate(indices) if is_free(position)]
+    return [j for j in free if not has_shares(factors[j])]
 
 
-def _evened(groups: NDArray[np.intp], rng: np.random.Generator) -> NDArray[np.intp]:
-    """An order of some runs that takes from each of their groups in turn."""
-    shuffled = rng.permutation(len(groups))
+def _evened(
+    groups: NDArray[np.intp], weights: Floats, rng: np.random.Generator
+) -> NDArray[np.intp]:
+    """A random order of some runs that takes from each group in turn, the likelier ones first."""
+    with np.errstate(divide="ignore", over="ignore"):
+        shuffled = np.argsort(rng.exponential(size=len(groups)) / weights)
     by_group = shuffled[np.argsort(groups[shuffled], kind="stable")]
     turns = np.arange(len(groups)) - np.searchsorted(groups[by_group], groups[by_group])
     return by_group[np.argsort(turns, kind="stable")]
@@ -86,26 +90,37 @@ def _evened(groups: NDArray[np.intp], rng: np.random.Generator) -> NDArray[np.in
 class Region:
     """A sample of the feasible runs, and the distribution that a plan should follow there."""
 
-    def __init__(self, factors: Sequence[Factor], runs: Floats, rng: np.random.Generator) -> None:
+    def __init__(self, factors: Sequence[Factor], sample: Sample, rng: np.random.Generator) -> None:
         self._factors = factors
+        runs = sample.runs
         self._balanced = _free_levels(factors, runs)
-        groups = balance.groups(runs[:, self._balanced])
-        sizes = np.bincount(groups)
-        self._runs = runs[_evened(groups, rng)]
-        if sizes.min() == sizes.max():
+        groups = rows.groups(runs[:, self._balanced])
+        weights = np.ones(len(runs)) if sample.weights is None else sample.weights
+        weights = weights / np.bincount(groups, weights)[groups]
+        order = _evened(groups, weights, rng)
+        self._runs, self._weights = runs[order], weights[order]
+        if np.ptp(weights) == 0:
             self._target = rng.permutation(runs)
         else:
-            self._target = rng.choice(runs, len(runs), p=1 / (sizes[groups] * len(sizes)))
-        self._standardised = _Standardised(factors, self._target)
+            drawn = systematic(self._weights, max(len(runs), _REFERENCE))
+            self._target = self._runs[rng.permutation(drawn)]
+        self._standardised = _Standardised(factors, self._target[:_REFERENCE])
 
     def _offer(self, old: Floats, count: int) -> tuple[Floats, Floats]:
         """The runs that must be added, and those to choose the rest from."""
         if not all(isinstance(factor, Levels) for factor in self._factors):
             return old[:0], self._runs
-        groups = balance.groups(np.vstack([self._runs, old]))
-        firsts = np.sort(np.unique(groups[: len(self._runs)], return_index=True)[1])
-        used = np.bincount(groups[len(self._runs) :], minlength=groups.max() + 1)
-        certain, tied, _ = balance.top_up(used[groups[firsts]], count)
+        groups = rows.groups(np.vstack([self._runs, old]))
+        own, of_old = np.split(groups, [len(self._runs)])
+        firsts = np.sort(np.unique(own, return_index=True)[1])
+        used = np.bincount(of_old, minlength=groups.max() + 1)[own[firsts]]
+        if any(map(has_shares, self._factors)):
+            shares = np.asarray(np.bincount(own, self._weights), np.float64)[own[firsts]]
+            owed = balance.owed(shares, used, count)
+            certain = np.arange(len(firsts)).repeat(owed.astype(np.intp))
+            tied = np.flatnonzero(owed % 1 > 0)
+        else:
+            certain, tied, _ = balance.top_up(used, count)
         return self._runs[firsts[certain]], self._runs[firsts[tied]]
 
     def choose(

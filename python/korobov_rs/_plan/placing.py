@@ -13,28 +13,35 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .. import _core
+from .._base import rows
+from .._base.budget import Budget
+from .._constraints.constraints import read_by
+from .._region import region
+from .._region.region import Sample
 from .._search import designs
-from .._space.factors import Levels, Real, varies
+from .._space.factors import Levels, Real, has_shares, varies
 from .._space.space import Space
-from . import balance, region
+from . import balance
 from .choosing import Region
-from .constraints import read_by
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from numpy.typing import NDArray
 
+    from .._constraints.constraints import Constraint
     from .._evaluate.result import Discrepancy
     from .._search.search import Search
     from .._space.factors import Factor, Floats
-    from .constraints import Constraint
 
 # With so few combinations for each run, swaps might not undo the repeats of a random start.
 _SCARCE = 4
 
 # The part of the time that is left that choosing from a region gets: with other factors, and alone.
 _CHOOSING_SHARES = (0.5, 0.95)
+
+# Making the table and its report takes about so many times as long as preparing the axes.
+_TABLE_PASSES = 7
 
 
 class Axis(NamedTuple):
@@ -87,8 +94,9 @@ class Placing:
         varied = list(filter(varies, self.factors))
         read = read_by(self.constraints, self.factors)
         tied = list(filter(varies, read))
-        feasible = region.sample(self.constraints, read, self.count, self.search, self.rng)
-        feasible = feasible[:, [varies(factor) for factor in read]]
+        budget = self.search.budget
+        feasible = region.sample(self.constraints, Space(read), self.count, budget, self.rng)
+        feasible = feasible._replace(runs=feasible.runs[:, [varies(factor) for factor in read]])
         if not tied and all(isinstance(factor, Real) for factor in varied):
             self._as_a_design(placed, varied)
             return placed
@@ -111,7 +119,7 @@ class Placing:
                 self._fill(placed, [factor], factor.from_unit(found[len(given) :, j])[:, None])
 
     def _with_levels(
-        self, placed: Placed, varied: list[Factor], tied: list[Factor], feasible: Floats
+        self, placed: Placed, varied: list[Factor], tied: list[Factor], feasible: Sample
     ) -> None:
         free = [factor for factor in varied if factor not in tied]
         levels = [factor for factor in free if isinstance(factor, Levels)]
@@ -122,19 +130,23 @@ class Placing:
             )
 
         chosen = tied
-        if all(isinstance(factor, Levels) for factor in varied):
-            distinct = feasible[np.unique(balance.groups(feasible), return_index=True)[1]]
-            combinations = len(distinct) * region.combinations(free)
+        if all(isinstance(factor, Levels) and not has_shares(factor) for factor in varied):
+            firsts = np.unique(rows.keys(feasible.runs), return_index=True)[1]
+            combinations = len(firsts) * region.combinations(free)
             n = len(self.inside) + self.count
             if combinations < n:
+                known = "there are" if feasible.is_complete else "there may be more, but it found"
                 placed.notes.append(
-                    f"there are only {combinations} combinations of levels for {n} runs, so they "
+                    f"{known} only {combinations} combinations of levels for {n} runs, so they "
                     "repeat evenly"
                 )
             is_scarce = combinations <= _SCARCE * n and len(varied) > 1
             if is_scarce and (tied or len(self.inside)):
                 chosen = tied + free
-                feasible = region.crossed(distinct, free)
+                feasible = Sample(feasible.runs[firsts])
+                for factor in levels:
+                    codes = np.arange(float(factor.count))[:, None]
+                    feasible = region.crossed(feasible, Sample(codes))
             elif is_scarce:
                 self._fill(placed, levels, balance.diagonal(levels, self.count, self.rng))
 
@@ -142,7 +154,7 @@ class Placing:
             self._choose(placed, chosen, feasible, _CHOOSING_SHARES[not free])
         self._complete(placed, varied, tied)
 
-    def _choose(self, placed: Placed, chosen: list[Factor], feasible: Floats, share: float) -> None:
+    def _choose(self, placed: Placed, chosen: list[Factor], feasible: Sample, share: float) -> None:
         room = Region(chosen, feasible, self.rng)
         old = self._of(self.inside, chosen)
         new = room.choose(old, self.count, self.criterion, self.search, share)
@@ -166,6 +178,7 @@ class Placing:
 
     def _complete(self, placed: Placed, varied: list[Factor], tied: list[Factor]) -> None:
         """Searches the free factors, and puts the runs in their order."""
+        stopwatch = Budget()
         reals = [factor for factor in varied if isinstance(factor, Real) and factor not in tied]
         settled = [factor for factor in varied if factor not in reals]
         values, axes = zip(
@@ -178,7 +191,9 @@ class Placing:
         n = len(given) + self.count
 
         is_certified = bool(reals) and not tied
-        kept = self.search.kept_for_proof(self.rng.random((n, len(reals)))) if is_certified else 0.0
+        kept = _TABLE_PASSES * stopwatch.elapsed()
+        if is_certified:
+            kept += self.search.kept_for_proof(self.rng.random((n, len(reals))))
         core = functools.partial(_core.design, n, given, axes, self.criterion)
         found, _ = self.search.find(core, kept)
         points = found.reshape(self.count, len(varied))

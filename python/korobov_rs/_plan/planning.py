@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base import checks, notes
+from .._base import checks, notes, rows
 from .._base.display import listed
 from .._base.signals import keeping_the_best
+from .._constraints import constraints as constraining
 from .._files.given import runs_of
 from .._search import designs
 from .._search.search import Search
-from .._space.factors import Distribution, Levels, Real
+from .._space.factors import Distribution, Levels, Real, has_shares
 from .._space.given import of_factors
-from .._space.runs import Runs, outside
+from .._space.runs import Runs
 from .._space.space import Space
 from . import balance
-from . import constraints as constraining
 from .placing import Placed, Placing
 from .result import Plan, Quality
 
@@ -27,9 +27,16 @@ if TYPE_CHECKING:
 
     from numpy.typing import NDArray
 
+    from .._base.budget import Budget
+    from .._constraints.constraints import Constraint
     from .._space.factors import Floats
     from .._tables.table import Table
-    from .constraints import Constraint
+
+# However late it is, the pairs of levels are counted for this long.
+_LEAST_COUNTING_SECONDS = 0.05
+
+# So many factors get a note of their own on unused levels.
+_MOST_NOTES = 3
 
 
 def _old_runs(space: Space, fixed: Any) -> Runs:
@@ -61,38 +68,56 @@ def _inside(
 ) -> NDArray[np.bool_]:
     """Which of the old runs are within today's ranges and constraints."""
     is_inside = np.ones(len(runs), bool)
-
-    def leave_out(indices: NDArray[np.intp], cause: str) -> None:
-        if len(indices):
-            is_inside[indices] = False
-            said.append(
-                f"kept old {listed('run', indices + 1)} outside {cause}; the new runs are spread "
-                "without regard to that"
-            )
-
-    for indices, cause in outside(space, runs):
-        leave_out(indices, cause)
-    indices = np.flatnonzero(is_inside)
-    passed = constraining.passed(constraints, space, runs[indices])
-    for number, constraint in enumerate(constraints):
-        leave_out(indices[passed == number], f"constraint {constraint.label}")
+    for indices, cause in constraining.outside(constraints, space, runs):
+        is_inside[indices] = False
+        said.append(
+            f"kept old {listed('run', indices + 1)} outside {cause}; the new runs are spread "
+            "without regard to that"
+        )
     return is_inside
 
 
 def _require_feasible(space: Space, constraints: Sequence[Constraint], new: Floats) -> None:
-    first = constraining.passed(constraints, space, new).min(initial=len(constraints))
-    if first < len(constraints):
-        raise ValueError(
-            f"constraint {constraints[first].label} refused runs that it had passed; it must judge "
-            "each run by itself"
-        )
+    counts = constraining.passed(constraints, space, new, is_strict=True)
+    first = counts.min(initial=len(constraints))
+    if first == len(constraints):
+        return
+    broken = constraints[first]
+    advice = "it must judge each run by itself"
+    if broken.root is not None:
+        advice = "floats cannot work it out, so write it with fewer large terms"
+    raise ValueError(f"constraint {broken.label} refused runs that it had passed; {advice}")
 
 
-def _quality(space: Space, runs: Floats, placed: Placed) -> Quality:
+def _quality(space: Space, runs: Floats, placed: Placed, budget: Budget) -> Quality:
     leveled = {j: factor for j in space.varied if isinstance(factor := space[j], Levels)}
-    spreads = balance.spreads(list(leveled.values()), runs[:, list(leveled)])
-    repeats = len(runs) - 1 - int(balance.groups(runs[:, space.varied]).max())
+    even = {j: factor for j, factor in leveled.items() if not has_shares(factor)}
+    counting = budget.part(least=_LEAST_COUNTING_SECONDS)
+    spreads = balance.spreads(list(even.values()), runs[:, list(even)], counting)
+    repeats = len(runs) - len(np.unique(rows.keys(runs[:, space.varied])))
     return Quality(*spreads, repeats, placed.energy_ratio)
+
+
+def _unused_levels(factor: Levels, codes: Floats) -> list[Any]:
+    """The levels that have no run. Rare ones, and a long range's, are not expected to have one."""
+    if isinstance(factor.levels, range) and factor.count > 2 * len(codes):
+        return []
+    is_unused = np.bincount(codes.astype(np.intp), minlength=factor.count) == 0
+    if factor.shares is not None:
+        is_unused &= factor.shares * len(codes) >= 1
+    return factor.plain(np.flatnonzero(is_unused).astype(np.float64))
+
+
+def _notes_on_unused_levels(space: Space, runs: Floats) -> list[str]:
+    said = []
+    for j in space.varied:
+        factor = space[j]
+        if isinstance(factor, Levels) and (unused := _unused_levels(factor, runs[:, j])):
+            levels = listed("level", [checks.shown(level) for level in unused])
+            said.append(f"no run has the {levels} of {checks.shown(factor.name)}")
+    if len(said) <= _MOST_NOTES + 1:
+        return said
+    return [*said[:_MOST_NOTES], f"{len(said) - _MOST_NOTES} more factors have levels with no run"]
 
 
 def _picklable(space: Space) -> Space:
@@ -142,6 +167,7 @@ def _planned(
     placed = placing.place()
     _require_feasible(space, constraints, placed.new)
 
+    values = np.vstack([old.values, placed.new])
     varied = space.part(space.varied)
     spread = np.vstack([inside, placed.new])[:, space.varied]
     return Plan(
@@ -150,9 +176,9 @@ def _planned(
         fixed=len(old.rows),
         criterion=placing.criterion,
         discrepancy=placed.discrepancy,
-        quality=_quality(space, np.vstack([old.values, placed.new]), placed),
+        quality=_quality(space, values, placed, search.budget),
         origin=search.origin,
-        notes=(*said, *placed.notes),
+        notes=(*said, *placed.notes, *_notes_on_unused_levels(space, values)),
         _rows=_rows(space, old, placed.new),
         _headings=tuple(old.table.headings),
         _original=old.table.original,

@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import _core
 from .._base import checks, notes
+from .._base.rows import distinct
 from .._base.signals import keeping_the_best
 from .._evaluate.points import shape
 from .._files.design import Design
@@ -69,31 +70,6 @@ def _admit_candidates(count: int, s: int) -> None:
             "with 2^25 coordinates in all; take a sample of them first"
         )
     _core.require_memory(28.0 * count * s, "a copy of the candidates", "use fewer of them")
-
-
-def _keys(rows: NDArray[np.float64]) -> NDArray[np.uint64]:
-    """A hash of each row. Two rows that differ share one about once in 2^64 pairs."""
-    factors = np.random.PCG64(0).random_raw(rows.shape[1]) | np.uint64(1)
-    keys = np.empty(len(rows), np.uint64)
-    step = 1 + (1 << 15) // rows.shape[1]
-    for start in range(0, len(rows), step):
-        # Adding 0 takes the sign off a zero. The digits of round numbers all lie at the top.
-        bits = (rows[start : start + step] + 0.0).view(np.uint64)
-        bits ^= bits >> np.uint64(31)
-        bits *= factors
-        bits ^= bits >> np.uint64(29)
-        keys[start : start + step] = bits.sum(axis=1)
-    return keys
-
-
-def distinct(rows: NDArray[np.float64], order: NDArray[np.intp]) -> NDArray[np.bool_]:
-    """For the rows in that order: whether each is the first with its value."""
-    first_column = np.sort(rows[:, 0])
-    if (first_column[1:] > first_column[:-1]).all():
-        return np.ones(len(rows), bool)
-    is_first = np.zeros(len(rows), bool)
-    is_first[np.unique(_keys(rows)[order], return_index=True)[1]] = True
-    return is_first
 
 
 def _standardised(part: NDArray[np.float64], rows: NDArray[np.float64]) -> NDArray[np.float64]:

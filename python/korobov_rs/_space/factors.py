@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -21,14 +21,6 @@ if TYPE_CHECKING:
 Level: TypeAlias = bool | int | float | str
 
 LARGEST_INTEGER = 1 << 53
-
-
-class Envelope(NamedTuple):
-    """The value at u lies from `slope * u + least` to `slope * u + most`."""
-
-    slope: float
-    least: float
-    most: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +43,6 @@ class Real:
     def plain(self, values: Floats) -> list[Any]:
         return list(values.tolist())
 
-    def envelope(self) -> Envelope:
-        return Envelope(self.high - self.low, self.low, self.low)
-
 
 class Logarithmic(Real):
     def from_unit(self, unit: Floats) -> Floats:
@@ -63,9 +52,6 @@ class Logarithmic(Real):
     def to_unit(self, values: Floats) -> Floats:
         start, end = math.log(self.low), math.log(self.high)
         return np.clip((np.log(values) - start) / (end - start), 0.0, 1.0)
-
-    def envelope(self) -> Envelope:
-        return Envelope(0.0, self.low, self.high)
 
 
 def mapped(function: Callable[[Any], Any], values: Floats) -> Floats:
@@ -81,6 +67,10 @@ def mapped(function: Callable[[Any], Any], values: Floats) -> Floats:
 class Distribution(Real):
     quantile: Callable[[Any], Any]
     probability: Callable[[Any], Any] | None
+    # The quantile at 1 less its argument, which keeps the digits of the upper tail.
+    upper_quantile: Callable[[Any], Any] | None = None
+    # Whether it is discrete, with too many values to list as levels.
+    has_atoms: bool = False
 
     def from_unit(self, unit: Floats) -> Floats:
         inner = np.clip(unit, 2.0**-53, 1 - 2.0**-53)
@@ -98,9 +88,6 @@ class Distribution(Real):
             tried = unit + 2.0**-digit
             unit = np.where(self.from_unit(tried) <= values, tried, unit)
         return unit
-
-    def envelope(self) -> Envelope:
-        return Envelope(0.0, self.low, self.high)
 
 
 def as_array(values: Sequence[Any]) -> NDArray[Any]:
@@ -127,6 +114,8 @@ class Levels:
     is_ordered: bool
     # Whether it was given as one value. An old run may then have another.
     is_constant: bool = False
+    # The probability of each, for a discrete distribution. None is equal ones.
+    shares: Floats | None = None
 
     @property
     def count(self) -> int:
@@ -141,10 +130,18 @@ class Levels:
         return self.is_ordered and not self.is_boolean
 
     def from_unit(self, unit: Floats) -> Floats:
-        return np.clip(np.floor(unit * self.count), 0, self.count - 1)
+        if self.shares is None:
+            codes = np.floor(unit * self.count)
+        else:
+            codes = np.searchsorted(self.shares.cumsum(), unit, side="right").astype(np.float64)
+        return np.clip(codes, 0, self.count - 1)
 
     def to_unit(self, codes: Floats) -> Floats:
-        return (codes + 0.5) / self.count
+        """The middle of each level's share of the unit interval."""
+        if self.shares is None:
+            return (codes + 0.5) / self.count
+        middles = np.minimum(self.shares.cumsum() - self.shares / 2, 1.0)
+        return np.asarray(middles[codes.astype(np.intp)])
 
     @functools.cached_property
     def _array(self) -> NDArray[Any]:
@@ -157,19 +154,17 @@ class Levels:
         return np.asarray(self._array[indices])
 
     def plain(self, codes: Floats) -> list[Any]:
-        return [self.levels[code] for code in codes.astype(np.int64).tolist()]
-
-    def envelope(self) -> Envelope:
-        """That of ordered levels, which need not be evenly spaced."""
-        first, last = float(self.levels[0]), float(self.levels[-1])
-        step = (last - first) / (self.count - 1)
-        offsets = np.array([first])
-        if not isinstance(self.levels, range):
-            offsets = self._array.astype(np.float64) - step * np.arange(self.count)
-        return Envelope(step * self.count, offsets.min() - step, offsets.max())
+        if isinstance(self.levels, range):
+            return list(self.column(codes).tolist())
+        return list(np.array(self.levels, object)[codes.astype(np.intp)].tolist())
 
 
 Factor: TypeAlias = Real | Levels
+
+
+def has_shares(factor: Factor) -> bool:
+    """Whether it has levels that are not equally likely."""
+    return isinstance(factor, Levels) and factor.shares is not None
 
 
 def varies(factor: Factor) -> bool:

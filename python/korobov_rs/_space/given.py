@@ -11,13 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._base import checks
+from .distributions import of_distribution
 from .factors import (
     LARGEST_INTEGER,
-    Distribution,
     Levels,
     Logarithmic,
     Real,
-    mapped,
     mistake,
     varies,
 )
@@ -25,7 +24,7 @@ from .matching import spelling
 from .space import Space
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Sequence
 
     from .factors import Factor, Level
 
@@ -59,27 +58,6 @@ def _range(name: str, given: tuple[Any, ...]) -> Real:
 
 def _is_number(value: object) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
-
-
-def _end(quantile: Callable[[Any], Any], share: float, otherwise: float) -> float:
-    """An end of a distribution. Many quantile functions refuse 0 and 1."""
-    try:
-        (end,) = mapped(quantile, np.array([share]))
-    except (ValueError, ArithmeticError):
-        return otherwise
-    return float(end) if math.isfinite(end) else otherwise
-
-
-def _distribution(name: str, given: Any, quantile: Callable[[Any], Any]) -> Distribution:
-    try:
-        quantiles = mapped(quantile, np.array([0.001, 0.5, 0.999]))
-    except (TypeError, ValueError, AttributeError, ArithmeticError) as error:
-        raise mistake(name, f"its quantile function failed: {error}") from error
-    if not np.isfinite(quantiles).all() or (np.diff(quantiles) < 0).any():
-        raise mistake(name, f"its quantiles must be finite and rise, got {quantiles.tolist()}")
-    low, high = _end(quantile, 0.0, -math.inf), _end(quantile, 1.0, math.inf)
-    probability = getattr(given, "cdf", None)
-    return Distribution(name, low, high, quantile, probability if callable(probability) else None)
 
 
 def _level(name: str, given: Any) -> Level:
@@ -127,7 +105,7 @@ def _factor(name: Any, given: Any) -> Factor:
             f"a factor's name is a line of text with no space at its ends, got {checks.shown(name)}"
         )
     if callable(quantile := getattr(given, "ppf", None) or getattr(given, "icdf", None)):
-        return _distribution(name, given, quantile)
+        return of_distribution(name, given, quantile)
     if isinstance(given, tuple):
         return _range(name, given)
     if isinstance(given, range):

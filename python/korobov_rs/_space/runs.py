@@ -25,6 +25,10 @@ if TYPE_CHECKING:
 # An old run may lie outside today's ranges, but hardly by more than this factor.
 _SLACK = 10.0
 
+# A value such as 0.5 is exact more often than it is rounded, so its rounding is taken to be at most
+# this share of its range.
+_COARSEST = 0.005
+
 
 class Runs(NamedTuple):
     table: Table
@@ -109,10 +113,26 @@ def read(space: Space, table: Table) -> Runs:
     return runs
 
 
-def outside(space: Space, values: Floats) -> Iterator[tuple[NDArray[np.intp], str]]:
+def outside_the_ranges(space: Space, values: Floats) -> Iterator[tuple[NDArray[np.intp], str]]:
     """For each factor that some runs lie outside of: those runs, and its range in words."""
     for factor, column, low, high in zip(space, values.T, *space.limits, strict=True):
         is_inside = (low <= column) & (column <= high)
         what = "range" if isinstance(factor, Real) else "constant value"
         if not is_inside.all():
             yield np.flatnonzero(~is_inside), f"the {what} of {checks.shown(factor.name)}"
+
+
+def roundings_of(space: Space, values: Floats) -> Floats:
+    """Half a unit in the last digit of each real value, but no more than a share of its range."""
+    halves = np.zeros(values.shape)
+    for j, factor in enumerate(space):
+        if not isinstance(factor, Real) or not len(values):
+            continue
+        # Past this, a float has no digits after the point.
+        column = values[:, j].clip(-(2.0**53), 2.0**53)
+        # Further digits are within the tolerance of an equality.
+        for digits in range(9, -1, -1):
+            halves[np.round(column, digits) == column, j] = 0.5 * 10.0**-digits
+        least, most = factor.from_unit(np.array([0.0, 1.0]))
+        halves[:, j] = np.minimum(halves[:, j], _COARSEST * (most - least))
+    return halves

@@ -11,6 +11,7 @@ mod projections;
 mod search;
 mod states;
 mod text;
+mod walk;
 
 use pyo3::prelude::*;
 
@@ -27,11 +28,13 @@ mod _core {
     #[pymodule_export]
     use crate::projections::{Weighted, project, weigh};
     #[pymodule_export]
-    use crate::search::{Parameters, design, optimize, score, select, walk};
+    use crate::search::{Parameters, design, optimize, score, select};
     #[pymodule_export]
     use crate::states::{Cell, CountedBox, State};
     #[pymodule_export]
     use crate::text::{Parsed, format_csv, json_nesting, parse_numbers, parse_table, rows_at, sample_rows};
+    #[pymodule_export]
+    use crate::walk::Walk;
 
     #[pymodule_export]
     const MAX_DIMENSION: usize = korobov_core::discrepancy::MAX_DIMENSION;

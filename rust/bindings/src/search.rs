@@ -166,23 +166,3 @@ pub fn select(
         search::subset::Request { candidates, n, kept: given.kept, criterion: criterion(name)?, data, levels };
     run(py, options, watch, |budget, resources, watch| request.select(budget, resources, watch))
 }
-
-/// Uniform points in a polytope, row after row. See the core's `Walker`.
-#[pyfunction]
-pub fn walk<'py>(
-    py: Python<'py>,
-    start: PyReadonlyArray1<f64>,
-    slacks: PyReadonlyArray1<f64>,
-    directions: PyReadonlyArray2<f64>,
-    rates: PyReadonlyArray2<f64>,
-    count: usize,
-    seed: u64,
-) -> PyResult<Bound<'py, PyArray1<f64>>> {
-    let walker = search::Walker {
-        point: start.as_array().to_vec(),
-        slacks: slacks.as_array().to_vec(),
-        directions: directions.as_slice()?,
-        rates: rates.as_slice()?,
-    };
-    Ok(PyArray1::from_vec(py, py.detach(|| walker.walk(count, seed))))
-}

@@ -60,6 +60,11 @@ impl Run<'_> {
         if self.team.stopped() { 1.0 } else { spent.min(1.0) }
     }
 
+    /// Whether that part of the time is gone, or the search is stopped.
+    pub fn is_past(&self, part: f64) -> bool {
+        self.team.stopped() || self.elapsed() > part * self.budget.seconds
+    }
+
     /// Tells the caller of a set whose discrepancy seems to be `estimate`.
     pub fn report(&self, estimate: f32) {
         self.board.estimate.fetch_min(estimate.max(0.0).to_bits(), Relaxed);

@@ -12,10 +12,9 @@ mod score;
 pub mod subset;
 mod tuning;
 pub mod unions;
-mod walk;
+pub mod walk;
 
 pub use budget::{Budget, Progress};
 pub use criterion::Criterion;
 pub use latin::levels::Axis;
 pub use score::score;
-pub use walk::Walker;

@@ -347,7 +347,12 @@ pub fn evening_swaps(runs: usize, axes: usize) -> (f32, usize) {
     (swaps as f32, ((1 << 21) / swaps.max(1)).clamp(1, 16))
 }
 
-/// Their most part of the budget, and their first and last heat.
+/// Past so many pairs of axes, counting their levels may take this part of the time. Copying the counts takes
+/// as long again.
+pub const LEAST_PAIRS: usize = 2048;
+pub const COUNTING_SHARE: f64 = 0.3;
+
+/// The most part of the budget for evening out, and its first and last heat.
 pub const EVENING_SHARE: f32 = 0.6;
 pub const EVENING_HEAT: (f32, f32) = (2.0, 0.5);
 

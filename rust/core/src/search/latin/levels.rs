@@ -151,8 +151,10 @@ impl Tally {
         (tables + runs * (64 + 12 * axes.len())) as f64
     }
 
-    pub fn new(axes: &[Axis], has_real_axes: bool) -> Self {
-        let pairs: Vec<Pair> = counted(axes).map(|pair| Pair::new(axes, pair)).collect();
+    /// Of very many pairs of axes, those that are left once it `is_late` are not evened out.
+    pub fn new(axes: &[Axis], has_real_axes: bool, is_late: impl Fn() -> bool) -> Self {
+        let in_time = counted(axes).enumerate().take_while(|&(index, _)| index < tuning::LEAST_PAIRS || !is_late());
+        let pairs: Vec<Pair> = in_time.map(|(_, pair)| Pair::new(axes, pair)).collect();
         let mut pairs_of = vec![Vec::new(); axes.len()];
         for (index, pair) in pairs.iter().enumerate() {
             pair.axes.iter().for_each(|&axis| pairs_of[axis].push(index));
@@ -263,14 +265,14 @@ mod tests {
             let codes = (0..40).map(|_| rng.u32(..levels)).collect();
             Axis { positions: vec![0.5; levels as usize], codes, is_ordered: true, is_frozen: false }
         };
-        let mut tally = Tally::new(&[axis(2), axis(3), axis(7)], false);
+        let mut tally = Tally::new(&[axis(2), axis(3), axis(7)], false, || false);
         for _ in 0..2000 {
             let axis = rng.usize(..3);
             let runs = [rng.usize(..40), rng.usize(..40)];
             let before = tally.imbalance;
             let change = tally.change(axis, runs).unwrap_or_default();
             tally.swap(axis, runs);
-            let fresh = Tally::new(&tally.axes, false).imbalance;
+            let fresh = Tally::new(&tally.axes, false, || false).imbalance;
             assert!(tally.imbalance == fresh);
             assert_eq!((change.repeats, change.pairs), (fresh.repeats - before.repeats, fresh.pairs - before.pairs));
         }

@@ -90,7 +90,8 @@ impl Task<'_> {
         } else {
             start::lattice(n - given, real_axes, &mut run.rng, &run.team)
         };
-        let levels = Tally::new(self.levels, real_axes > 0).evened_out(n - given, run);
+        let levels = Tally::new(self.levels, real_axes > 0, || run.is_past(tuning::COUNTING_SHARE));
+        let levels = levels.evened_out(n - given, run);
         Hypercube::new(n, self.fixed, &columns, levels)
     }
 }

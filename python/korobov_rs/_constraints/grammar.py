@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 import re
+from decimal import Decimal
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
-
-import numpy as np
 
 from .._base import checks
 from .._space.factors import Levels
 from .._space.matching import Matcher
 from .._tables.names import nearest
+from .._tables.table import typed
 from . import tree
+from .rational import decimal
 from .tree import Node
 
 if TYPE_CHECKING:
@@ -48,6 +50,14 @@ def _tokens(text: str) -> Iterator[_Token]:
     for match in _TOKEN.finditer(text):
         yield _Token(match.lastgroup or "other", match[0], match.start() + 1)
     yield _Token("end", "", len(text) + 1)
+
+
+def _literal(text: str) -> Fraction | float:
+    """One that is past the range of floats is not worked out, as its exponent may be huge."""
+    nearest = float(text)
+    if nearest == 0 or math.isinf(nearest):
+        return nearest or Fraction(0)
+    return Fraction(Decimal(text))
 
 
 class _Parser:
@@ -114,10 +124,9 @@ class _Parser:
         node = Node(kind, operands[0].position, tuple(map(self._number, operands)), value)
         if any(operand.kind != "number" for operand in node.operands):
             return node
-        with np.errstate(all="ignore"):
-            return self._finite(float(tree.value(node, {})), node.position)
+        return self._finite(tree.constant(node), node.position)
 
-    def _finite(self, number: float, position: int) -> Node:
+    def _finite(self, number: Fraction | float, position: int) -> Node:
         if not math.isfinite(number):
             raise self._error(position, "this is not a finite number")
         return Node("number", position, (), number)
@@ -172,15 +181,16 @@ class _Parser:
         name = checks.shown(factor.name)
         if node.kind not in ("number", "text", "unknown"):
             raise self._error(node.position, f"{name} is text, and must be compared with a level")
-        number = node.value if node.kind == "number" else math.nan
-        code = Matcher(factor).exact(node.value, number)
+        is_number = node.kind == "number"
+        written = typed(None, float(node.value)) if is_number else node.value
+        code = Matcher(factor).exact(written, float(node.value) if is_number else math.nan)
         if code is not None:
             return factor.levels[code]
         if factor.is_constant:
-            return node.value
+            return written
         raise self._error(
             node.position,
-            f"{checks.shown(node.value)} is no level of {name}, which has "
+            f"{checks.shown(written)} is no level of {name}, which has "
             f"{checks.shown(list(factor.levels))}",
         )
 
@@ -201,7 +211,7 @@ class _Parser:
 
     def _signed(self) -> Node:
         if sign := self._take("+", "-"):
-            zero = Node("number", sign.position, (), 0.0)
+            zero = Node("number", sign.position, (), Fraction(0))
             return self._arithmetic("sum", (zero, self._nested(self._signed)), (sign.text,))
         base = self._atom()
         if not self._take("**"):
@@ -224,7 +234,7 @@ class _Parser:
             raise self._unexpected("a name or a number")
         self._ahead.pop()
         if kind == "number":
-            return self._finite(float(text), position)
+            return self._finite(_literal(text), position)
         if kind == "text":
             return Node("text", position, (), text[1:-1])
         if kind == "word" and self._take("("):
@@ -234,12 +244,14 @@ class _Parser:
     def _named(self, name: str, position: int) -> Node:
         factor = self._factors.get(name)
         if factor is None and name.lower() in _TRUTHS:
-            return Node("number", position, (), float(_TRUTHS[name.lower()]))
+            return Node("number", position, (), Fraction(_TRUTHS[name.lower()]))
         if factor is None:
             # It may yet be a level.
             return Node("unknown", position, (), name)
         if isinstance(factor, Levels) and factor.count == 1 and factor.is_numeric:
-            return Node("number", position, (), float(factor.levels[0]))
+            (level,) = factor.levels
+            assert not isinstance(level, str)
+            return Node("number", position, (), level if tree.is_rounded(level) else decimal(level))
         return Node("factor", position, (), factor)
 
     def _call(self, name: str, position: int) -> Node:
@@ -249,7 +261,7 @@ class _Parser:
         operands = [self._nested(self._either)]
         while self._take(","):
             operands.append(self._nested(self._either))
-        takes_several = tree.FUNCTIONS[name].nin == 2
+        takes_several = name in ("min", "max")
         if takes_several != (len(operands) > 1):
             wanted = "two or more values" if takes_several else "one value"
             raise self._error(position, f"{name} takes {wanted}")
