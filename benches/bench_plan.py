@@ -47,3 +47,22 @@ def test_35_runs_beside_random_feasible_ones(kind, best, note):
     distance = 2 * cdist(points, region).mean() - cdist(points, points).mean() - apart
     # That of n random runs is, on average, the mean distance of two over n.
     note(ratio=float(distance / (apart / 35)))
+
+
+NAMES = [f"x{j}" for j in range(256)]
+LARGE = {
+    "levels": lambda limit: kr.plan(dict.fromkeys(NAMES, range(3)), 4096, time_limit=limit),
+    "mixture": lambda limit: kr.plan(
+        dict.fromkeys(NAMES, (0, 1)), 100, constraints="+".join(NAMES) + "==1", time_limit=limit
+    ),
+    "assess": lambda limit: kr.assess(
+        np.random.default_rng(0).random((10, 4096)), time_limit=limit
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", LARGE)
+def test_the_largest_requests_beside_their_limit(kind, best, note):
+    limit = 0.5
+    _, seconds = best(lambda: LARGE[kind](limit), rounds=3)
+    note(over_the_limit=seconds / limit)

@@ -1,5 +1,7 @@
+import itertools
 import json
 import math
+import re
 from fractions import Fraction
 from pathlib import Path
 
@@ -9,6 +11,7 @@ import oracles
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from scipy.linalg import hadamard
 from scipy.spatial.distance import pdist
 from scipy.stats import qmc
 
@@ -179,3 +182,87 @@ def test_the_picture_has_each_pair_and_the_points_of_the_worst():
         assert values[second, first] == pytest.approx(float(truth))
     second, first = np.unravel_index(values.argmax(), values.shape)
     assert (ax.child_axes[-1].collections[0].get_offsets() == points[:, [first, second]]).all()
+
+
+def factorial(levels, count):
+    return np.array(list(itertools.product(levels, repeat=count)), float)
+
+
+def box_behnken(count):
+    runs = [np.zeros(count)] * 3
+    for pair in itertools.combinations(range(count), 2):
+        for signs in factorial([-1, 1], 2):
+            runs.append(np.zeros(count))
+            runs[-1][list(pair)] = signs
+    return np.array(runs)
+
+
+def central_composite(count, alpha):
+    star = alpha * np.eye(count)
+    return np.vstack([factorial([-1, 1], count), star, -star, np.zeros((2, count))])
+
+
+def orthogonal_array(prime):
+    a, b = factorial(range(prime), 2).T
+    return np.column_stack([b, *((a + k * b) % prime for k in range(prime))])
+
+
+CLASSICAL = {
+    "2^2 and a centre": np.vstack([factorial([-1, 1], 2), np.zeros(2)]),
+    "2^3 and a centre": np.vstack([factorial([-1, 1], 3), np.zeros(3)]),
+    "2^4 and centres": np.vstack([factorial([-1, 1], 4), np.zeros((9, 4))]),
+    "2^(7-4)": hadamard(8)[:, 1:],
+    "2^(15-11) and a centre": np.vstack([hadamard(16)[:, 1:], np.zeros(15)]),
+    "3^3": factorial(range(3), 3),
+    **{f"Box-Behnken {count}": box_behnken(count) for count in (3, 4, 5)},
+    **{f"composite {k}, {a}": central_composite(k, a) for k in (2, 3) for a in (1, 1.682, 2)},
+    **{f"orthogonal array {prime}": orthogonal_array(prime) for prime in (3, 5, 7)},
+}
+
+
+@pytest.mark.parametrize("runs", CLASSICAL.values(), ids=CLASSICAL)
+@pytest.mark.parametrize("margin", [0, 0.01, 1])
+def test_a_classical_design_is_blamed_for_nothing(runs, margin):
+    quick = {"bounds": (runs.min() - margin, runs.max() + margin), "time_limit": 0.01}
+    findings = said(runs, **quick)
+    assert "only a few levels" in findings
+    assert not re.search("cop(y|ies)|worse|unevenly|constant", findings)
+    assert "copy of 'x1'" in said(np.column_stack([runs, runs[:, 0]]), **quick)
+
+
+@pytest.mark.parametrize("n", [3, 15, 200])
+@pytest.mark.parametrize("value", [0, 0.5, 1])
+def test_a_constant_column_is_named(n, value):
+    points = np.random.default_rng(0).random((n, 3))
+    points[:, 1] = value
+    findings = said(points)
+    assert "Column 'x2' is constant." in findings
+    assert findings.count("'x2'") == 1
+
+
+MIXTURE = "a=0:1 b=0:1 c=0:1 heat=300:400"
+
+
+@pytest.mark.parametrize("digits", [3, 17])
+def test_a_mixture_is_noticed_and_can_be_declared(korobov, digits):
+    korobov(f"plan -n 20 {MIXTURE} --constraint a+b+c==1 --iterations 3 --seed 1 -o runs.csv")
+    frame = pd.read_csv("runs.csv").round(digits)
+    frame.to_csv("runs.csv", index=False)
+    Path("factors.txt").write_text(MIXTURE.replace(" ", "\n"))
+    for units in ("--bounds-from-data", "--upper 1,1,1,400", "--factors factors.txt"):
+        line = f"assess runs.csv {units} --time-limit 0.1 --json"
+        noticed = " ".join(korobov(line).json["findings"])
+        assert "Columns 'a', 'b' and 'c' have a constant sum" in noticed
+        assert "worse" not in noticed
+        declared = korobov(f"{line} --constraint a+b+c==1")
+        assert (declared.json["discrepancy"], declared.json["n"]) == (None, 20)
+        assert "outside" not in declared.out + declared.err
+    frame.loc[4, "a"] = 1
+    breach = "It has run 5 outside constraint 'a + b + c == 1'."
+    assert breach in said(frame[["a", "b", "c"]], constraints="a + b + c == 1")
+
+
+def test_random_columns_have_no_constant_sum():
+    rng = np.random.default_rng(0)
+    sizes = [(s + extra, s) for s in (2, 3, 10, 40) for extra in (1, 3, 4, 10) for _ in range(4)]
+    assert not any("sum" in said(rng.random(size), time_limit=0.001) for size in sizes)

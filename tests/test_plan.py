@@ -150,6 +150,8 @@ def test_it_is_a_table_of_plain_values():
         (["a", None], "got None"),
         ([1, np.nan], "got nan"),
         ({1, 2}, "expected a tuple"),
+        (stats.norm([0, 100, 200]), "3 distributions in one; .* norm"),
+        (stats.poisson([1, 2]), "2 distributions in one"),
         (stats.gamma, "quantile function failed"),
         (stats.norm(0, -1), "finite and rise"),
     ],
@@ -204,7 +206,14 @@ def test_the_command_line_spells_every_kind_of_factor(korobov):
     [
         *("x=0:1", "h=4:3", "h=0:1:log", "h=5..1", "h=", "h=1:b", "h=gamma:1:2", "h=300-400"),
         *("h=0.5..2", "h=normal:0:0", "h=normal:1", "h=triangular:0:5:1", "h=a,,b", "h=[1,2]"),
-        "h=lognormal:900:1",
+        *(
+            "h=lognormal:900:1",
+            "h=0:1:0",
+            "h=0:1:2",
+            "h=1..7:0",
+            "h=0:1:1e-9",
+            "h=0:1:1e-999999999",
+        ),
     ],
 )
 def test_a_mistyped_factor_gets_one_line(korobov, word):
@@ -218,3 +227,32 @@ def test_the_picture_is_drawn(korobov, tmp_path, factors):
     assert korobov(f"plan -n 9 {factors} --iterations 1 --plot pairs.svg").status == 0
     picture = (tmp_path / "pairs.svg").read_text()
     assert all(f"<!-- {word[0]} -->" in picture for word in factors.split())
+
+
+@pytest.mark.parametrize(
+    ("text", "spelling"),
+    [
+        ("1e-3-1e-1", "1e-3:1e-1 for a range"),
+        ("-5 to 5", "-5:5 for a range"),
+        ("1 2 3", "1,2,3 for levels"),
+        ("1;2;3", "1,2,3 for levels"),
+    ],
+)
+def test_numbers_in_another_spelling_are_no_text_unless_quoted(korobov, text, spelling):
+    line = ["plan", "-n", "2", "a=0:1", "--iterations", "1", "--json"]
+    assert re.search(f"factor 'x': .*; write {spelling}", korobov([*line, f"x={text}"]).err)
+    assert korobov([*line, f'x="{text}"']).json["runs"][0]["x"] == text
+
+
+@pytest.mark.parametrize(
+    ("text", "levels"),
+    [
+        ("0:1:0.1", [tenths / 10 for tenths in range(11)]),
+        ("-0.3:0.4:0.25", [-0.3, -0.05, 0.2]),
+        ("1..7:2", [1, 3, 5, 7]),
+        ("0:11:5", [0, 5, 10]),
+    ],
+)
+def test_levels_may_be_given_by_a_step(korobov, text, levels):
+    runs = korobov(f"plan -n {len(levels)} x={text} --iterations 1 --json").json["runs"]
+    assert repr(sorted(run["x"] for run in runs)) == repr(levels)

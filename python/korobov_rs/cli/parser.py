@@ -225,6 +225,16 @@ def _outputs(parser: argparse.ArgumentParser, save: bool) -> None:
         )
 
 
+def _constraints(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--constraint",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help='such as "a + b + c == 1"; it may be repeated',
+    )
+
+
 def _planning(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
@@ -232,20 +242,15 @@ def _planning(parser: argparse.ArgumentParser) -> None:
         nargs="*",
         metavar="FACTOR",
         help="such as heat=300:400, rate=1e-5:0.1:log, layers=1..8, solver=cg,gmres, g=9.81, "
-        "x=uniform:0:1, x=normal:MEAN:SD, x=lognormal:MU:SIGMA or x=triangular:LOW:MODE:HIGH",
+        "levels in steps as in x=0:1:0.1 or x=1..7:2, x=uniform:0:1, x=normal:MEAN:SD, "
+        "x=lognormal:MU:SIGMA or x=triangular:LOW:MODE:HIGH",
     )
     add("--factors", metavar="FILE", help="a file with a factor on each line")
     size = parser.add_mutually_exclusive_group(required=True).add_argument
     size("-n", type=int, help="the number of runs, with the fixed ones")
     size("--add", type=int, help="or the number of new ones")
     add("--fixed", metavar="FILE", help="a table or workbook of runs, which are kept as typed")
-    add(
-        "--constraint",
-        action="append",
-        default=[],
-        metavar="TEXT",
-        help='such as "a + b + c == 1"; it may be repeated',
-    )
+    _constraints(parser)
     add("--criterion", choices=_CRITERIA, default="balanced", help="default: balanced")
     _layout(parser)
     _designing(parser, ".xlsx", "draw each pair of factors")
@@ -306,6 +311,7 @@ def build() -> argparse.ArgumentParser:
     assess.add_argument(
         "--factors", metavar="FILE", help="the runs are of a plan with these factors, one a line"
     )
+    _constraints(assess)
     assess.add_argument("--seed", type=_seed, help="for the sets that it is compared with")
     seconds = _default(kr.assess, "time_limit")
     _running(assess, f"for all of it (default: {seconds:g})", scheduler=False)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
+import os
 import sys
 from typing import TYPE_CHECKING
 
@@ -14,6 +16,7 @@ from .report import Report
 
 if TYPE_CHECKING:
     from argparse import Namespace
+    from collections.abc import Iterator
 
 
 def _file_of_runs(arguments: Namespace, path: str) -> kr.File:
@@ -35,6 +38,19 @@ def _report(runs: kr.Plan) -> Report:
     return report
 
 
+@contextlib.contextmanager
+def _printing_to_standard_error() -> Iterator[None]:
+    """SciPy's solver may print a line of its own, which must not get among the runs."""
+    kept = os.dup(1)
+    try:
+        with contextlib.suppress(OSError):
+            os.dup2(2, 1)
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
 def plan(arguments: Namespace) -> None:
     shared.require_outputs(arguments.plot, arguments.output, is_table=True)
     if atomic.kind_of(arguments.output or "") not in ("csv", "xlsx"):
@@ -51,7 +67,8 @@ def plan(arguments: Namespace) -> None:
         constraints=arguments.constraint,
         **shared.options(arguments, "n", "add", "criterion"),
     )
-    runs = shared.search(arguments, find)
+    with _printing_to_standard_error():
+        runs = shared.search(arguments, find)
 
     def write(path: str) -> None:
         if path == "-":
@@ -75,6 +92,6 @@ def assess(arguments: Namespace) -> None:
         file = _file_of_runs(arguments, arguments.file)
         options["factors"] = spelling.factors_of(spelling.words_in(arguments.factors))
         options["columns"] = arguments.columns
-    report = kr.assess(file, rng=arguments.seed, **options)
+    report = kr.assess(file, constraints=arguments.constraint, rng=arguments.seed, **options)
     sys.stdout.write(report.to_json() if arguments.json else f"{report}\n")
     pictures.draw_assessment(arguments.plot, report)

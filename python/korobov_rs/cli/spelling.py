@@ -5,6 +5,8 @@ from __future__ import annotations
 import csv
 import math
 import re
+from decimal import Decimal
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from .._base import checks, document, source
@@ -16,13 +18,16 @@ if TYPE_CHECKING:
 
 _WHOLE = re.compile(r"[-+]?(?:0|[1-9][0-9]{0,30})")
 _REAL = re.compile(r"[-+]?(?:(?:0|[1-9][0-9]*)(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
-_INTEGERS = re.compile(r"([-+]?[0-9]{1,30})\s*\.\.\s*([-+]?[0-9]{1,30})")
+_INTEGERS = re.compile(r"([-+]?[0-9]{1,30})\s*\.\.\s*([-+]?[0-9]{1,30})(?:\s*:\s*([0-9]{1,30}))?")
 # Text that was most likely meant as a range or a distribution.
 _MISTYPED = re.compile(r".*(?::|\.\.).*|[0-9.]+ ?- ?[0-9.]+|[(\[].*|.*[)\]]")
+_DASHED = re.compile(rf"({_REAL.pattern})\s*(?:[-\u2013~]|to)\s*({_REAL.pattern})")
+_SEPARATED = re.compile(r"\s*[;|]\s*|\s+")
+_MOST_STEPS = 1 << 16
 _LARGEST_EXPONENT = 700
 _FORMS = (
-    "write 0:1, 1e-5:0.1:log, 1..8, a,b,c, uniform:LOW:HIGH, normal:MEAN:SD, lognormal:MU:SIGMA, "
-    'triangular:LOW:MODE:HIGH or a constant, and put other text in "quotes"'
+    "0:1, 1e-5:0.1:log, 0:1:0.1, 1..8, 1..7:2, a,b,c, uniform:LOW:HIGH, normal:MEAN:SD, "
+    "lognormal:MU:SIGMA, triangular:LOW:MODE:HIGH or a constant"
 )
 
 
@@ -57,11 +62,40 @@ def _distribution(name: str, kind: str, parameters: list[float]) -> Any:
     return None
 
 
+def _stepped(name: str, words: list[str]) -> Any:
+    """The levels from a lower bound up to an upper one. Each is the decimal that it should be."""
+    if not all(abs(Decimal(word).adjusted()) < 300 for word in words):
+        raise _mistake(name, "its bounds and its step must lie between 1e-300 and 1e300 in size")
+    low, high, step = (Fraction(Decimal(word)) for word in words)
+    if not 0 < step <= high - low:
+        raise _mistake(name, "LOW:HIGH:STEP needs a step above 0 that fits between its bounds")
+    if all(map(_WHOLE.fullmatch, words)):
+        return range(int(low), int(high) + 1, int(step))
+    count = (high - low) // step + 1
+    if count > _MOST_STEPS:
+        raise _mistake(name, f"its step gives more than {_MOST_STEPS} levels; leave the step out")
+    return [float(low + i * step) for i in range(count)]
+
+
+def _intended(word: str) -> str | None:
+    """How to write what a word was most likely meant as, unless it is plain text."""
+    if _REAL.fullmatch(word):
+        return None
+    if ends := _DASHED.fullmatch(word):
+        return f"{ends[1]}:{ends[2]} for a range"
+    parts = _SEPARATED.split(word.strip(";|"))
+    if len(parts) > 1 and all(map(_REAL.fullmatch, parts)):
+        return f"{','.join(parts[:8])}{',...' * (len(parts) > 8)} for levels"
+    return _FORMS if _MISTYPED.fullmatch(word) else None
+
+
 def _with_colons(name: str, text: str) -> Any:
     """A range or a distribution, if the text is one."""
     first, *rest = parts = [part.strip() for part in text.split(":")]
     if rest and all(map(_REAL.fullmatch, rest)) and not _REAL.fullmatch(first):
         return _distribution(name, first.lower(), list(map(float, rest)))
+    if len(parts) == 3 and all(map(_REAL.fullmatch, parts)):
+        return _stepped(name, parts)
     if rest and all(map(_REAL.fullmatch, parts[:2])) and parts[2:] in ([], ["log"]):
         return float(parts[0]), float(parts[1]), *parts[2:]
     return None
@@ -71,8 +105,9 @@ def _level(name: str, word: str, whole: str) -> bool | int | float | str:
     """One word of the `whole` list."""
     if f'"{word}"' in whole:
         return word
-    if _MISTYPED.fullmatch(word):
-        raise _mistake(name, f"cannot read {checks.shown(whole)}; {_FORMS}")
+    if (intended := _intended(word)) is not None:
+        advice = f'write {intended}, and put text in "quotes"'
+        raise _mistake(name, f"cannot read {checks.shown(whole)}; {advice}")
     if word.lower() in ("true", "false"):
         return word.lower() == "true"
     if _WHOLE.fullmatch(word):
@@ -85,7 +120,7 @@ def _factor(name: str, text: str) -> Any:
         first, last = int(ends[1]), int(ends[2])
         if first > last:
             raise _mistake(name, f"its lower bound, {first}, must be below its upper, {last}")
-        return range(first, last + 1)
+        return range(first, last + 1) if ends[3] is None else _stepped(name, list(ends.groups()))
     if (real := _with_colons(name, text)) is not None:
         return real
     try:
