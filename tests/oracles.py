@@ -137,3 +137,17 @@ def python(code, *arguments, **options):
     )
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def t_value(points, m):
+    """By counting the points in every dyadic box."""
+    n, s = points.shape
+
+    def is_even(digits):
+        boxes = np.ravel_multi_index(
+            (points * 2.0 ** np.array(digits)).astype(int).T, 2 ** np.array(digits)
+        )
+        return np.bincount(boxes).max() == n >> sum(digits)
+
+    shapes = [digits for digits in itertools.product(range(m + 1), repeat=s) if sum(digits) <= m]
+    return m + 1 - min((sum(digits) for digits in shapes if not is_even(digits)), default=m + 1)

@@ -9,17 +9,19 @@ import korobov_rs as kr
 import numpy as np
 import pandas as pd
 import pytest
-from korobov_rs.qmc import KorobovEngine
+from korobov_rs.qmc import DigitalEngine, KorobovEngine
 from matplotlib.figure import Figure
 
 POINTS = [[0.25, 0.5], [0.5, 0.75], [0.75, 0.25]]
 UNION = kr.theorem2(1, 2, rng=0)
 SETS = UNION.points().reshape(2, 2, 2)
+NET = kr.polynomial_lattice(2, 2)
 HOMES = [kr, kr.gf2, kr.lddata, kr.plot, kr.theory, kr.walsh]
 FUNCTIONS = [getattr(home, name) for home in HOMES for name in home.__all__]
 CALLS = [
     *dict.fromkeys(filter(inspect.isfunction, FUNCTIONS)),
-    *(kr.KorobovUnion, KorobovEngine, UNION.points, UNION.integers, UNION.save),
+    *(kr.KorobovUnion, KorobovEngine, DigitalEngine, UNION.points, UNION.integers, UNION.save),
+    *(NET.merit, NET.t_value, NET.save),
 ]
 
 # Sound values, by the name of the argument, or of the function and the argument.
@@ -40,6 +42,7 @@ SOUND = {
     "plan.factors": {"a": (0, 1)},
     "path": "net.txt",
     **dict.fromkeys(["load.path", "verify.path"], "union.json"),
+    "net": NET,
     "runs": kr.plan({"a": (0, 1)}, 2, iterations=1),
     "found": kr.study(1, 1, draws=1, rng=0),
 }

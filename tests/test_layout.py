@@ -23,10 +23,11 @@ PYTHON_LAYERS = [
     "_tables",
     "_xlsx",
     "_evaluate",
-    "_unions gf2 lddata theory walsh",
+    "_nets lddata",
+    "_unions gf2 theory walsh",
     "_base _core _moved",
 ]
-RUST_LAYERS = ["lib", "brute_force", "search projections", "discrepancy", "unions", "base"]
+RUST_LAYERS = ["lib", "brute_force", "search projections", "discrepancy nets", "unions", "base"]
 
 
 def home(path, suffix, package):
@@ -80,7 +81,7 @@ def test_the_command_line_uses_public_names_alone(file):
     """Beside those it has only the plumbing of `_base`, which knows no points."""
     assert {home.parent.name for home in python_imports(file)} <= {"cli", "_base"}
     text = file.read_text(encoding="utf-8")
-    assert "from korobov_rs" not in text
+    assert not re.search(r"from korobov_rs(?!\.qmc import [A-Z])", text)
     assert "import korobov_rs." not in text
     for node in ast.walk(ast.parse(text)):
         if not isinstance(node, ast.Attribute):

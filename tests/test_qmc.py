@@ -1,7 +1,9 @@
 import korobov_rs as kr
 import numpy as np
+import oracles
 import pytest
-from korobov_rs.qmc import KorobovEngine
+import qmcpy
+from korobov_rs.qmc import DigitalEngine, KorobovEngine
 from scipy import integrate, stats
 from scipy.stats import qmc
 
@@ -91,3 +93,75 @@ def test_the_arguments_that_all_engines_take():
     for bad in ({"optimization": "toto"}, {"order": "gray"}):
         with pytest.raises(ValueError, match=next(iter(bad))):
             draw(**bad)
+
+
+def worst_pair(points):
+    return next(iter(kr.projections(points, 2).values())).value
+
+
+@pytest.mark.parametrize(
+    ("d", "seeds", "measure"),
+    [(2, range(300, 500), lambda x: kr.star_discrepancy(x).value), (32, range(40), worst_pair)],
+)
+def test_the_worst_prefix_over_seeds_is_no_worse_than_uniform_points(d, seeds, measure):
+    drawn = [KorobovEngine(d, rng=seed).random(1024) for seed in seeds]
+    uniform = np.random.default_rng(0).random((len(drawn), 1024, d))
+    for n in (16, 100, 256, 1024):
+        assert max(measure(x[:n]) for x in drawn) <= max(measure(x[:n]) for x in uniform)
+
+
+RULE = kr.polynomial_lattice(12, 4)
+
+
+def test_a_digital_engine_walks_through_its_net():
+    plain = DigitalEngine(4, net=RULE, scramble=False).random_base2(12)
+    assert sorted(plain.tolist()) == sorted(RULE.points().tolist())
+    engine = DigitalEngine(3, net=RULE, rng=1)
+    points = np.vstack([engine.random(n) for n in (1, 0, 20, 4075)])
+    assert np.array_equal(engine.reset().fast_forward(7).random(40), points[7:47])
+    assert np.array_equal(DigitalEngine(3, net=RULE, seed=1).random(9), points[:9])
+    assert not np.array_equal(DigitalEngine(3, net=RULE, rng=2).random(9), points[:9])
+    assert oracles.t_value(points, 12) == RULE.t_value([0, 1, 2])
+    with pytest.raises(ValueError, match="would not make a power of two"):
+        engine.random_base2(3)
+    with pytest.raises(ValueError, match=r"2\^12 points, and 47 are used.*m = 13"):
+        engine.random(4096)
+    with pytest.raises(ValueError, match="d, for a net of 4 dimensions"):
+        DigitalEngine(5, net=RULE)
+
+
+def test_each_scrambled_point_is_uniform_and_quadrature_is_unbiased():
+    small = kr.polynomial_lattice(2, 2)
+    draws = np.array([DigitalEngine(2, net=small, rng=seed).random(3) for seed in range(1000)])
+    for column in (*draws.reshape(1000, -1).T, (draws[:, 1, 0] + draws[:, 1, 1]) % 1):
+        assert stats.kstest(column, "uniform").pvalue > 1e-3
+    engine = DigitalEngine(4, net=RULE, rng=1)
+    area = integrate.qmc_quad(lambda x: np.exp(x.sum(axis=0)), [0] * 4, [1] * 4, qrng=engine)
+    assert abs(area.integral - (np.e - 1) ** 4) < 4 * area.standard_error < 0.03
+
+
+@pytest.mark.parametrize("method", ["cbc", "korobov"])
+def test_every_prefix_of_a_lattice_is_about_as_good_as_sobol_points(method):
+    points = DigitalEngine(4, net=kr.polynomial_lattice(13, 4, method=method), rng=1).random(4096)
+    for k in range(2, 13):
+        ours, theirs = qmc.discrepancy(points[: 2**k]), qmc.discrepancy(oracles.sobol(2**k, 4))
+        assert ours < 2**2 * theirs
+
+
+def test_a_sequence_keeps_its_own_order():
+    sobol = qmc.Sobol(3, scramble=False).random(64)
+    # SciPy's points come in Gray code order, so point 2^(c + 1) - 1 is column c.
+    columns = (64 * sobol[2 ** np.arange(1, 7) - 1].T).astype(np.uint64)
+    net = kr.DigitalNet(3, 6, 6, columns)
+    assert np.array_equal(DigitalEngine(3, net=net, scramble=False).random(64), net.points())
+
+
+@pytest.mark.parametrize("rule", ["CubQMCNetG", "CubQMCRepStudentT"])
+def test_the_stopping_rules_of_qmcpy_reach_the_truth(rule, tmp_path):
+    kr.lddata.write_dnet(tmp_path / "net.txt", 16, 2, 40503)
+    replications = None if rule == "CubQMCNetG" else 16
+    for net in (kr.load(tmp_path / "net.txt"), kr.polynomial_lattice(16, 2)):
+        measure = qmcpy.Uniform(net.to_qmcpy(seed=2, replications=replications))
+        integrand = qmcpy.CustomFun(measure, lambda x: x[..., 0] * np.exp(x[..., 1]))
+        stopping = getattr(qmcpy, rule)(integrand, abs_tol=1e-3, n_limit=2**16)
+        assert stopping.integrate()[0] == pytest.approx((np.e - 1) / 2, abs=1e-3)

@@ -1,4 +1,4 @@
-"""The promises that every search makes. A new search gets a line in SEARCHES or PLANS."""
+"""The promises that every search makes. A new search gets a line in SEARCHES, PLANS or LATTICES."""
 
 import math
 import pickle
@@ -34,18 +34,26 @@ PLANS = {
         "kr.plan(dict(a=(0, 1), b=range(5), c=(0, 1)), 20, constraints='a+b<4.5', **options)"
     ),
 }
+# These use the seed only for want of time, and end by themselves. `m` is large where they must not.
+LATTICES = {
+    "cbc": "kr.polynomial_lattice(m, 60, **options)",
+    "korobov": "kr.polynomial_lattice(m, 60, method='korobov', **options)",
+    "star": "kr.polynomial_lattice(min(m, 12), m // 2, method='star', **options)",
+}
+of_lattices = pytest.mark.parametrize("call", LATTICES, indirect=True)
+of_random_searches = pytest.mark.parametrize("call", SEARCHES | PLANS, indirect=True)
 of_point_sets = pytest.mark.parametrize("call", SEARCHES, indirect=True)
 of_plans = pytest.mark.parametrize("call", PLANS, indirect=True)
 
 
-@pytest.fixture(params=SEARCHES | PLANS)
+@pytest.fixture(params=SEARCHES | PLANS | LATTICES)
 def call(request):
-    return (SEARCHES | PLANS)[request.param]
+    return (SEARCHES | PLANS | LATTICES)[request.param]
 
 
 @pytest.fixture
 def search(call):
-    return lambda **options: eval(call, {"kr": kr, "np": np, "options": options})
+    return lambda **options: eval(call, {"kr": kr, "np": np, "m": 7, "options": options})
 
 
 def points_of(found):
@@ -54,12 +62,30 @@ def points_of(found):
     return np.asarray(getattr(found, "union", found))
 
 
+@of_random_searches
 def test_a_seed_and_iterations_give_one_result(search):
     first, *others = (search(iterations=1, rng=2, workers=w) for w in (1, 2, 2, 3, 4))
     assert all(other == first for other in others)
     assert hash(others[0]) == hash(first)
     assert search(iterations=1, rng=np.random.default_rng(2)) == first
     assert not np.array_equal(points_of(search(iterations=1, rng=3)), points_of(first))
+
+
+@of_lattices
+def test_a_lattice_does_not_depend_on_the_threads_and_is_saved_whole(search, tmp_path):
+    first, *others = (search(iterations=1, rng=2, workers=w) for w in (1, 2, 3))
+    first.save(tmp_path / "rule.json")
+    for other in (*others, kr.load(tmp_path / "rule.json"), pickle.loads(pickle.dumps(first))):
+        assert (other, hash(other)) == (first, hash(first))
+        assert vars(other) | {"matrices": None} == vars(first) | {"matrices": None}
+
+
+@of_lattices
+@pytest.mark.filterwarnings("ignore:the search ended")
+def test_a_tiny_time_limit_gives_a_lattice_and_claims_nothing(call, clock):
+    clock.step = lambda: 1.0
+    rule = eval(call, {"kr": kr, "m": 22, "options": {"time_limit": 1e-9, "rng": 0}})
+    assert (rule.optimal, rule.vector[0], all(rule.vector)) == (False, 1, True)
 
 
 @of_plans
@@ -98,7 +124,7 @@ def test_a_tiny_time_limit_gives_a_true_result_or_asks_for_more(search, call, li
 def test_ctrl_c_ends_it(call):
     code = f"""
 import korobov_rs as kr, numpy as np
-options = dict(time_limit=1e9, progress=True)
+m, options = 22, dict(time_limit=1e9, progress=True)
 {call}
 """
     with subprocess.Popen(

@@ -21,10 +21,12 @@ if TYPE_CHECKING:
     from ._files.saved import load
     from ._files.verify import Verdict, verify
     from ._files.writer import write_points
+    from ._nets.net import DigitalNet
     from ._plan.planning import plan
     from ._plan.result import Plan
     from ._search.designs import CriterionWarning, design
     from ._search.fewest import fewest_points
+    from ._search.lattices import polynomial_lattice
     from ._search.subsets import select
     from ._search.unions import Optimum, optimize
     from ._study import Study, study
@@ -52,6 +54,8 @@ else:
         "._search.subsets": ("select",),
         "._search.fewest": ("fewest_points",),
         "._files.design": ("Design",),
+        "._nets.net": ("DigitalNet",),
+        "._search.lattices": ("polynomial_lattice",),
         "._plan.planning": ("plan",),
         "._plan.result": ("Plan",),
         "._study": ("Study", "study"),
@@ -79,6 +83,7 @@ __all__ = [
     "Assessment",
     "CriterionWarning",
     "Design",
+    "DigitalNet",
     "Discrepancy",
     "File",
     "KorobovUnion",
@@ -102,6 +107,7 @@ __all__ = [
     "optimize",
     "plan",
     "plot",
+    "polynomial_lattice",
     "projections",
     "read_points",
     "read_sets",

@@ -25,6 +25,7 @@ _Family: TypeAlias = object
 _Allowance: TypeAlias = object
 _Shortlist: TypeAlias = object
 _Axis: TypeAlias = object
+_Weights: TypeAlias = object
 _Cursor: TypeAlias = object
 _Choice: TypeAlias = object
 
@@ -177,6 +178,25 @@ def score(
     seconds: float,
     watch: Callable[[], bool],
 ) -> float | None: ...
+def merit(m: int, axes: Sequence[Sequence[int]], weights: _Weights) -> float: ...
+def net_t_value(m: int, axes: Sequence[Sequence[int]]) -> int: ...
+def prefix_basis(m: int, axes: Sequence[Sequence[int]], weights: _Weights) -> list[int]: ...
+def ranked_generators(modulus: int, weights: _Weights) -> NDArray[np.uint32]: ...
+def component_by_component(
+    modulus: int,
+    weights: _Weights,
+    seconds: float,
+    workers: int,
+    watch: Callable[[list[int]], bool],
+) -> tuple[list[int], float | None]: ...
+def best_generator(
+    modulus: int,
+    weights: _Weights,
+    seconds: float,
+    workers: int,
+    most: int,
+    watch: Callable[[tuple[int, float, float] | None], bool],
+) -> tuple[tuple[int, float, float] | None, bool]: ...
 def sample_rows(cursor: _Cursor) -> list[_Row]: ...
 def rows_at(cursor: _Cursor, lines: Sequence[int]) -> list[_Row]: ...
 def parse_numbers(cells: Sequence[str], notation: tuple[bool, bool]) -> list[float | None]: ...

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from . import _core
-from ._base import atomic, checks, document, source
+from ._base import checks, document, source
+from ._nets import text
+from ._nets.net import DigitalNet
 from ._unions import ldtext
 from ._unions.lattice import parameters
 
@@ -27,43 +28,13 @@ __all__ = [
 ]
 
 
-@dataclass(frozen=True, eq=False)
-class DigitalNet:
-    """2^k points in s dimensions. `matrices` is (s, k) columns, cut to at most 53 digits."""
-
-    s: int
-    k: int
-    digits: int
-    matrices: NDArray[np.uint64] = field(repr=False)
-
-    def points(self, k: int | None = None) -> NDArray[np.float64]:
-        """The points of the net, as floats.
-
-        Parameters
-        ----------
-        k
-            Make only the first 2^k.
-
-        Examples
-        --------
-        >>> import korobov_rs as kr
-        >>> kr.lddata.write_dnet("net.txt", 2, 2, 2)
-        >>> kr.lddata.read_net("net.txt").points(1).tolist()
-        [[0.0, 0.0], [0.25, 0.75]]
-        """
-        k = self.k if k is None else checks.integer("k", k, 0, self.k)
-        out = checks.allocate(
-            (1 << k, self.s), np.float64, "take the first 2^k points with a smaller k"
-        )
-        depth = min(self.digits, checks.MAX_DEPTH)
-        _core.fill_net(self.matrices[:, :k], np.zeros(self.s, np.uint64), depth, 0, out)
-        return out
-
-
 def generating_matrices(
     m: int, s: int, q: int, *, modulus: int | None = None
 ) -> NDArray[np.uint64]:
     """The (s, m) columns of a Korobov lattice's matrices, the first row being the highest bit.
+
+    Only all 2^m points are good: in this order the first ones lie near 0 on the first axis. So do
+    not give these to a rule that stops early, such as QMCPy's. Use `DigitalNet.to_qmcpy`.
 
     Parameters
     ----------
@@ -78,11 +49,6 @@ def generating_matrices(
     """
     m, s, q, modulus = parameters(m, s, q, modulus)
     return np.ascontiguousarray(_core.generating_matrices(modulus, q, s))
-
-
-def _write(path: Path, kind: str, header: dict[str, int], rows: list[list[int]]) -> None:
-    lines = [f"# {kind}", "2 # base", *(f"{value} # {name}" for name, value in header.items())]
-    atomic.write_text(path, "\n".join([*lines, *(" ".join(map(str, row)) for row in rows), ""]))
 
 
 def write_plattice(path: Path, m: int, s: int, q: int, *, modulus: int | None = None) -> None:
@@ -104,7 +70,7 @@ def write_plattice(path: Path, m: int, s: int, q: int, *, modulus: int | None = 
     """
     m, s, q, modulus = parameters(m, s, q, modulus)
     ring = _core.Ring(modulus)
-    _write(
+    ldtext.write(
         path,
         "plattice",
         {"dimensions": s, "degree": m, "modulus": modulus},
@@ -138,7 +104,7 @@ def write_dnet(
     matrices = generating_matrices(m, s, q, modulus=modulus)
     s, m = matrices.shape
     size = {"points": 1 << m} if dialect == "qmcpy" else {"columns": m}
-    _write(path, "dnet", {"dimensions": s, **size, "digits": m}, matrices.tolist())
+    ldtext.write(path, "dnet", {"dimensions": s, **size, "digits": m}, matrices.tolist())
 
 
 def write_dshift(path: Path, shift: ArrayLike, depth: int) -> None:
@@ -163,63 +129,9 @@ def write_dshift(path: Path, shift: ArrayLike, depth: int) -> None:
     digits = checks.numerators("shift", shift, depth)
     if digits.ndim != 1 or not digits.size:
         raise ValueError(f"shift must have shape (s,), got {digits.shape}")
-    _write(path, "dshift", {"dimensions": len(digits), "digits": depth}, digits[:, None].tolist())
-
-
-def _parse(text: str, digits: int | None) -> DigitalNet:
-    kind, has_base = ldtext.kind_of(text) or (None, False)
-    if kind in ("sobol", "soboljk"):
-        raise ValueError(
-            "the file holds the direction numbers of Sobol' points, not points; write them as a "
-            "dnet file (in LatNet Builder, --output-style net), or save the points themselves"
-        )
-    if kind not in ("dnet", "plattice"):
-        raise ValueError(
-            f"the file is {'in ' + kind + ' format' if kind else 'of no LDData format'}; only "
-            "dnet and plattice are read as nets, and read_points reads a lattice too"
-        )
-    rows = ldtext.rows_of(text)
-    header, body = rows[: 3 + has_base], rows[3 + has_base :]
-    if not body:
-        raise ValueError(f"the {kind} file ends before its first dimension")
-    if has_base and header[0].only() != 2:
-        raise ValueError(f"line {header[0].line}: only base 2 is supported")
-    (k_line, size), (last_line, last) = ((row.line, row.only()) for row in header[-2:])
-    s = checks.dimension(ldtext.dimension(header[-3], body))
-
-    if kind == "dnet":
-        k = width = len(body[0].values)
-        if digits is not None:
-            raise ValueError("digits applies to plattice files only")
-        bits = digits = checks.integer(f"line {last_line}: the number of digits", last, 1, 1024)
-        checks.integer(f"line {body[0].line}: the number of columns", k, 1, 64)
-    else:
-        bits = k = checks.integer(
-            f"line {last_line}: the modulus's degree", last.bit_length() - 1, 1, checks.MAX_DEGREE
-        )
-        width = 1
-        digits = k if digits is None else checks.integer("digits", digits, 1, checks.MAX_DEPTH)
-    if size not in (k, 1 << k):
-        raise ValueError(
-            f"line {k_line}: expected {k} or 2^{k} to match the rest of the file, found "
-            f"{checks.shown(size)}"
-        )
-    for number, values in body:
-        if len(values) != width:
-            raise ValueError(f"line {number}: expected {width} values, found {len(values)}")
-        if max(values) >> bits:
-            raise ValueError(
-                f"line {number}: {checks.shown(max(values))} has more than {bits} binary digits"
-            )
-
-    if kind == "dnet":
-        columns = [
-            [value >> max(0, digits - checks.MAX_DEPTH) for value in values] for _, values in body
-        ]
-    else:
-        ring = _core.Ring(last)
-        columns = [[ring.expand(value << c, digits) for c in range(k)] for _, [value] in body]
-    return DigitalNet(s, k, digits, np.array(columns, np.uint64))
+    ldtext.write(
+        path, "dshift", {"dimensions": len(digits), "digits": depth}, digits[:, None].tolist()
+    )
 
 
 def read_net(path: Path, *, digits: int | None = None) -> DigitalNet:
@@ -241,4 +153,4 @@ def read_net(path: Path, *, digits: int | None = None) -> DigitalNet:
     True
     """
     with document.reading(path):
-        return _parse(source.decode(source.read_bytes(path)), digits)
+        return text.parse(source.decode(source.read_bytes(path)), digits)

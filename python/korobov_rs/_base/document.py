@@ -60,8 +60,9 @@ def parse(
     kinds: tuple[str, ...],
     checksum: Literal["required", "optional", "ignored"] = "optional",
     advice: str = "",
+    also: tuple[str, ...] = (),
 ) -> dict[str, Any]:
-    """`advice` goes with the error for a file of another kind."""
+    """`advice` goes with the error for a file of another kind, and speaks for any `also` taken."""
     kind = " or ".join(kinds)
     is_read = is_json(text) or not text.strip()
     if is_read and _core.json_nesting(text) > MAX_NESTING:
@@ -79,7 +80,7 @@ def parse(
         ) from None
     if not isinstance(fields, dict):
         raise ValueError(f"not a {kind} file: it is not a JSON object{advice}")
-    if (found := fields.get("format")) not in kinds:
+    if (found := fields.get("format")) not in kinds + also:
         has = 'no "format"' if found is None else f"the format {checks.shown(found)}"
         raise ValueError(f"not a {kind} file: it has {has}{advice}")
     version = checks.integer("version", fields.get("version"), 1)

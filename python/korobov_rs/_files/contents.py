@@ -11,6 +11,7 @@ import numpy as np
 
 from .._base import checks, document, notes, source
 from .._evaluate.points import warn_if_transposed
+from .._nets import net as nets
 from .._space import runs
 from .._space.bounds import PointSet, in_unit_cube, is_from_data, limits_of, of_bounds
 from .._tables import blocks
@@ -118,6 +119,11 @@ class _Reading:
 
     def result(self, fields: dict[str, Any]) -> list[PointSet]:
         columns, bounds = self.hints.columns, self.request.bounds
+        if fields["format"] == nets.FORMAT:
+            table = parameters.of_a_net(nets.from_fields(fields), self.request.k, columns)
+            return self.finish([table], is_chosen=True)
+        if self.request.k is not None:
+            raise ValueError(_NO_K)
         if fields["format"] == design.FORMAT:
             return [of_a_design(*design.from_fields(fields), columns, bounds)]
         union = saved.points_of(fields)
@@ -134,10 +140,10 @@ class _Reading:
             raise ValueError("transpose applies to tables and arrays only")
         if net is not None:
             return self.finish([net], is_chosen=True)
+        if is_json:
+            return self.result(document.parse(text, saved.FORMATS, also=(nets.FORMAT,)))
         if request.k is not None:
             raise ValueError(_NO_K)
-        if is_json:
-            return self.result(document.parse(text, saved.FORMATS))
         try:
             arrays = brackets.read(text)
             return self.table(file) if arrays is None else self.finish(arrays)

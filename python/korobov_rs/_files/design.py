@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .._base import atomic, checks, document, notes
+from .._base.origin import Origin, origin_of
 from .._evaluate.order import Ordered
 from .._evaluate.result import Discrepancy
 from .._tables import write
@@ -26,15 +27,6 @@ FORMAT = "korobov-design"
 VERSION = 2
 _OPTIONAL = ("discrepancy", "indices", "scaled", "criterion", "score", "origin")
 CRITERIA = ("star", "balanced", "centered", "maximin", "data")
-
-
-class Origin(NamedTuple):
-    """The call that made a design. The seed is None if it was given a generator."""
-
-    seed: int | None
-    time_limit: float | None
-    iterations: int | None
-    version: str
 
 
 class Scaled(NamedTuple):
@@ -224,9 +216,4 @@ def search_of(saved: dict[str, Any]) -> tuple[str, float | None, Origin | None]:
     """The criterion, score and origin of a saved design. Version 1 knows only "star"."""
     criterion = checks.choice("criterion", saved.get("criterion", "star"), CRITERIA)
     score = None if saved.get("score") is None else checks.nonnegative("score", saved["score"])
-    origin = saved.get("origin")
-    if origin is None:
-        return criterion, score, None
-    if not isinstance(origin, dict) or origin.keys() != set(Origin._fields):
-        raise ValueError(f'the field "origin" must hold {", ".join(Origin._fields)}')
-    return criterion, score, Origin(**origin)
+    return criterion, score, origin_of(saved)

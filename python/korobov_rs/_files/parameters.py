@@ -7,14 +7,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import lddata
 from .._base import checks
+from .._nets import text as net_text
 from .._tables.names import pick_unnamed
 from .._tables.table import Table
 from .._unions import ldtext
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
+
+    from .._nets.net import DigitalNet
 
     Columns = Sequence[int | str] | None
 
@@ -23,8 +25,7 @@ _WHOLE = 1 << 20
 _ADVICE = "take fewer points (-k) or dimensions (--columns)"
 
 
-def _net(text: str, k: int | None, columns: Columns) -> Table:
-    net = lddata._parse(text, None)
+def of_a_net(net: DigitalNet, k: int | None, columns: Columns) -> Table:
     if k is None and 1 << net.k > _WHOLE:
         raise ValueError(f"the net has 2^{net.k} points; choose the first 2^k of them (-k)")
     indices = pick_unnamed(columns, net.s)
@@ -60,4 +61,6 @@ def read(text: str, k: int | None, columns: Columns) -> Table | None:
     """The points, unless the text is of no such format."""
     if (kind := ldtext.kind_of(text)) is None:
         return None
-    return (_lattice if kind[0] == "lattice" else _net)(text, k, columns)
+    if kind[0] == "lattice":
+        return _lattice(text, k, columns)
+    return of_a_net(net_text.parse(text, None), k, columns)

@@ -1,4 +1,4 @@
-"""The two kinds of saved set."""
+"""Loading a saved union, design or net."""
 
 from __future__ import annotations
 
@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base import checks, document
+from .._base import checks, document, source
 from .._evaluate.points import admit, counted, shape, some_box
 from .._evaluate.result import Discrepancy, bracketed, settled
-from .._unions import union
+from .._nets import net
+from .._nets import text as net_text
+from .._unions import ldtext, union
 from . import design
 
 if TYPE_CHECKING:
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from .._evaluate.points import Points
 
 DESIGN = design.FORMAT
+# Those that may hold a discrepancy.
 FORMATS = (union.FORMAT, DESIGN)
 
 
@@ -72,8 +75,10 @@ def _design(fields: dict[str, Any]) -> design.Design:
     return design.Design(points, discrepancy, indices, *design.search_of(fields), _scaled=scaled)
 
 
-def load(path: Path) -> union.KorobovUnion | design.Design:
-    """The union or the design in a JSON file written by `save`, or by the command line with `-o`.
+def load(path: Path) -> union.KorobovUnion | design.Design | net.DigitalNet:
+    """The union, design or net in a file written by `save`, or by the command line with `-o`.
+
+    A net may also be in any file that `lddata.read_net` reads.
 
     A design has its points in the unit cube, and `scaled` in any units. Its saved box is counted
     again, but only `verify` proves again that no box is worse.
@@ -94,5 +99,11 @@ def load(path: Path) -> union.KorobovUnion | design.Design:
     [0.25, 0.75]
     """
     with document.reading(path):
-        fields = document.read(path, FORMATS, advice="; read_points reads points")
+        text = source.decode(source.read_bytes(path))
+        if ldtext.kind_of(text) is not None:
+            return net_text.parse(text, None)
+        advice = "; it is no net either, and read_points reads points"
+        fields = document.parse(text, FORMATS, advice=advice, also=(net.FORMAT,))
+        if fields["format"] == net.FORMAT:
+            return net.from_fields(fields)
         return _design(fields) if fields["format"] == DESIGN else union.from_fields(fields)

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from .._base.atomic import Path
+    from .._base.origin import Origin
     from .._evaluate.result import Discrepancy
-    from .._files.design import Origin
     from .._space.factors import Floats
     from .._tables.original import Original
 

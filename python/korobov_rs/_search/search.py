@@ -11,11 +11,11 @@ import numpy as np
 from .. import _core
 from .._base import checks
 from .._base.budget import Budget
+from .._base.origin import Origin
 from .._base.progress import Bar
 from .._evaluate import scores
 from .._evaluate.driver import evaluate
 from .._evaluate.options import Options
-from .._files.design import Origin
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -60,11 +60,12 @@ class Search:
         rng: checks.Seed,
         workers: int | None,
         progress: bool | None,
+        default_seconds: float = DEFAULT_SECONDS,
     ) -> None:
         if iterations is not None:
             iterations = checks.integer("iterations", iterations, 1, 10**12)
         if time_limit is None:
-            seconds = DEFAULT_SECONDS if iterations is None else math.inf
+            seconds = default_seconds if iterations is None else math.inf
         elif (seconds := checks.positive("time_limit", time_limit)) == math.inf and not iterations:
             raise ValueError("time_limit must be finite unless iterations is given")
         self.budget = Budget(seconds, iterations)

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from .._base import checks
+from .._base import atomic, checks
+
+if TYPE_CHECKING:
+    from .._base.atomic import Path
 
 _KEYWORD = re.compile(
     r"\s*#[ \t]*(dnet|p?lattice|soboljk|sobol|dshift|shiftmod1|lmscramble|nuscramble)(.*)\n"
@@ -65,3 +68,8 @@ def dimension(announced: Row, body: list[Row]) -> int:
             f"{len(body)}"
         )
     return s
+
+
+def write(path: Path, kind: str, header: dict[str, int], rows: list[list[int]]) -> None:
+    lines = [f"# {kind}", "2 # base", *(f"{value} # {name}" for name, value in header.items())]
+    atomic.write_text(path, "\n".join([*lines, *(" ".join(map(str, row)) for row in rows), ""]))

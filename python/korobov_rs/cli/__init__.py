@@ -22,6 +22,7 @@ _HOMES = {
     "design": searches,
     "select": searches,
     "optimize": searches,
+    "lattice": searches,
     "plan": planning,
     "assess": planning,
 }

@@ -10,7 +10,7 @@ from typing import Any
 
 import korobov_rs as kr
 
-from .._base import checks, extras, notes
+from .._base import atomic, checks, extras, notes
 from . import pictures, shared
 from .report import Report, show_all
 
@@ -71,21 +71,39 @@ def certify(arguments: Namespace) -> None:
     shared.deliver_union(arguments, kr.Optimum(union, result), report)
 
 
-def generate(arguments: Namespace) -> None:
-    if arguments.source is None and None not in (arguments.m, arguments.s):
-        fresh = arguments.seed is None
-        union: kr.KorobovUnion | kr.Design = _draw(arguments)
-    elif arguments.source is not None and all(
-        getattr(arguments, name) is None for name in ("m", "s", "depth", "modulus", "seed")
-    ):
-        fresh = False
-        union = kr.load(arguments.source)
-        if not isinstance(union, kr.KorobovUnion):
-            raise ValueError(f"{arguments.source}: not a korobov-union file, but a design")
+def _write_a_net(arguments: Namespace, net: kr.DigitalNet) -> None:
+    """A seed scrambles and shifts it, and puts it in an order with good prefixes."""
+    start, stop = checks.rows(arguments.start, arguments.stop, net.shape[0])
+    if start == stop or (arguments.format or atomic.kind_of(arguments.output)) == "json":
+        raise ValueError("a net is written as one point or more, and as csv, npy or xlsx")
+    if arguments.seed is None:
+        points = net.points((stop - 1).bit_length())[start:stop]
     else:
+        # SciPy is slow to import.
+        from korobov_rs.qmc import DigitalEngine
+
+        engine = DigitalEngine(net.s, net=net, rng=arguments.seed)
+        points = engine.fast_forward(start).random(stop - start)
+    kr.write_points(arguments.output, points, format=arguments.format)
+
+
+def generate(arguments: Namespace) -> None:
+    is_drawn = arguments.source is None
+    parameters = [getattr(arguments, name) for name in ("m", "s", "depth", "modulus")]
+    is_sound = None not in parameters[:2] if is_drawn else set(parameters) == {None}
+    if not is_sound:
         raise ValueError("give either -m and -s, or --from with no other parameters of the union")
-    kr.write_points(arguments.output, union, **shared.options(arguments, "format", "start", "stop"))
-    if fresh:
+    is_fresh = is_drawn and arguments.seed is None
+    found = _draw(arguments) if is_drawn else kr.load(arguments.source)
+    if isinstance(found, kr.DigitalNet):
+        _write_a_net(arguments, found)
+        return
+    if not isinstance(found, kr.KorobovUnion):
+        raise ValueError(f"{arguments.source}: not a korobov-union file or a net, but a design")
+    if not is_drawn and arguments.seed is not None:
+        raise ValueError("a saved union has its shifts, so give either --seed or --from")
+    kr.write_points(arguments.output, found, **shared.options(arguments, "format", "start", "stop"))
+    if is_fresh:
         notes.say([f"the seed is {arguments.seed}"])
 
 

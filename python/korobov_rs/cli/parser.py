@@ -28,6 +28,9 @@ _NUMERIC = (
     "--tol",
     "--time-limit",
     "--weights",
+    "--order-weights",
+    "--decay",
+    "--alpha",
 )
 _NEGATIVE = re.compile(r"-(?:[0-9.]|inf|nan)", re.IGNORECASE)
 
@@ -76,6 +79,10 @@ def _ratio(text: str) -> float | Fraction:
         raise argparse.ArgumentTypeError(
             f"expected a number such as 0.25 or 1/3, got {text!r}"
         ) from None
+
+
+def _ratios(text: str) -> list[float]:
+    return [float(_ratio(part)) for part in text.split(",")]
 
 
 def _columns(text: str) -> list[int | str]:
@@ -256,6 +263,23 @@ def _planning(parser: argparse.ArgumentParser) -> None:
     _designing(parser, ".xlsx", "draw each pair of factors")
 
 
+def _lattice(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("-m", type=int, required=True, help="the rule has 2^m points")
+    add("-s", type=int, required=True, help="the dimension")
+    add("--method", choices=("cbc", "korobov", "star"), default="cbc", help="default: cbc")
+    weights = parser.add_mutually_exclusive_group().add_argument
+    weights("--weights", type=_ratios, help="one an axis, or one for all (default: 1/s)")
+    weights("--decay", type=float, help="or give axis j the weight j to the minus this")
+    add("--order-weights", type=_ratios, help="further factors for subsets of 1, 2, ... axes")
+    add("--alpha", type=float, default=2.0, help="the smoothness, above 1 (default: 2)")
+    add("--modulus", type=int, help="irreducible, of degree m (default: the smallest)")
+    add("--seed", type=_seed, help="for what is left at random if the time runs out")
+    add("--iterations", type=int, help="a budget of 256 generators each")
+    _running(parser, "default: none for cbc, else 10 unless --iterations is given", scheduler=False)
+    add("-o", "--output", metavar="FILE", help="save it as .json, or else as LDData's plattice")
+
+
 @functools.cache
 def build() -> argparse.ArgumentParser:
     parser = _Parser(
@@ -279,10 +303,15 @@ def build() -> argparse.ArgumentParser:
     _evaluation(certify)
     _outputs(certify, save=True)
 
-    generate = command("generate", "write the points of a union")
+    generate = command("generate", "write the points of a union or a net")
     _family(generate, 2, None, required=False)
     add = generate.add_argument
-    add("--from", dest="source", metavar="FILE", help="a saved union, instead of -m and -s")
+    add(
+        "--from",
+        dest="source",
+        metavar="FILE",
+        help="a saved union, or a net, which --seed scrambles; instead of -m and -s",
+    )
     add("--start", type=int, default=0, help="the first point, counting from 0")
     add("--stop", type=int, help="the point to stop before")
     add("-o", "--output", metavar="FILE", default="-", help="default: standard output")
@@ -298,7 +327,7 @@ def build() -> argparse.ArgumentParser:
     _reading(discrepancy, "scale from these bounds")
     discrepancy.add_argument(
         "--weights",
-        type=lambda text: [float(_ratio(part)) for part in text.split(",")],
+        type=_ratios,
         help="for the weighted star discrepancy: one a column, such as 1,1/2,0.25, or one for all",
     )
     discrepancy.add_argument("--max-order", type=int, help="weigh only subsets of so many columns")
@@ -357,6 +386,8 @@ def build() -> argparse.ArgumentParser:
     _family(optimize, 1, 32)
     _searching(optimize)
     _outputs(optimize, save=True)
+
+    _lattice(command("lattice", "construct a polynomial lattice rule"))
 
     study = command(
         "study", "compare random unions with the bounds, uniform points and Sobol' points"

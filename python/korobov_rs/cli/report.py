@@ -44,6 +44,17 @@ class Report:
         fields = {name: getattr(union, name) for name in ("m", "s", "depth", "modulus")} | origin
         self.add("union", ", ".join(f"{name} {value}" for name, value in fields.items()), **fields)
 
+    def add_lattice(self, rule: kr.DigitalNet) -> None:
+        attributes = ("s", "k", "modulus", "method", "vector", "generator", "score", "optimal")
+        self.fields |= {"m": rule.k} | {name: getattr(rule, name) for name in attributes}
+        self.add("lattice", f"m {rule.k}, s {rule.s}, modulus {rule.modulus}, {rule.method}")
+        if rule.generator is not None:
+            proof = "proved to be the best" if rule.optimal else "the best found"
+            self.add("generator", f"{rule.generator} ({proof})")
+        self.add("vector", " ".join(map(str, rule.vector or ())))
+        score = "not worked out" if rule.score is None else repr(rule.score)
+        self.add("star discrepancy" if rule.method == "star" else "merit", score)
+
     def _add_box(self, result: kr.Discrepancy) -> None:
         kind = "closed" if result.closed else "open"
         self.add(

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import functools
 import warnings
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import korobov_rs as kr
 
-from .._base import atomic, notes
+from .._base import atomic, checks, notes
 from . import pictures, shared
 from .report import Report
 
@@ -29,6 +29,25 @@ def optimize(arguments: Namespace) -> None:
         "shifts": found.union.shifts.tolist(),
     }
     shared.deliver_union(arguments, found, report)
+
+
+def _weights(arguments: Namespace) -> Any:
+    if arguments.decay is None:
+        return arguments.weights
+    decay = checks.nonnegative("--decay", arguments.decay)
+    return [axis**-decay for axis in range(1, checks.dimension(arguments.s) + 1)]
+
+
+def lattice(arguments: Namespace) -> None:
+    shared.require_outputs(None, arguments.output)
+    if atomic.kind_of(arguments.output or "") == "npy":
+        raise ValueError("a rule is saved as text or JSON; `korobov generate` writes its points")
+    wanted = shared.options(arguments, "m", "s", "order_weights", "alpha", "method", "modulus")
+    find = functools.partial(kr.polynomial_lattice, weights=_weights(arguments), **wanted)
+    rule = shared.search(arguments, find)
+    report = Report()
+    report.add_lattice(rule)
+    shared.save_and_show(arguments.output, rule.save, lambda _: report.show(arguments.json))
 
 
 def _is_written_over(arguments: Namespace, path: str | None) -> bool:

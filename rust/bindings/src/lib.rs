@@ -7,6 +7,7 @@ mod discrepancy;
 mod errors;
 mod generate;
 mod gf2;
+mod nets;
 mod projections;
 mod search;
 mod states;
@@ -25,6 +26,8 @@ mod _core {
     use crate::generate::{fill_net, fill_union, generating_matrices};
     #[pymodule_export]
     use crate::gf2::Ring;
+    #[pymodule_export]
+    use crate::nets::{best_generator, component_by_component, merit, net_t_value, prefix_basis, ranked_generators};
     #[pymodule_export]
     use crate::projections::{Weighted, project, weigh};
     #[pymodule_export]

@@ -1,11 +1,12 @@
 //! Korobov polynomial lattices, their unions, and the exact star discrepancy of any point set.
 //!
-//! Each module uses only those after it: [`search`] and [`projections`], [`discrepancy`], [`unions`], [`base`].
+//! Each module uses only those after it: [`search`] and [`projections`], [`discrepancy`] and [`nets`], [`unions`], [`base`].
 
 pub mod base;
 #[cfg(test)]
 mod brute_force;
 pub mod discrepancy;
+pub mod nets;
 pub mod projections;
 pub mod search;
 pub mod unions;

@@ -1,0 +1,1 @@
+"""Digital nets in base 2: the `net` itself, the `weights` of its merit, and its `text` formats."""

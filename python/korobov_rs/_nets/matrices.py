@@ -1,0 +1,72 @@
+"""Generating matrices, as an (s, k) array of columns whose first row is the highest bit."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import _core
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from numpy.typing import NDArray
+
+    from .weights import Weights
+
+    Matrices = NDArray[np.uint64]
+
+_ONE = np.uint64(1)
+
+
+def of_a_vector(modulus: int, vector: Sequence[int], digits: int) -> Matrices:
+    """Those of a polynomial lattice, cut after so many digits."""
+    ring, m = _core.Ring(modulus), modulus.bit_length() - 1
+    columns = [[ring.expand(component << c, digits) for c in range(m)] for component in vector]
+    return np.array(columns, np.uint64)
+
+
+def rows(matrices: Matrices, depth: int) -> list[list[int]]:
+    """The `depth` rows of each, with the first column as the lowest bit."""
+    shifts = np.arange(depth - 1, -1, -1, dtype=np.uint64)
+    found = np.zeros((len(matrices), depth), np.uint64)
+    for index, column in enumerate(matrices.T):
+        found |= (column[:, None] >> shifts & _ONE) << np.uint64(index)
+    return list(found.tolist())
+
+
+def in_basis(matrices: Matrices, basis: Sequence[int] | NDArray[np.uint64]) -> Matrices:
+    """The matrices whose column c is the sum of these ones' columns at the bits of `basis[c]`."""
+    indices = np.array(basis, np.uint64)
+    found = np.zeros((len(matrices), len(indices)), np.uint64)
+    for bit, column in enumerate(matrices.T):
+        found ^= np.outer(column, indices >> np.uint64(bit) & _ONE)
+    return found
+
+
+def with_good_prefixes(matrices: Matrices, depth: int, weights: Weights) -> Matrices:
+    """The same points, in an order in which each prefix is the best half of the next."""
+    return in_basis(matrices, _core.prefix_basis(matrices.shape[1], rows(matrices, depth), weights))
+
+
+def is_progressive(matrices: Matrices, depth: int) -> bool:
+    """Whether each prefix of 2^k points has one in each of 2^k strata of every axis."""
+    columns = matrices.copy()
+    for index in range(min(columns.shape[1], depth)):
+        digit = _ONE << np.uint64(depth - 1 - index)
+        pivots = columns[:, [index]]
+        if not (pivots & digit).all():
+            return False
+        columns ^= pivots * (columns & digit > 0)
+    return True
+
+
+def scrambled(matrices: Matrices, depth: int, to_depth: int, rng: np.random.Generator) -> Matrices:
+    """Each times a random lower triangular matrix with `to_depth` rows (Matousek, 1998)."""
+    found = np.zeros_like(matrices)
+    for row in range(depth):
+        diagonal = 1 << (to_depth - 1 - row)
+        column = diagonal + rng.integers(diagonal, size=(len(matrices), 1), dtype=np.uint64)
+        found ^= column * (matrices >> np.uint64(depth - 1 - row) & _ONE)
+    return found

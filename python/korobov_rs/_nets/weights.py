@@ -1,0 +1,64 @@
+"""The weights of the figure of merit P_alpha."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base import checks
+
+# The lightest frequency that matters weighs 2^(-alpha m). Past this, it would leave the floats.
+_MOST_DIGITS = 900
+
+
+class Weights(NamedTuple):
+    """The core reads these."""
+
+    product: tuple[float, ...]
+    # A further factor for the subsets of 1, 2, ... axes. None is 1 for all.
+    orders: tuple[float, ...] | None = None
+    alpha: float = 2.0
+
+
+def default(s: int) -> Weights:
+    """They favour no axis, and sum to 1, so that small subsets count the most in any dimension."""
+    return Weights((1 / s,) * s)
+
+
+def _not_negative(name: str, given: Any) -> tuple[float, ...]:
+    values = np.atleast_1d(checks.floats(name, given))
+    if values.ndim != 1 or not values.size:
+        raise ValueError(f"{name} must be a number or a list of numbers, got shape {values.shape}")
+    is_sound = np.isfinite(values) & (values >= 0)
+    if not is_sound.all():
+        index = int(is_sound.argmin())
+        raise ValueError(
+            f"{name} must be finite and not negative, but {name}[{index}] is {values[index]}"
+        )
+    if not values.any():
+        raise ValueError(f"{name} are all 0, so every net would have the merit 0")
+    return tuple(values.tolist())
+
+
+def checked(m: int, s: int, weights: Any, order_weights: Any, alpha: Any) -> Weights:
+    """For a net of 2^m points in s dimensions."""
+    alpha = checks.real("alpha", alpha)
+    if not 1 < alpha <= _MOST_DIGITS / m:
+        raise ValueError(
+            f"alpha must be above 1, and for m = {m} at most {_MOST_DIGITS / m:.4g}, got {alpha}"
+        )
+    orders = None if order_weights is None else _not_negative("order_weights", order_weights)[:s]
+    while orders and not orders[-1]:
+        orders = orders[:-1]
+    if orders == ():
+        raise ValueError(f"order_weights are 0 for all subsets of {s} axes")
+    if weights is not None:
+        product = _not_negative("weights", weights)
+    else:
+        product = default(s).product if orders is None else (1.0,)
+    if len(product) not in (1, s):
+        raise ValueError(
+            f"weights must be one number, or one for each of {s} axes, got {len(product)}"
+        )
+    return Weights(product * (s // len(product)), orders, alpha)
