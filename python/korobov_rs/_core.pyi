@@ -6,6 +6,8 @@ from numpy.typing import NDArray
 
 MAX_DIMENSION: int
 MAX_STREAMED_DIMENSION: int
+NET_DIGITS: int
+SEQUENCE_DIMENSIONS: int
 VERSION: str
 
 # The core reads the attributes of these from the package's own classes, whose docstrings say more.
@@ -181,6 +183,15 @@ def score(
 def merit(m: int, axes: Sequence[Sequence[int]], weights: _Weights) -> float: ...
 def net_t_value(m: int, axes: Sequence[Sequence[int]]) -> int: ...
 def prefix_basis(m: int, axes: Sequence[Sequence[int]], weights: _Weights) -> list[int]: ...
+def sequence_columns(s: int) -> NDArray[np.uint64]: ...
+def digital_net(
+    m: int,
+    s: int,
+    importance: Sequence[float] | None,
+    extensible: bool,
+    allowance: _Allowance,
+    watch: Callable[[float, float], bool],
+) -> tuple[NDArray[np.uint64], float | None]: ...
 def ranked_generators(modulus: int, weights: _Weights) -> NDArray[np.uint32]: ...
 def component_by_component(
     modulus: int,

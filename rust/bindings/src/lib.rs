@@ -27,11 +27,13 @@ mod _core {
     #[pymodule_export]
     use crate::gf2::Ring;
     #[pymodule_export]
-    use crate::nets::{best_generator, component_by_component, merit, net_t_value, prefix_basis, ranked_generators};
+    use crate::nets::{
+        best_generator, component_by_component, merit, net_t_value, prefix_basis, ranked_generators, sequence_columns,
+    };
     #[pymodule_export]
     use crate::projections::{Weighted, project, weigh};
     #[pymodule_export]
-    use crate::search::{Parameters, design, optimize, score, select};
+    use crate::search::{Parameters, design, digital_net, optimize, score, select};
     #[pymodule_export]
     use crate::states::{Cell, CountedBox, State};
     #[pymodule_export]
@@ -43,6 +45,10 @@ mod _core {
     const MAX_DIMENSION: usize = korobov_core::discrepancy::MAX_DIMENSION;
     #[pymodule_export]
     const MAX_STREAMED_DIMENSION: usize = korobov_core::discrepancy::MAX_STREAMED_DIMENSION;
+    #[pymodule_export]
+    const NET_DIGITS: usize = korobov_core::nets::rows::matrix::DIGITS;
+    #[pymodule_export]
+    const SEQUENCE_DIMENSIONS: usize = korobov_core::nets::rows::sequence::DIMENSIONS;
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

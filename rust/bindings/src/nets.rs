@@ -1,4 +1,4 @@
-//! The merits of nets, and the searches for polynomial lattices.
+//! The merits of nets, the package's sequence, and the searches for polynomial lattices.
 
 use std::sync::Mutex;
 
@@ -6,9 +6,11 @@ use korobov_core::Error;
 use korobov_core::base::team::{Team, lock};
 use korobov_core::nets::korobov::{self, Best, Pairs};
 use korobov_core::nets::mass::{self, Mass};
+use korobov_core::nets::rows::matrix::{self, Matrix};
+use korobov_core::nets::rows::sequence;
 use korobov_core::nets::{cbc, prefixes, t_value};
 use korobov_core::unions::gf2::Ring;
-use numpy::PyArray1;
+use numpy::{PyArray1, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
 
 use crate::calls::{detached, resources};
@@ -71,6 +73,18 @@ pub fn net_t_value(py: Python, m: u32, axes: Vec<Vec<usize>>) -> PyResult<u32> {
 #[pyfunction]
 pub fn prefix_basis(py: Python, m: u32, axes: Vec<Vec<usize>>, weights: Weights) -> PyResult<Vec<u64>> {
     run(py, axes.len() << m, |team| prefixes::basis(m, &Mass::of(m, &weights.into(), axes.into_iter(), team)?, team))
+}
+
+/// All the columns of each matrix, as numerators.
+pub fn columns<'py>(py: Python<'py>, matrices: &[Matrix]) -> PyResult<Bound<'py, PyArray2<u64>>> {
+    let columns = PyArray1::from_iter(py, matrices.iter().flat_map(matrix::columns));
+    columns.reshape([matrices.len(), matrix::COLUMNS as usize])
+}
+
+/// Those of the first s axes of the package's sequence.
+#[pyfunction]
+pub fn sequence_columns(py: Python<'_>, s: usize) -> PyResult<Bound<'_, PyArray2<u64>>> {
+    columns(py, &sequence::matrices(s))
 }
 
 /// The nonzero Korobov generators, first those with the best pairs of axes.

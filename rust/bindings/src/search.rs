@@ -1,16 +1,18 @@
-//! The searches for good designs, subsets and unions.
+//! The searches for good designs, subsets, unions and nets.
 
 use korobov_core::Error;
 use korobov_core::base::source::Table;
 use korobov_core::base::team::Resources;
-use korobov_core::search::{self, Criterion, Progress, unions};
+use korobov_core::nets::rows::tuning;
+use korobov_core::search::{self, Criterion, Progress, net, unions};
 use korobov_core::unions::gf2::Ring;
-use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use numpy::{PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::calls::{detached, resources};
 use crate::errors::raise;
+use crate::nets::columns;
 
 /// The attributes of the package's `Family`.
 #[derive(FromPyObject)]
@@ -45,6 +47,22 @@ pub fn optimize(py: Python, family: Family, options: Options, watch: Py<PyAny>) 
     let found =
         run(py, options, watch, |budget, resources, watch| unions::optimize(&family, budget, resources, watch))?;
     Ok(Parameters { generators: found.generators, shifts: found.shifts })
+}
+
+/// The columns of a net, and its score if there was time for one. The `importance` of the axes does not rise.
+#[pyfunction]
+pub fn digital_net(
+    py: Python<'_>,
+    m: u32,
+    s: usize,
+    importance: Option<Vec<f64>>,
+    extensible: bool,
+    options: Options,
+    watch: Py<PyAny>,
+) -> PyResult<(Bound<'_, PyArray2<u64>>, Option<f64>)> {
+    let goal = tuning::goal(m, s, importance.as_deref(), extensible);
+    let found = run(py, options, watch, |budget, resources, watch| net::construct(&goal, s, budget, resources, watch))?;
+    Ok((columns(py, &found.matrices)?, Some(found.score).filter(|score| score.is_finite())))
 }
 
 fn table<'a>(points: &'a PyReadonlyArray2<f64>) -> PyResult<Table<'a>> {

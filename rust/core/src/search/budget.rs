@@ -114,6 +114,11 @@ impl Stage {
         Self { steps, from: run.spent(), to }
     }
 
+    /// The run's threads, stopping when the stage's time is over.
+    pub fn team<'a>(&self, run: &Run<'a>) -> Team<'a> {
+        run.team.within(f64::from(self.to) * run.budget.seconds - run.elapsed())
+    }
+
     /// How far the stage has come after `steps`, unless it is over.
     pub fn part(&self, run: &Run, steps: usize) -> Option<f32> {
         let spent = run.spent();

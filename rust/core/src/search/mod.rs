@@ -1,4 +1,4 @@
-//! Searching for good sets: designs, [`latin`] hypercubes, subsets and unions, on one [`engine`].
+//! Searching for good sets: designs, [`latin`] hypercubes, subsets and unions, on one [`engine`], and digital [`net`]s.
 //!
 //! Scores here are estimates in f32. The caller certifies the set that comes out.
 
@@ -8,6 +8,7 @@ pub mod design;
 mod distance;
 mod engine;
 mod latin;
+pub mod net;
 mod score;
 pub mod subset;
 mod tuning;

@@ -219,10 +219,8 @@ pub fn starts_from_a_net(n: usize, dimension: usize) -> bool {
     (n.is_power_of_two() && n >= 128) || !has_table(n, dimension)
 }
 
-/// The weight of each axis in a net's error. Higher guards the projections on many axes, at the cost of pairs.
-pub fn smooth_net_weight(dimension: usize) -> f64 {
-    (3.0 / dimension as f64).min(0.75)
-}
+/// A round over all axes of a net, in iterations.
+pub const NET_SWEEP_COST: f64 = 0.1;
 
 /// The rounds over all axes of a net, and their most part of the budget.
 pub fn net_rounds(n: usize) -> f32 {
@@ -235,11 +233,6 @@ pub fn net_share(n: usize, dimension: usize) -> f32 {
         (false, true) => 0.5,
         (false, false) => 0.8,
     }
-}
-
-/// The tries for an axis in one round. The first rounds are short, so that a short search has all axes.
-pub fn axis_tries(m: usize, round: usize) -> usize {
-    m << (2 * round).min(5)
 }
 
 /// Whether to even out a large net. In few dimensions its trends are less than what the swaps would add.

@@ -23,6 +23,7 @@ use super::engine::rough::between;
 use super::engine::start;
 use super::tuning;
 use crate::base::source::{Source, Table};
+use crate::nets::rows::tuning::goal_on_midpoints;
 use hypercube::Hypercube;
 use levels::{Axis, Tally};
 use swaps::Swaps;
@@ -43,7 +44,8 @@ impl Task<'_> {
     /// The memory of one run.
     pub fn bytes(&self) -> f64 {
         let (n, s) = (self.n, self.fixed.dimension);
-        Swaps::<Centered>::bytes(n, s) + Descent::bytes(n, s, 1) + 5.0 * Tally::bytes(self.levels)
+        let net = if self.is_net() { goal_on_midpoints(n, s).bytes(s) } else { 0.0 };
+        net + Swaps::<Centered>::bytes(n, s) + Descent::bytes(n, s, 1) + 5.0 * Tally::bytes(self.levels)
     }
 
     /// One run of the search for the points that complete the fixed ones to n.
@@ -85,7 +87,7 @@ impl Task<'_> {
         let (given, s) = self.fixed.shape();
         let real_axes = s - self.levels.len();
         let columns = if self.is_net() {
-            let stage = Stage::new(run, tuning::net_rounds(n) * s as f32, tuning::net_share(n, s));
+            let stage = Stage::new(run, tuning::net_rounds(n), tuning::net_share(n, s));
             net::net(n, s, &stage, run)
         } else {
             start::lattice(n - given, real_axes, &mut run.rng, &run.team)
