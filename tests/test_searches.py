@@ -1,4 +1,4 @@
-"""The promises that every search makes. A new search gets a line in SEARCHES, PLANS or LATTICES."""
+"""The promises that every search makes. A new search gets a line in one of the tables below."""
 
 import math
 import pickle
@@ -40,15 +40,21 @@ LATTICES = {
     "korobov": "kr.polynomial_lattice(m, 60, method='korobov', **options)",
     "star": "kr.polynomial_lattice(min(m, 12), m // 2, method='star', **options)",
 }
+NETS = {
+    "net": "kr.digital_net(min(m, 16), 20, **options)",
+    "extensible net": "kr.digital_net(min(m, 18), 12, extensible=True, **options)",
+}
+CALLS = SEARCHES | PLANS | LATTICES | NETS
+of_rules = pytest.mark.parametrize("call", LATTICES | NETS, indirect=True)
 of_lattices = pytest.mark.parametrize("call", LATTICES, indirect=True)
-of_random_searches = pytest.mark.parametrize("call", SEARCHES | PLANS, indirect=True)
+of_random_searches = pytest.mark.parametrize("call", SEARCHES | PLANS | NETS, indirect=True)
 of_point_sets = pytest.mark.parametrize("call", SEARCHES, indirect=True)
 of_plans = pytest.mark.parametrize("call", PLANS, indirect=True)
 
 
-@pytest.fixture(params=SEARCHES | PLANS | LATTICES)
+@pytest.fixture(params=CALLS)
 def call(request):
-    return (SEARCHES | PLANS | LATTICES)[request.param]
+    return CALLS[request.param]
 
 
 @pytest.fixture
@@ -71,8 +77,8 @@ def test_a_seed_and_iterations_give_one_result(search):
     assert not np.array_equal(points_of(search(iterations=1, rng=3)), points_of(first))
 
 
-@of_lattices
-def test_a_lattice_does_not_depend_on_the_threads_and_is_saved_whole(search, tmp_path):
+@of_rules
+def test_a_rule_does_not_depend_on_the_threads_and_is_saved_whole(search, tmp_path):
     first, *others = (search(iterations=1, rng=2, workers=w) for w in (1, 2, 3))
     first.save(tmp_path / "rule.json")
     for other in (*others, kr.load(tmp_path / "rule.json"), pickle.loads(pickle.dumps(first))):

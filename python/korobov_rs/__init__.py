@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from ._search.designs import CriterionWarning, design
     from ._search.fewest import fewest_points
     from ._search.lattices import polynomial_lattice
+    from ._search.nets import digital_net
     from ._search.subsets import select
     from ._search.unions import Optimum, optimize
     from ._study import Study, study
@@ -56,6 +57,7 @@ else:
         "._files.design": ("Design",),
         "._nets.net": ("DigitalNet",),
         "._search.lattices": ("polynomial_lattice",),
+        "._search.nets": ("digital_net",),
         "._plan.planning": ("plan",),
         "._plan.result": ("Plan",),
         "._study": ("Study", "study"),
@@ -96,6 +98,7 @@ __all__ = [
     "__version__",
     "assess",
     "design",
+    "digital_net",
     "fewest_points",
     "gf2",
     "grid_discrepancy",

@@ -10,8 +10,9 @@ from scipy.stats.qmc import QMCEngine
 
 from . import _core
 from ._base import checks
+from ._base.words import uniform_words
 from ._nets import matrices, spread
-from ._nets.net import DigitalNet
+from ._nets.net import DigitalNet, sequence
 from ._unions.union import KorobovUnion, theorem1, theorem2
 
 if TYPE_CHECKING:
@@ -171,62 +172,103 @@ class KorobovEngine(QMCEngine):
         return self
 
 
+def _checked_scramble(scramble: Any) -> bool | str:
+    if isinstance(scramble, str):
+        return checks.choice("scramble", scramble, ("linear", "shift"))
+    return bool(scramble)
+
+
+def _randomised(
+    columns: NDArray[np.uint64], is_linear: bool, rng: np.random.Generator
+) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
+    """The matrices and a digital shift, of 53 digits. The last digit of every point is 1."""
+    digits = _core.NET_DIGITS
+    # An axis has its own run of words, so it is the same in any dimension.
+    words = uniform_words(rng, len(columns) * (1 + digits)).reshape(len(columns), -1)
+    leading = columns >> np.uint64(checks.MAX_DEPTH - digits)
+    if is_linear:
+        leading = matrices.scrambled(leading, digits, words[:, 1:])
+    shift = words[:, 0] >> np.uint64(64 - checks.MAX_DEPTH) | np.uint64(1)
+    return leading << np.uint64(checks.MAX_DEPTH - digits), shift
+
+
 class DigitalEngine(QMCEngine):
-    """The points of a digital net, in an order in which every prefix of 2^k is good.
+    """The package's own digital sequence, or a given net. Every prefix of 2^k points is good.
+
+    It takes the place of `scipy.stats.qmc.Sobol`. The sequence has 1,024 dimensions and 2^32
+    points, and a seed keeps its points in every release.
 
     Parameters
     ----------
     d
         The dimension. If the net has more, its first d axes are taken.
     net
-        A `DigitalNet`, as from `polynomial_lattice` or `load`.
+        A `DigitalNet`, as from `digital_net`, `polynomial_lattice` or `load`.
     scramble
-        Whether to apply a random linear scramble and a digital shift, to 53 digits. Each point is
-        then uniform in the cube, so integrals are unbiased.
+        "shift" applies a random digital shift, and "linear" a random linear scramble before it, as
+        SciPy does. Either makes each point uniform, so integrals are unbiased, and never 0 or 1.
+        True means "shift" for the sequence and for nets from `digital_net`, whose lead on smooth
+        integrands a scramble would undo. For other nets it means "linear". With False a given net
+        is as it is, and the sequence is moved up by 2^-53.
+    bits
+        As for SciPy's engine, at most 2^bits points can be drawn. They keep all their digits.
     rng, seed, optimization
         As for `KorobovEngine`.
 
     Examples
     --------
-    >>> import korobov_rs as kr
     >>> from korobov_rs.qmc import DigitalEngine
-    >>> points = DigitalEngine(3, net=kr.polynomial_lattice(10, 3), rng=1).random_base2(3)
-    >>> sorted((2 * points[:, 0]).astype(int).tolist())
-    [0, 0, 0, 0, 1, 1, 1, 1]
+    >>> points = DigitalEngine(3, rng=1).random_base2(3)
+    >>> sorted((8 * points[:, 2]).astype(int).tolist())
+    [0, 1, 2, 3, 4, 5, 6, 7]
     """
+
+    MAXDIM = _core.SEQUENCE_DIMENSIONS
 
     def __init__(
         self,
         d: int,
         *,
-        net: DigitalNet,
-        scramble: bool = True,
+        net: DigitalNet | None = None,
+        scramble: bool | Literal["linear", "shift"] = True,
+        bits: int | None = None,
         rng: checks.Seed | np.random.RandomState = None,
         optimization: Literal["random-cd", "lloyd"] | None = None,
         seed: checks.Seed | np.random.RandomState = None,
     ) -> None:
-        if not isinstance(net, DigitalNet):
+        if not isinstance(net, DigitalNet | None):
             raise TypeError(f"net must be a DigitalNet, got {checks.shown(net)}")
-        d = checks.integer(f"d, for a net of {net.s} dimensions,", d, 0, net.s)
+        most = self.MAXDIM if net is None else net.s
+        source = "the sequence" if net is None else "a net"
+        d = checks.integer(f"d, for {source} of {most} dimensions,", d, 0, most)
         super().__init__(d, optimization=_optimization(optimization), rng=_spawnable(rng, seed))
-        self.net, self.scramble = net, bool(scramble)
-        ordered = net._ordered[: max(d, 1)]
-        depth, bits = checks.MAX_DEPTH, checks.generator(self.rng)
-        if scramble:
-            self._matrices = matrices.scrambled(ordered, net._depth, depth, bits)
-            self._shift = bits.integers(1 << depth, size=len(ordered), dtype=np.uint64)
+        self.net = sequence(max(d, 1)) if net is None else net
+        self.scramble = _checked_scramble(scramble)
+        self.bits = self.net.k if bits is None else checks.integer("bits", bits, 1, 64)
+        self.maxn = 1 << min(self.bits, self.net.k)
+
+        ordered = (self.net.matrices if net is None else net._ordered)[: max(d, 1)]
+        columns = ordered << np.uint64(checks.MAX_DEPTH - self.net._depth)
+        if self.scramble:
+            is_default = self.scramble is True
+            is_linear = not self.net._is_of_higher_order if is_default else scramble == "linear"
+            self._matrices, self._shift = _randomised(
+                columns, is_linear, checks.generator(self.rng)
+            )
         else:
-            self._matrices = ordered << np.uint64(depth - net._depth)
-            self._shift = np.zeros(len(ordered), np.uint64)
+            self._matrices, self._shift = columns, np.full(len(columns), net is None, np.uint64)
         # qmc_quad makes independent copies of an engine from these.
-        self._init_quad = {"d": d, "net": net, "optimization": optimization}
+        own = {"net": net, "scramble": self.scramble or True, "bits": bits}
+        self._init_quad = {"d": d, "optimization": optimization, **own}
 
     def _stop(self, n: Any) -> int:
         stop = int(self.num_generated) + checks.integer("n", n, 0)
-        if stop > 1 << self.net.k:
+        if stop > self.maxn:
+            needed = (stop - 1).bit_length()
+            remedy = f"bits = {needed}" if needed <= self.net.k else f"a net of m = {needed}"
             raise ValueError(
-                f"the net has 2^{self.net.k} points, and {self.num_generated} are used, so {n} "
-                f"more cannot be drawn; call reset(), or use one of m = {(stop - 1).bit_length()}"
+                f"the engine has 2^{self.maxn.bit_length() - 1} points, and {self.num_generated} "
+                f"are used, so {n} more cannot be drawn; call reset(), or use {remedy}"
             )
         return stop
 
@@ -247,9 +289,8 @@ class DigitalEngine(QMCEngine):
 
         Examples
         --------
-        >>> import korobov_rs as kr
         >>> from korobov_rs.qmc import DigitalEngine
-        >>> DigitalEngine(2, net=kr.polynomial_lattice(8, 2), rng=1).random_base2(5).shape
+        >>> DigitalEngine(2, rng=1).random_base2(5).shape
         (32, 2)
         """
         n = 1 << checks.integer("m", m, 0, 64)
@@ -271,9 +312,8 @@ class DigitalEngine(QMCEngine):
 
         Examples
         --------
-        >>> import korobov_rs as kr
         >>> from korobov_rs.qmc import DigitalEngine
-        >>> DigitalEngine(2, net=kr.polynomial_lattice(8, 2)).fast_forward(32).num_generated
+        >>> DigitalEngine(2).fast_forward(32).num_generated
         32
         """
         self.num_generated = self._stop(n)

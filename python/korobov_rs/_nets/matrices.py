@@ -62,11 +62,14 @@ def is_progressive(matrices: Matrices, depth: int) -> bool:
     return True
 
 
-def scrambled(matrices: Matrices, depth: int, to_depth: int, rng: np.random.Generator) -> Matrices:
-    """Each times a random lower triangular matrix with `to_depth` rows (Matousek, 1998)."""
+def scrambled(matrices: Matrices, depth: int, words: NDArray[np.uint64]) -> Matrices:
+    """Each times a random lower triangular matrix (Matousek, 1998).
+
+    Those are made of random 64-bit `words`, a row of them for each axis and one for each digit.
+    """
     found = np.zeros_like(matrices)
     for row in range(depth):
-        diagonal = 1 << (to_depth - 1 - row)
-        column = diagonal + rng.integers(diagonal, size=(len(matrices), 1), dtype=np.uint64)
-        found ^= column * (matrices >> np.uint64(depth - 1 - row) & _ONE)
+        diagonal = _ONE << np.uint64(depth - 1 - row)
+        column = diagonal + words[:, [row]] % diagonal
+        found ^= column * (matrices & diagonal > 0)
     return found

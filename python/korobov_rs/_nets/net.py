@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from .weights import Weights
 
 FORMAT = "korobov-net"
-METHODS = ("cbc", "korobov", "star")
+METHODS = ("cbc", "korobov", "star", "rows")
 
 # The merit and the t-value keep a table with an entry for each point.
 MAX_TABLED = 26
@@ -64,6 +64,12 @@ class DigitalNet:
     @property
     def _depth(self) -> int:
         return min(self.digits, checks.MAX_DEPTH)
+
+    @property
+    def _is_of_higher_order(self) -> bool:
+        """Whether it has chosen its digits to the end of a float, which a scramble would undo."""
+        has_last_digits = self._depth >= _core.NET_DIGITS and (self.matrices % 256).any()
+        return self.vector is None and bool(has_last_digits)
 
     def points(self, k: int | None = None) -> NDArray[np.float64]:
         """The points of the net, as floats, in the order of its matrices.
@@ -164,7 +170,8 @@ class DigitalNet:
         Parameters
         ----------
         options
-            For `DigitalNetB2`, such as `seed`, `replications` or a smaller `dimension`.
+            For `DigitalNetB2`, such as `seed`, `replications` or a smaller `dimension`. For a net
+            from `digital_net`, `randomize` is "DS" by default, a digital shift alone.
 
         Examples
         --------
@@ -178,7 +185,8 @@ class DigitalNet:
             raise ImportError("to_qmcpy needs QMCPy; run: pip install qmcpy") from error
         if not self.matrices.max() >> np.uint64(self._depth - 1):
             raise ValueError("QMCPy would misread this net, whose points all lie below 1/2")
-        options = {"dimension": self.s, **options}
+        randomize = "DS" if self._is_of_higher_order else "LMS DS"
+        options = {"dimension": self.s, "randomize": randomize, **options}
         return qmcpy.DigitalNetB2(generating_matrices=self._ordered.copy(), msb=True, **options)
 
     def save(self, path: Path, *, format: str | None = None) -> None:
@@ -227,6 +235,12 @@ class DigitalNet:
 
     def __hash__(self) -> int:
         return hash((self.s, self.k, self._depth))
+
+
+def sequence(s: int) -> DigitalNet:
+    """The first s axes of the package's own sequence."""
+    matrices = _core.sequence_columns(s)
+    return DigitalNet(s, matrices.shape[1], _core.NET_DIGITS, matrices)
 
 
 def of_a_vector(modulus: int, vector: Sequence[int], digits: int | None = None) -> DigitalNet:

@@ -14,7 +14,7 @@ from .._base import checks, notes
 from .._base.progress import Bar
 from .._base.signals import keeping_the_best
 from .._nets import weights as weighing
-from .._nets.net import MAX_TABLED, METHODS, DigitalNet, of_a_vector
+from .._nets.net import MAX_TABLED, DigitalNet, of_a_vector
 from .search import DEFAULT_SECONDS, Search
 from .star_generator import best_by_star
 
@@ -144,7 +144,7 @@ def polynomial_lattice(
     >>> f"{rule.score:.9f}", rule.optimal
     ('0.000935342', True)
     """
-    checks.choice("method", method, METHODS)
+    checks.choice("method", method, tuple(_LIMITS))
     default_seconds = math.inf if method == "cbc" else DEFAULT_SECONDS
     search = Search(time_limit, iterations, rng, workers, progress, default_seconds)
     m, s = checks.integer("m", m, 1), checks.integer("s", s, 1)

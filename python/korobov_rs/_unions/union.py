@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import _core
 from .._base import checks, document
+from .._base.words import uniform_words
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -251,20 +252,6 @@ def from_fields(saved: dict[str, Any]) -> KorobovUnion:
     return union
 
 
-def _uniform_words(bits: np.random.Generator, count: int) -> NDArray[np.uint64]:
-    """Random 64-bit words. NumPy keeps a seed's raw stream, but may change that of `integers`."""
-    engine = bits.bit_generator
-    if isinstance(engine, np.random.MT19937):
-        high, low = engine.random_raw(2 * count).reshape(count, 2).T
-        return np.asarray(high << np.uint64(32) | low)
-    if isinstance(
-        engine, np.random.PCG64 | np.random.PCG64DXSM | np.random.Philox | np.random.SFC64
-    ):
-        return engine.random_raw(count)
-    # Another package's engine may have fewer bits in a raw word.
-    return bits.integers(1 << 64, size=count, dtype=np.uint64)
-
-
 def _draw(
     m: int, s: int, modulus: int | None, depth: int | None, rng: checks.Seed, theorem: int
 ) -> KorobovUnion:
@@ -282,7 +269,7 @@ def _draw(
         # Every draw takes a whole word, so a seed gives the same leading digits at any depth.
         values = np.empty(count, np.uint64)
         for part in np.split(values, range(1 << 20, count, 1 << 20)):
-            part[:] = _uniform_words(bits, len(part)) >> np.uint64(64 - digits)
+            part[:] = uniform_words(bits, len(part)) >> np.uint64(64 - digits)
         return values
 
     generators = draw(size, m) if theorem == 1 else np.arange(size)

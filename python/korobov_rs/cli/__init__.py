@@ -23,6 +23,7 @@ _HOMES = {
     "select": searches,
     "optimize": searches,
     "lattice": searches,
+    "net": searches,
     "plan": planning,
     "assess": planning,
 }

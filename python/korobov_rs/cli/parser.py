@@ -263,14 +263,27 @@ def _planning(parser: argparse.ArgumentParser) -> None:
     _designing(parser, ".xlsx", "draw each pair of factors")
 
 
+def _rule(parser: argparse.ArgumentParser, default_weights: str) -> None:
+    parser.add_argument("-m", type=int, required=True, help="the rule has 2^m points")
+    parser.add_argument("-s", type=int, required=True, help="the dimension")
+    weights = parser.add_mutually_exclusive_group().add_argument
+    weights("--weights", type=_ratios, help=f"one an axis, or one for all ({default_weights})")
+    weights("--decay", type=float, help="or give axis j the weight j to the minus this")
+
+
+def _net(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    _rule(parser, "default: a mixture of equal and falling ones")
+    add("--extensible", action="store_true", help="make the first 2^k points good for every k")
+    add("--seed", type=_seed, help="default: a new one, which is reported")
+    _searching(parser)
+    add("-o", "--output", metavar="FILE", help="save it as .json, or else as LDData's dnet")
+
+
 def _lattice(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("-m", type=int, required=True, help="the rule has 2^m points")
-    add("-s", type=int, required=True, help="the dimension")
+    _rule(parser, "default: 1/s")
     add("--method", choices=("cbc", "korobov", "star"), default="cbc", help="default: cbc")
-    weights = parser.add_mutually_exclusive_group().add_argument
-    weights("--weights", type=_ratios, help="one an axis, or one for all (default: 1/s)")
-    weights("--decay", type=float, help="or give axis j the weight j to the minus this")
     add("--order-weights", type=_ratios, help="further factors for subsets of 1, 2, ... axes")
     add("--alpha", type=float, default=2.0, help="the smoothness, above 1 (default: 2)")
     add("--modulus", type=int, help="irreducible, of degree m (default: the smallest)")
@@ -388,6 +401,7 @@ def build() -> argparse.ArgumentParser:
     _outputs(optimize, save=True)
 
     _lattice(command("lattice", "construct a polynomial lattice rule"))
+    _net(command("net", "construct a digital net for integration"))
 
     study = command(
         "study", "compare random unions with the bounds, uniform points and Sobol' points"

@@ -55,6 +55,14 @@ class Report:
         score = "not worked out" if rule.score is None else repr(rule.score)
         self.add("star discrepancy" if rule.method == "star" else "merit", score)
 
+    def add_net(self, net: kr.DigitalNet, seed: int) -> None:
+        self.fields |= {
+            name: getattr(net, name) for name in ("s", "k", "digits", "method", "score")
+        }
+        self.add("net", f"m {net.k}, s {net.s}, seed {seed}", m=net.k, seed=seed)
+        score = "not worked out" if net.score is None else f"{net.score:.4g}"
+        self.add("mean variance", score, matrices=net.matrices.tolist())
+
     def _add_box(self, result: kr.Discrepancy) -> None:
         kind = "closed" if result.closed else "open"
         self.add(

@@ -38,16 +38,27 @@ def _weights(arguments: Namespace) -> Any:
     return [axis**-decay for axis in range(1, checks.dimension(arguments.s) + 1)]
 
 
-def lattice(arguments: Namespace) -> None:
+def _construct(arguments: Namespace, construct: Callable[..., kr.DigitalNet], *names: str) -> None:
     shared.require_outputs(None, arguments.output)
-    if atomic.kind_of(arguments.output or "") == "npy":
+    if atomic.kind_of(arguments.output or "") in ("npy", "xlsx"):
         raise ValueError("a rule is saved as text or JSON; `korobov generate` writes its points")
-    wanted = shared.options(arguments, "m", "s", "order_weights", "alpha", "method", "modulus")
-    find = functools.partial(kr.polynomial_lattice, weights=_weights(arguments), **wanted)
-    rule = shared.search(arguments, find)
+    wanted = shared.options(arguments, "m", "s", *names)
+    find = functools.partial(construct, weights=_weights(arguments), **wanted)
+    found = shared.search(arguments, find)
     report = Report()
-    report.add_lattice(rule)
-    shared.save_and_show(arguments.output, rule.save, lambda _: report.show(arguments.json))
+    if found.vector is None:
+        report.add_net(found, arguments.seed)
+    else:
+        report.add_lattice(found)
+    shared.save_and_show(arguments.output, found.save, lambda _: report.show(arguments.json))
+
+
+def lattice(arguments: Namespace) -> None:
+    _construct(arguments, kr.polynomial_lattice, "order_weights", "alpha", "method", "modulus")
+
+
+def net(arguments: Namespace) -> None:
+    _construct(arguments, kr.digital_net, "extensible")
 
 
 def _is_written_over(arguments: Namespace, path: str | None) -> bool:
