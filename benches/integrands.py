@@ -17,7 +17,7 @@ def gaussian(x, c, w):
     return np.exp(-((x - w) ** 2) @ c**2).mean() - integral
 
 
-def exponential(x, c, _):
+def exponential(x, c, w):
     return np.exp(x @ c).mean() - np.prod(np.expm1(c) / c)
 
 
@@ -38,7 +38,7 @@ def slanted_step(x, c, w):
     return ((x[:, 0] + w[0] + x[:, 1:] @ slopes[1:]) % 1 < 0.5).mean() - 0.5
 
 
-def lognormal(x, c, _):
+def lognormal(x, c, w):
     return np.exp(ndtri(x) @ c).mean() - np.exp(c @ c / 2)
 
 

@@ -161,10 +161,11 @@ def test_a_saved_net_is_still_only_shifted(tmp_path):
 
 def test_quadrature_by_scipy_and_qmcpy():
     truth = (np.e - 1) ** 3
-    found = integrate.qmc_quad(
-        lambda x: np.exp(x.sum(axis=0)), [0] * 3, [1] * 3, qrng=DigitalEngine(3, rng=1)
+    found, by_sobol = (
+        integrate.qmc_quad(lambda x: np.exp(x.sum(axis=0)), [0] * 3, [1] * 3, qrng=kind(3, rng=1))
+        for kind in (DigitalEngine, qmc.Sobol)
     )
-    assert abs(found.integral - truth) < 4 * found.standard_error < 1e-4
+    assert abs(found.integral - truth) < 4 * found.standard_error < 4 * by_sobol.standard_error
     net = kr.digital_net(12, 3, iterations=5, rng=1)
     assert abs(np.exp(net.to_qmcpy(seed=1).gen_samples(4096).sum(axis=1)).mean() - truth) < 1e-6
     measure = qmcpy.Uniform(DigitalEngine(3).net.to_qmcpy(seed=1))

@@ -3,7 +3,7 @@
 use korobov_core::Error;
 use korobov_core::base::source::Table;
 use korobov_core::base::team::Resources;
-use korobov_core::nets::rows::tuning;
+use korobov_core::nets::rows::models;
 use korobov_core::search::{self, Criterion, Progress, net, unions};
 use korobov_core::unions::gf2::Ring;
 use numpy::{PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
@@ -60,7 +60,7 @@ pub fn digital_net(
     options: Options,
     watch: Py<PyAny>,
 ) -> PyResult<(Bound<'_, PyArray2<u64>>, Option<f64>)> {
-    let goal = tuning::goal(m, s, importance.as_deref(), extensible);
+    let goal = models::goal(m, s, importance.as_deref(), extensible);
     let found = run(py, options, watch, |budget, resources, watch| net::construct(&goal, s, budget, resources, watch))?;
     Ok((columns(py, &found.matrices)?, Some(found.score).filter(|score| score.is_finite())))
 }

@@ -8,7 +8,7 @@ use super::fourier::{Fourier, Spectrum};
 use super::mass::{self, JOB};
 use crate::Result;
 use crate::base::team::Team;
-use crate::unions::gf2::Ring;
+use crate::unions::gf2::{Ring, powers_of_a_generator};
 
 /// An estimate of a transform's error in any entry, over the product of the two norms. A typical entry's is less
 /// by the root of their number.
@@ -40,25 +40,6 @@ pub struct Scores {
 struct Kernel {
     spectrum: Spectrum,
     norm: f64,
-}
-
-fn powers_of_a_generator(field: Ring, team: &Team) -> Result<Vec<u32>> {
-    let count = (1u64 << field.degree()) - 1;
-    let small_divisors = (1..=count.isqrt()).filter(|&divisor| count.is_multiple_of(divisor));
-    let orders: Vec<u64> =
-        small_divisors.flat_map(|small| [small, count / small]).filter(|&order| order < count).collect();
-    let is_generator = |&residue: &u64| orders.iter().all(|&order| field.power(residue, order) != 1);
-    let generator = (1..=count).find(is_generator).unwrap_or(1);
-    let mut powers = vec![0; count as usize];
-    team.try_for_each(powers.chunks_mut(JOB).enumerate(), |(job, part)| {
-        let mut power = field.power(generator, (job * JOB) as u64);
-        for entry in part {
-            *entry = power as u32;
-            power = field.multiply(power, generator);
-        }
-        Ok(())
-    })?;
-    Ok(powers)
 }
 
 fn norm(values: impl Iterator<Item = f64>) -> f64 {

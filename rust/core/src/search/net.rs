@@ -32,7 +32,7 @@ pub fn anneal(goal: &Goal, s: usize, sweep_cost: f64, stage: &Stage, run: &mut R
 }
 
 pub fn construct(goal: &Goal, s: usize, budget: Budget, resources: Resources, watch: Watch) -> Result<Found> {
-    let together = tuning::shares_tables(goal);
+    let together = goal.shares_tables();
     let runs = if together { 1 } else { budget.parts(resources) };
     memory::require(runs as f64 * goal.bytes(s), "the search", "lower m")?;
     budget.spend(together, resources, watch, |run| {

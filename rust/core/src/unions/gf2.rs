@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::base::error::ensure;
+use crate::base::team::{STRIDE, Team};
 
 /// The largest degree of a modulus. Products of residues then fit in 64 bits.
 pub const MAX_DEGREE: u32 = 32;
@@ -31,6 +32,15 @@ fn portable_product(a: u64, mut b: u64) -> u64 {
         b &= b - 1;
     }
     sum
+}
+
+/// `first` plus each sum of some vectors, in the order of a Gray code.
+pub fn sums(first: u32, vectors: &[u32]) -> impl Iterator<Item = usize> {
+    let steps = (1..1usize << vectors.len()).map(|step| vectors[step.trailing_zeros() as usize]);
+    std::iter::once(first).chain(steps).scan(0, |sum, vector| {
+        *sum ^= vector;
+        Some(*sum as usize)
+    })
 }
 
 /// Quotient and remainder by a nonzero polynomial.
@@ -150,6 +160,26 @@ impl Ring {
             gcd(self.modulus, power ^ 2) == 1
         })
     }
+}
+
+/// All nonzero residues of a field, in the order of their logarithms.
+pub fn powers_of_a_generator(field: Ring, team: &Team) -> Result<Vec<u32>> {
+    let count = (1u64 << field.degree()) - 1;
+    let small_divisors = (1..=count.isqrt()).filter(|&divisor| count.is_multiple_of(divisor));
+    let orders: Vec<u64> =
+        small_divisors.flat_map(|small| [small, count / small]).filter(|&order| order < count).collect();
+    let is_generator = |&residue: &u64| orders.iter().all(|&order| field.power(residue, order) != 1);
+    let generator = (1..=count).find(is_generator).unwrap_or(1);
+    let mut powers = vec![0; count as usize];
+    team.try_for_each(powers.chunks_mut(STRIDE).enumerate(), |(job, part)| {
+        let mut power = field.power(generator, (job * STRIDE) as u64);
+        for entry in part {
+            *entry = power as u32;
+            power = field.multiply(power, generator);
+        }
+        Ok(())
+    })?;
+    Ok(powers)
 }
 
 #[cfg(test)]

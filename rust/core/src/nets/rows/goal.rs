@@ -3,7 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::family::{self, Family};
-use super::{table, tuning};
+use super::table;
+use super::tuning;
 
 /// A number for each family, and within it for each size.
 pub type BySize = Vec<Vec<f64>>;
@@ -33,6 +34,11 @@ impl Goal {
     pub fn bytes(&self, s: usize) -> f64 {
         let tables = self.families.len() * (s.ilog2() as usize + 5) + 4;
         (size_of::<f32>() * tables) as f64 * table::length(self.m()) as f64
+    }
+
+    /// Whether the threads share out the families of one search. Smaller tables do not repay the waiting.
+    pub fn shares_tables(&self) -> bool {
+        self.families.len() << self.m() >= 1 << 19
     }
 
     fn share(&self, family: &Family, k: u32) -> f64 {

@@ -19,15 +19,6 @@ pub fn columns(matrix: &Matrix) -> [u64; COLUMNS as usize] {
     std::array::from_fn(|column| matrix.iter().fold(0, |digits, row| digits << 1 | u64::from(row >> column & 1)))
 }
 
-/// `first` plus each sum of some rows, in the order of a Gray code.
-pub fn sums(first: u32, rows: &[u32]) -> impl Iterator<Item = usize> {
-    let steps = (1..1usize << rows.len()).map(|step| rows[step.trailing_zeros() as usize]);
-    std::iter::once(first).chain(steps).scan(0, |sum, row| {
-        *sum ^= row;
-        Some(*sum as usize)
-    })
-}
-
 /// What fixes the later bits of a row from its first ones.
 #[derive(Clone, Copy)]
 pub struct Recurrence {

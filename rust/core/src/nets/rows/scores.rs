@@ -4,9 +4,10 @@
 //! twice the work of one.
 
 use super::goal::Goal;
-use super::matrix::{Recurrence, sums};
+use super::matrix::Recurrence;
 use super::table;
 use crate::base::simd::Cpu;
+use crate::unions::gf2::sums;
 
 pub struct Scores<'a> {
     goal: &'a Goal,

@@ -37,7 +37,7 @@ impl<'a> Search<'a> {
     pub fn new(goal: &'a Goal, start: Vec<Matrix>, rng: fastrand::Rng, team: Team<'a>) -> Self {
         let growing = goal.families.iter().map(|family| Growing::new(family, goal.m())).collect();
         let scores = Scores::new(goal, team.resources.cpu);
-        let team = if tuning::shares_tables(goal) { team } else { team.member() };
+        let team = if goal.shares_tables() { team } else { team.member() };
         Self { goal, best: start.clone(), matrices: start, growing, scores, rng, team, least_loss: f64::INFINITY }
     }
 

@@ -4,8 +4,10 @@
 
 use std::ops::Range;
 
+use super::family::Family;
 use super::goal::Goal;
 use super::matrix::{self, DIGITS, Matrix};
+use super::models::{OF_FIRST_AXES, OF_LATER_AXES, POLYNOMIALS, families};
 use super::search::Search;
 use super::tuning;
 use crate::Result;
@@ -15,9 +17,6 @@ pub const DIMENSIONS: usize = 1024;
 
 /// The rows of each axis, as little-endian words.
 static TABLE: &[u8; DIMENSIONS * size_of::<Matrix>()] = include_bytes!("sequence.bin");
-
-/// The first axes are a Niederreiter sequence, whose rough integrands no search of free rows was found to match.
-pub const POLYNOMIALS: [u64; 8] = [2, 3, 7, 11, 13, 19, 25, 31];
 
 /// Those of the first s axes.
 pub fn matrices(s: usize) -> Vec<Matrix> {
@@ -55,6 +54,44 @@ impl Stage {
     }
 }
 
+fn stage(axes: Range<usize>, families: Vec<Family>, columns: Range<u32>, sweeps: usize) -> Stage {
+    let (kept_columns, m) = (columns.start, columns.end);
+    let goal = Goal { families, sizes: kept_columns + 1..=m, kept_columns, polynomials: &POLYNOMIALS, digits: DIGITS };
+    Stage { seed: axes.end as u64, axes, goal, is_fresh: true, sweeps }
+}
+
+/// The first axes are annealed together, for several dimensions at once.
+fn first_stage(dimensions: &[usize], m: u32, sweeps: usize, seed: u64) -> Stage {
+    let families = dimensions.iter().flat_map(|&s| families(OF_FIRST_AXES, s, None)).collect();
+    Stage { is_fresh: false, seed, ..stage(0..POLYNOMIALS.len(), families, 0..m, sweeps) }
+}
+
+/// Each seed is the best of several, by the star discrepancy and the errors that it gives.
+fn first_stages() -> Vec<Stage> {
+    let (few, more) = (&[2, 3, 5, 8], &[2, 3, 4, 5, 6, 8]);
+    vec![
+        first_stage(few, 13, 200, 4),
+        first_stage(few, 16, 30, 4),
+        first_stage(more, 16, 45, 1),
+        first_stage(more, 20, 6, 1),
+    ]
+}
+
+/// The later axes come in blocks, each of which is fitted to the dimension at its end.
+const BLOCK_ENDS: [usize; 13] = [8, 10, 12, 16, 24, 32, 48, 64, 96, 128, 256, 512, DIMENSIONS];
+
+/// The stages of the package's sequence, in their order. Sweeps are cheap on few columns, so those come first.
+pub fn stages() -> Vec<Stage> {
+    let mut stages = first_stages();
+    for (&start, &end) in BLOCK_ENDS.iter().zip(&BLOCK_ENDS[1..]) {
+        let families = families(OF_LATER_AXES, end, None);
+        let m = if end <= 32 { 24 } else { 20 };
+        stages.push(stage(start..end, families.clone(), 0..16, 512 / end));
+        stages.push(stage(start..end, families, 16..m, 0));
+    }
+    stages
+}
+
 /// The matrices before any stage. Bits that no stage searches stay random.
 pub fn start() -> Vec<Matrix> {
     let mut rng = fastrand::Rng::with_seed(0);
@@ -68,7 +105,7 @@ pub fn start() -> Vec<Matrix> {
 /// The bytes of the table. It takes minutes, so each stage is `announce`d.
 pub fn rebuild(announce: impl Fn(&Stage), team: &Team) -> Result<Vec<u8>> {
     let mut matrices = start();
-    for stage in tuning::stages() {
+    for stage in stages() {
         announce(&stage);
         stage.run(&mut matrices, team)?;
     }

@@ -1,7 +1,8 @@
 use super::family::{self, Decay, Family, Growing};
 use super::matrix::{COLUMNS, Matrix};
+use super::models;
 use super::search::Search;
-use super::{sequence, tuning};
+use super::sequence;
 use crate::base::simd::Cpu;
 use crate::base::team::Resources;
 
@@ -59,7 +60,7 @@ fn a_variance_is_the_weight_of_the_dual_net() {
 
 #[test]
 fn every_instruction_set_finds_the_same_net() {
-    for goal in [tuning::goal(7, 10, None, false), tuning::goal(7, 10, None, true)] {
+    for goal in [models::goal(7, 10, None, false), models::goal(7, 10, None, true)] {
         let mut found = Cpu::available().map(|cpu| {
             Resources { cpu, ..Resources::new(1) }.alone(|team| {
                 let mut search = Search::new(&goal, sequence::matrices(10), fastrand::Rng::with_seed(1), *team);
@@ -76,7 +77,7 @@ fn every_instruction_set_finds_the_same_net() {
 
 #[test]
 fn a_corner_of_the_table_is_rebuilt_bit_for_bit() {
-    let stage = tuning::stages().into_iter().find(|stage| stage.axes.start > 0).unwrap();
+    let stage = sequence::stages().into_iter().find(|stage| stage.axes.start > 0).unwrap();
     let (shipped, mut rebuilt) = (sequence::matrices(stage.axes.end), sequence::start());
     rebuilt[..stage.axes.start].copy_from_slice(&shipped[..stage.axes.start]);
     Resources::new(1).alone(|team| stage.run(&mut rebuilt, team)).unwrap();

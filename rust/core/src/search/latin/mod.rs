@@ -23,7 +23,7 @@ use super::engine::rough::between;
 use super::engine::start;
 use super::tuning;
 use crate::base::source::{Source, Table};
-use crate::nets::rows::tuning::goal_on_midpoints;
+use crate::nets::rows::models::goal_on_midpoints;
 use hypercube::Hypercube;
 use levels::{Axis, Tally};
 use swaps::Swaps;

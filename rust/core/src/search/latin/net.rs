@@ -1,7 +1,7 @@
 //! The first n points of a digital net of 2^m, as a start for a Latin hypercube.
 
 use crate::nets::rows::matrix::{self, DIGITS, Matrix};
-use crate::nets::rows::tuning::goal_on_midpoints;
+use crate::nets::rows::models::goal_on_midpoints;
 use crate::search::budget::{Run, Stage};
 use crate::search::net::anneal;
 use crate::search::tuning;
