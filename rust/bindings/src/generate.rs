@@ -60,6 +60,6 @@ pub fn fill_net(
 #[pyfunction]
 pub fn generating_matrices(py: Python<'_>, modulus: u64, q: u64, s: usize) -> PyResult<Bound<'_, PyArray2<u64>>> {
     let field = Ring::new(modulus).map_err(raise)?;
-    let net = korobov(field, 1, q, &vec![0; s], field.degree());
+    let net = korobov(field, q, &vec![0; s], field.degree());
     PyArray1::from_vec(py, net.columns).reshape([field.degree() as usize, s])?.transpose()
 }

@@ -1,14 +1,12 @@
 //! The points of a union in one box, counted without making them.
 //!
-//! The leading digits of a lattice's points form a *flat*: an affine space over GF(2). A coordinate is
-//! below a bound if it has a 0 at the first digit where they differ. Fixing a digit halves a flat or
-//! leaves it whole, so a box cuts a lattice into a few flats: about m in the plane, and on average
-//! never more than 1.5^m.
+//! A box with few faces is counted by its [flats](super::flats), and one with many by its [misses](super::misses).
 
 use crate::Result;
 use crate::base::team::Team;
-use crate::unions::lattice::korobov;
-use crate::unions::net::Rows;
+use crate::unions::face::Face;
+use crate::unions::flats::Flats;
+use crate::unions::misses::Locator;
 use crate::unions::union::Union;
 
 /// Lattices in one parallel job.
@@ -17,120 +15,56 @@ const JOB: usize = 256;
 impl Union<'_> {
     /// Counts the points in [0, corner], or in [0, corner) unless `closed`.
     pub fn count_inside(&self, corner: &[f64], closed: bool, team: &Team) -> Result<u64> {
+        let faces = self.faces(corner, closed);
+        if let [face] = faces[..] {
+            return Ok(self.count_below(face));
+        }
+        if self.prefers_misses(&faces) { self.count_by_misses(&faces, team) } else { self.count_by_flats(&faces, team) }
+    }
+
+    /// Those faces of a box that can leave a point outside.
+    pub fn faces(&self, corner: &[f64], closed: bool) -> Vec<Face> {
         let scale = (1u64 << self.depth) as f64;
         let first_outside = |z: f64| if closed { (z * scale) as u64 + 1 } else { (z * scale).ceil() as u64 };
-        let limits: Vec<u64> = corner.iter().map(|&z| first_outside(z)).collect();
-        let lattices = self.generators.len();
-        let counts = team.try_map((0..lattices).step_by(JOB), |first| {
-            let mut flats = Flats { digits: self.field.degree(), bounds: Vec::new(), rows: Vec::new() };
-            let mut count = 0;
-            for lattice in first..lattices.min(first + JOB) {
-                team.check()?;
-                count += self.count_lattice(lattice, &limits, &mut flats);
-            }
-            Ok(count)
-        })?;
-        Ok(counts.iter().sum())
+        let faces = corner.iter().enumerate().map(|(axis, &z)| Face { axis, limit: first_outside(z) });
+        faces.filter(|face| face.limit < 1 << self.depth).collect()
     }
 
-    /// The points of one lattice whose numerators are all below `limits`.
-    fn count_lattice(&self, lattice: usize, limits: &[u64], flats: &mut Flats) -> u64 {
-        let m = self.field.degree();
-        let shift = self.shift(lattice);
-        let low_digits = self.depth - m;
-        // The low digits are those of the shift in every point, so they only move the bound.
-        let bound = |j: usize| {
-            let low = shift[j] & ((1 << low_digits) - 1);
-            limits[j].saturating_sub(low).div_ceil(1 << low_digits)
+    /// Compares rough times for one lattice, in nanoseconds.
+    fn prefers_misses(&self, faces: &[Face]) -> bool {
+        let (m, cuts) = (f64::from(self.field.degree()), faces.len() as f64);
+        let cut_off: f64 = faces.iter().map(|face| 1.0 - face.limit as f64 / (1u64 << self.depth) as f64).sum();
+        let flats = 1.5f64.powf(m).min((m / 2.0).powf(cuts - 1.0));
+        (cut_off + 0.1) * m.exp2() < 4.0 * flats * m * cuts
+    }
+
+    fn count_below(&self, face: Face) -> u64 {
+        let size = self.generators.len() as u64;
+        let of_lattice = |lattice: usize| {
+            let bound = face.bound(self, lattice);
+            let is_inside = self.first_interval(lattice, face.axis) < bound;
+            if self.is_constant(lattice, face.axis) { size * u64::from(is_inside) } else { bound }
         };
-        flats.bounds.clear();
-        flats.bounds.extend((0..self.dimension()).map(bound));
-        flats.rows.clear();
-        flats.rows.extend(shift.iter().map(|numerator| numerator >> low_digits));
-        let net = korobov(self.field, 1, self.generators[lattice], &flats.rows, m);
-        flats.rows.extend(net.columns);
-        flats.count(Flat { start: 0, rank: m as usize }, 0)
-    }
-}
-
-/// A point of the flat is the row at `start`, and the `rank` rows after it are its directions.
-#[derive(Clone, Copy)]
-struct Flat {
-    start: usize,
-    rank: usize,
-}
-
-/// A stack of flats, each a part of the one before.
-struct Flats {
-    digits: u32,
-    /// For each axis: the leading digits must be below this.
-    bounds: Vec<u64>,
-    rows: Vec<u64>,
-}
-
-impl Flats {
-    /// The points of the last flat that are below the bounds from `first_axis` on. The flat is used up.
-    fn count(&mut self, mut flat: Flat, first_axis: usize) -> u64 {
-        let mut count = 0;
-        for axis in first_axis..self.bounds.len() {
-            let bound = self.bounds[axis];
-            if bound >> self.digits != 0 {
-                continue;
-            }
-            for digit in (0..self.digits).rev().map(|bit| 1 << bit) {
-                if self.halve(&mut flat, axis, digit) {
-                    if bound & digit != 0 {
-                        count += self.count_copy(flat, axis + 1);
-                        self.add_row(flat, flat.rank + 1, 0, axis);
-                    }
-                } else if flat.rank == 0 || (self.rows[flat.start + axis] ^ bound) & digit != 0 {
-                    break;
-                }
-            }
-            // All points that are left agree with the first up to the digit that decides.
-            if self.rows[flat.start + axis] >= bound {
-                return count;
-            }
-        }
-        count + (1 << flat.rank)
+        (0..self.generators.len()).map(of_lattice).sum()
     }
 
-    /// [`Self::count`], leaving the flat as it is.
-    fn count_copy(&mut self, flat: Flat, first_axis: usize) -> u64 {
-        let s = self.bounds.len();
-        if first_axis == s {
-            return 1 << flat.rank;
-        }
-        let start = self.rows.len();
-        self.rows.extend_from_within(flat.start..flat.start + (flat.rank + 1) * s);
-        let count = self.count(Flat { start, ..flat }, first_axis);
-        self.rows.truncate(start);
-        count
+    pub(super) fn count_by_flats(&self, faces: &[Face], team: &Team) -> Result<u64> {
+        self.sum_lattices(team, |flats: &mut Flats, lattice| flats.count_lattice(self, lattice, faces))
     }
 
-    /// Keeps the half of a flat in which a digit is 0, unless the digit is the same in all points. The
-    /// direction that leads to the other half stays in the row after the flat.
-    fn halve(&mut self, flat: &mut Flat, axis: usize, digit: u64) -> bool {
-        let (s, last) = (self.bounds.len(), flat.rank);
-        let has_digit = |rows: &[u64], row: usize| rows[flat.start + row * s + axis] & digit != 0;
-        let Some(pivot) = (1..=last).rev().find(|&row| has_digit(&self.rows, row)) else { return false };
-        for j in axis..s {
-            self.rows.swap(flat.start + pivot * s + j, flat.start + last * s + j);
-        }
-        let (others, rest) = self.rows[flat.start..].split_at_mut(last * s);
-        for row in others.chunks_exact_mut(s).take(pivot) {
-            let mask = if row[axis] & digit != 0 { u64::MAX } else { 0 };
-            row[axis..].iter_mut().zip(&rest[axis..]).for_each(|(x, direction)| *x ^= direction & mask);
-        }
-        flat.rank -= 1;
-        true
+    pub(super) fn count_by_misses(&self, faces: &[Face], team: &Team) -> Result<u64> {
+        let locator = Locator::new(*self, team)?;
+        self.sum_lattices(team, |misses, lattice| locator.count_lattice(lattice, faces, misses))
     }
 
-    /// Adds row `from` of a flat to row `to`, on the axes that still matter.
-    fn add_row(&mut self, flat: Flat, from: usize, to: usize, first_axis: usize) {
-        let s = self.bounds.len();
-        for j in first_axis..s {
-            self.rows[flat.start + to * s + j] ^= self.rows[flat.start + from * s + j];
-        }
+    /// Adds up a `count` of each lattice, which gets some scratch space.
+    fn sum_lattices<S: Default>(&self, team: &Team, count: impl Fn(&mut S, usize) -> u64 + Sync) -> Result<u64> {
+        let lattices = self.generators.len();
+        let sums = team.try_map((0..lattices).step_by(JOB), |first| {
+            let mut scratch = S::default();
+            let job = first..lattices.min(first + JOB);
+            job.map(|lattice| team.check().map(|()| count(&mut scratch, lattice))).sum::<Result<u64>>()
+        })?;
+        Ok(sums.iter().sum())
     }
 }

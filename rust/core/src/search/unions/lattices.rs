@@ -77,11 +77,7 @@ impl Lattices {
     pub fn set_lattice(&mut self, lattice: usize, generator: u32, shift: &[u32]) {
         self.generators[lattice] = generator;
         let mut rows = vec![0u64; self.size * self.dimension];
-        korobov(self.field, 1, generator.into(), &vec![0; self.dimension], self.digits).write(
-            Cpu::best(),
-            0,
-            &mut rows,
-        );
+        korobov(self.field, generator.into(), &vec![0; self.dimension], self.digits).write(Cpu::best(), 0, &mut rows);
         for (axis, &shift) in shift.iter().enumerate() {
             let start = axis * self.n() + lattice * self.size;
             for (numerator, row) in self.unshifted[start..].iter_mut().zip(rows.chunks_exact(self.dimension)) {
