@@ -199,12 +199,13 @@ fn finish(problem: &Problem, mut state: State, goal: Goal, resources: Resources)
 #[test]
 fn a_stream_finds_what_branch_and_bound_does() {
     let cpus: Vec<Cpu> = Cpu::available().collect();
-    for seed in 0..240 {
+    for seed in 0..400 {
         let mut rng = fastrand::Rng::with_seed(seed);
         let s = rng.usize(1..=4);
         let m = rng.u32(5..=[0, 6, 7, 6, 5][s]);
         let drawn = Drawn::awkward(&mut rng, m, s);
         let grid = [None, None, Some(1), Some(m - 1), Some(m), Some(m + 1), Some(40)][rng.usize(..7)];
+        let (drawn, grid) = if seed < 240 { (drawn, grid) } else { (drawn.projected(&mut rng), None) };
         let resources = Resources { cpu: cpus[rng.usize(..cpus.len())], ..Resources::new(rng.usize(1..4)) };
         let [streamed, stored] = [Method::Stream, Method::Branch].map(|method| {
             let problem = Problem::of_union(&drawn.union(), grid, method, resources, &mut || true).unwrap();

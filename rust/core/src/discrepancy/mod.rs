@@ -25,10 +25,11 @@ mod ties;
 mod tuning;
 
 pub use cell::Cell;
-pub use choice::Method;
+pub use choice::{Method, streams};
 pub use exact::Witness;
 pub(crate) use exact::{Dyadic, rounding_error};
-pub use local::count_inside;
+pub(crate) use incumbent::Incumbent;
+pub use local::{count_inside, worst_cube};
 pub use ranks::MAX_COORDINATES;
 pub(crate) use ranks::{Axis, Ranked};
 pub use side::Side;
@@ -42,7 +43,6 @@ use crate::base::team::{Resources, Team, Watch};
 use crate::unions::union::Union;
 use crate::{Error, Result};
 use choice::Engine;
-use incumbent::Incumbent;
 use queue::{Queue, Worker};
 use stream::Stream;
 
@@ -88,25 +88,40 @@ impl Problem {
         resources: Resources,
         watch: Watch,
     ) -> Result<Self> {
+        let (n, s) = union.shape();
+        let is_streamed = choice::streams(union, grid, method);
+        let is_small = if is_streamed { union.shifts.len() <= SMALL / 4 } else { n.saturating_mul(s) <= SMALL };
+        resources.run(is_small, watch, |team| Self::prepare_union(union, grid, method, team))
+    }
+
+    /// [`Self::of_union`] on a running team.
+    pub fn prepare_union(union: &Union, grid: Option<u32>, method: Method, team: &Team) -> Result<Self> {
         let (n, dimension) = union.shape();
-        let m = union.field.degree();
-        Self::admit_union(m, dimension)?;
+        Self::admit_union(union.field.degree(), dimension)?;
         if !choice::streams(union, grid, method) {
-            return Self::new(union, grid, method, resources, watch);
+            Self::admit(n as f64, dimension)?;
+            return Self::prepare(union, grid, method, team);
         }
-        let stream = resources.run(dimension << m <= SMALL / 4, watch, |team| Stream::new(union, grid, team))?;
-        Ok(Self { n, dimension, form: Form::Streamed(stream) })
+        Ok(Self { n, dimension, form: Form::Streamed(Stream::new(union, grid, team)?) })
     }
 
     /// Refuses a size of union that cannot be evaluated.
     pub fn admit_union(m: u32, s: usize) -> Result<()> {
-        match stream::largest_m(s) {
-            Some(largest) if m > largest => Err(Error::TooLarge(format!(
-                "a union in {s} dimensions can be evaluated up to m = {largest}, and this one has m = {m}; lower m or s"
-            ))),
-            Some(_) => Ok(()),
-            None => Self::admit(4f64.powi(m as i32), s),
-        }
+        Self::admit(1.0, s)?;
+        let limit = match stream::largest_m(s) {
+            Some(largest) if m > largest => {
+                format!("a union in {s} dimensions can be evaluated up to m = {largest}, and this one has m = {m}")
+            }
+            None if Self::admit(4f64.powi(m as i32), s).is_err() => {
+                format!(
+                    "4^{m} points in {s} dimensions are more than the 2^30 coordinates that can be evaluated in memory"
+                )
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::TooLarge(format!(
+            "{limit}; lower m or s, or ask for an interval of its star discrepancy, with a time limit and no method, checkpoint or executor"
+        )))
     }
 
     /// Refuses a shape that cannot be stored and evaluated.

@@ -17,11 +17,19 @@ pub struct Goal {
     pub anytime: bool,
     /// Pause after about this many seconds, but not before some progress is made.
     pub slice: f64,
+    /// Whether a later run goes on from this one. The stream then finishes one step, even past the deadline.
+    pub will_resume: bool,
 }
 
 impl Goal {
-    pub const EXACT: Self =
-        Self { tolerance: 0.0, level: 0.0, enough: f64::INFINITY, anytime: false, slice: f64::INFINITY };
+    pub const EXACT: Self = Self {
+        tolerance: 0.0,
+        level: 0.0,
+        enough: f64::INFINITY,
+        anytime: false,
+        slice: f64::INFINITY,
+        will_resume: false,
+    };
 }
 
 /// How far a search has come. It is over when no cell is open.

@@ -6,7 +6,8 @@ use super::projector::{Projector, Query};
 use super::tuning;
 use crate::base::source::Source;
 use crate::base::team::{Resources, Team, lock};
-use crate::discrepancy::{Goal, Problem, Witness};
+use crate::discrepancy::{Goal, Witness};
+use crate::unions::union::Union;
 use crate::{Error, Result};
 
 /// The worst box of one of several projections, and its discrepancy.
@@ -17,16 +18,18 @@ pub struct Projected {
 }
 
 /// The projection on each `order` of `axes`, unless the deadline comes first. `watch` gets the part that is done.
+///
+/// The axes of a projection rise, and `union` is the source again, if that is one.
 pub fn search(
     source: &impl Source,
+    union: Option<Union>,
     axes: &[usize],
     order: usize,
     resources: Resources,
     watch: &mut dyn FnMut(f64) -> bool,
 ) -> Result<Vec<Projected>> {
-    let projector = Projector::new(source);
+    let projector = Projector::new(source, union)?;
     let n = projector.n();
-    Problem::admit(n as f64, order)?;
     let subsets: Vec<_> = axes.chunks(order).enumerate().collect();
     let found = Mutex::new(Vec::with_capacity(subsets.len()));
     let keep = |index: usize, query: Query| {

@@ -3,6 +3,6 @@
 pub mod each;
 mod family;
 mod projector;
-mod sieve;
+pub mod sieve;
 mod tuning;
 pub mod weighted;

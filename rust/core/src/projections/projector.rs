@@ -1,6 +1,7 @@
 //! Searches of a set's projections.
 //!
-//! Each axis is ranked once, when it is first needed. Threads take a projection each. One that turns out to be
+//! Each axis is ranked once, when it is first needed. A large union is projected by its parameters instead.
+//! Threads take a projection each. One that turns out to be
 //! long is put aside, and all threads finish it together.
 
 use std::iter::repeat_with;
@@ -12,10 +13,13 @@ use crate::base::memory;
 use crate::base::source::Source;
 use crate::base::team::Team;
 use crate::discrepancy::{Axis, Goal, Method, Problem, Ranked, State};
+use crate::unions::union::Union;
 use crate::{Error, Result};
 
 pub struct Projector<'a, S> {
     source: &'a S,
+    /// The source, if it is a large union. Its axes are then never ranked or binned.
+    union: Option<Union<'a>>,
     /// The ranks of all points, those with a coordinate of 1 too.
     axes: Vec<OnceLock<Result<Axis>>>,
     binned: Vec<OnceLock<Result<Binned>>>,
@@ -29,11 +33,16 @@ pub struct Query {
 }
 
 impl<'a, S: Source> Projector<'a, S> {
-    pub fn new(source: &'a S) -> Self {
-        let s = source.shape().1;
+    /// `union` is the source again, if that is one.
+    pub fn new(source: &'a S, union: Option<Union<'a>>) -> Result<Self> {
+        let (n, s) = source.shape();
+        let union = union.filter(|_| tuning::is_large_union(n, s));
+        if union.is_none() {
+            Problem::admit(n as f64, 1)?;
+        }
         let axes = repeat_with(OnceLock::new).take(s).collect();
         let binned = repeat_with(OnceLock::new).take(s).collect();
-        Self { source, axes, binned }
+        Ok(Self { source, union, axes, binned })
     }
 
     pub fn n(&self) -> usize {
@@ -50,7 +59,17 @@ impl<'a, S: Source> Projector<'a, S> {
         self.axes[axis].get_or_init(rank).as_ref().map_err(Error::clone)
     }
 
-    pub fn binned(&self, axis: usize, team: &Team) -> Result<&Binned> {
+    /// The points whose coordinate on an axis is 1.
+    pub fn ones(&self, axis: usize, team: &Team) -> Result<usize> {
+        if self.union.is_some() { Ok(0) } else { Ok(self.binned(axis, team)?.ones) }
+    }
+
+    /// Whether a short search of a projection on so many axes could end in time. A union's first step takes all its points.
+    pub fn may_finish(&self, order: usize, seconds: f64) -> bool {
+        self.union.is_none() && seconds >= tuning::least_search(self.n(), order)
+    }
+
+    fn binned(&self, axis: usize, team: &Team) -> Result<&Binned> {
         let bin = || {
             memory::require(2.0 * self.n() as f64, "an axis of the points", "use fewer points")?;
             Binned::new(self.source, axis, team)
@@ -60,6 +79,9 @@ impl<'a, S: Source> Projector<'a, S> {
 
     /// Whether the [`sieve`] shows that a projection stays below a level, in about so many seconds.
     pub fn is_sifted(&self, axes: &[usize], level: f64, seconds: f64, team: &Team) -> Result<bool> {
+        if let Some(union) = self.union {
+            return sieve::is_union_below(&union.project(axes).union(), level, team);
+        }
         let most_cells = tuning::most_cells(seconds);
         let bytes = 4 * most_cells * team.resources.workers;
         let axes = axes.iter().map(|&axis| self.binned(axis, team)).collect::<Result<Vec<_>>>()?;
@@ -67,8 +89,12 @@ impl<'a, S: Source> Projector<'a, S> {
     }
 
     fn problem(&self, axes: &[usize], method: Method, team: &Team) -> Result<Problem> {
+        if let Some(union) = self.union {
+            return Problem::prepare_union(&union.project(axes).union(), None, method, team);
+        }
         let n = self.n();
         let dimension = axes.len();
+        Problem::admit(n as f64, dimension)?;
         let bytes = Ranked::bytes(n, dimension, false, team) * team.resources.workers as f64;
         memory::require(bytes, "a projection", "use fewer points")?;
         let axes = axes.iter().map(|&axis| self.axis(axis, team).cloned()).collect::<Result<_>>()?;
@@ -78,7 +104,8 @@ impl<'a, S: Source> Projector<'a, S> {
     /// Searches a projection on this thread, for the goal's slice.
     pub fn begin(&self, axes: Vec<usize>, goal: Goal, team: &Team) -> Result<Query> {
         let team = &team.member();
-        let problem = self.problem(&axes, tuning::method(self.n(), axes.len(), goal.level), team)?;
+        let method = if self.union.is_some() { Method::Auto } else { tuning::method(self.n(), axes.len(), goal.level) };
+        let problem = self.problem(&axes, method, team)?;
         let state = problem.search_on(problem.start(1), goal, team)?;
         Ok(Query { axes, method: problem.method(), state })
     }

@@ -2,13 +2,19 @@
 //!
 //! A box ends in some cell of the grid. Its count and its volume then lie between those of the cell's lowest and
 //! highest vertex. The grid is that of Doerr, Gnewuch and Srivastav (2005), in which no cell's two volumes differ
-//! by more than a given gap. The bound holds for any grid.
+//! by more than a given gap. The bound holds for any grid, and a union gets a dyadic one, whose counts follow from its
+//! parameters.
+
+use std::ops::AddAssign;
 
 use super::tuning;
 use crate::Result;
+use crate::base::memory;
 use crate::base::simd::with_lanes;
 use crate::base::source::Source;
 use crate::base::team::{STRIDE, Team};
+use crate::unions::net::Rows;
+use crate::unions::union::Union;
 
 /// The grid's lines are multiples of one over this.
 const BINS: usize = 1 << 12;
@@ -67,7 +73,7 @@ impl Grid {
         self.lines.len() - 1
     }
 
-    /// For each cell: the points below its highest vertex.
+    /// The points in each cell.
     #[inline(always)]
     fn counts(&self, axes: &[&Binned], team: &Team) -> Result<Vec<i32>> {
         let side = self.side();
@@ -92,9 +98,6 @@ impl Grid {
             indices.iter().for_each(|&index| counts[index as usize] += 1);
         }
         counts.pop();
-        for stride in (0..self.order as u32).map(|axis| side.pow(axis)) {
-            counts.chunks_exact_mut(stride * side).for_each(|block| accumulate(block, stride));
-        }
         Ok(counts)
     }
 
@@ -107,11 +110,14 @@ impl Grid {
         (0..axes).fold(vec![1.0], widened)
     }
 
-    /// No box has a larger discrepancy than this.
+    /// No box of n points, with these `counts` in the cells, has a larger discrepancy than this.
     #[inline(always)]
-    fn bound(&self, axes: &[&Binned], team: &Team) -> Result<f64> {
-        let counts = self.counts(axes, team)?;
-        let n = axes[0].bins.len() as f64;
+    fn bound<T: Copy + AddAssign + Into<f64>>(&self, mut counts: Vec<T>, n: usize, team: &Team) -> Result<f64> {
+        let (n, side) = (n as f64, self.side());
+        for stride in (0..self.order as u32).map(|axis| side.pow(axis)) {
+            team.check_after(counts.len())?;
+            counts.chunks_exact_mut(stride * side).for_each(|block| accumulate(block, stride));
+        }
         // A vertex's count is the most for the cell below it, and the least for the cell above.
         let [outer, inner] = [self.order / 2, self.order.div_ceil(2)];
         let [outer_lows, inner_lows] = [outer, inner].map(|axes| self.volumes(axes, 0));
@@ -119,8 +125,8 @@ impl Grid {
         let mut tops = vec![0.0; inner_lows.len()];
         for ((counts, low), high) in counts.chunks(tops.len()).zip(outer_lows).zip(outer_highs) {
             for (((top, &count), lows), highs) in tops.iter_mut().zip(counts).zip(&inner_lows).zip(&inner_highs) {
-                let excess = f64::from(count) - n * low * lows;
-                let lack = n * high * highs - f64::from(count);
+                let excess = count.into() - n * low * lows;
+                let lack = n * high * highs - count.into();
                 let score = if excess > lack { excess } else { lack };
                 *top = if score > *top { score } else { *top };
             }
@@ -134,9 +140,12 @@ impl Grid {
 
 /// Adds to each run of `stride` counts all the runs before it.
 #[inline(always)]
-fn accumulate(counts: &mut [i32], stride: usize) {
+fn accumulate<T: Copy + AddAssign>(counts: &mut [T], stride: usize) {
     if stride < 8 {
-        return (stride..counts.len()).for_each(|cell| counts[cell] += counts[cell - stride]);
+        return (stride..counts.len()).for_each(|cell| {
+            let before = counts[cell - stride];
+            counts[cell] += before;
+        });
     }
     for start in (stride..counts.len()).step_by(stride) {
         let (before, own) = counts[start - stride..start + stride].split_at_mut(stride);
@@ -149,11 +158,42 @@ pub fn is_below(axes: &[&Binned], level: f64, most_cells: usize, team: &Team) ->
     let mut gap = tuning::FIRST_GAP * level;
     for _ in 0..2 {
         let Some(grid) = Grid::new(axes.len(), gap, most_cells) else { break };
-        let bound = with_lanes!(team.resources.cpu, |_v| grid.bound(axes, team))?;
+        let bound =
+            with_lanes!(team.resources.cpu, |_v| grid.bound(grid.counts(axes, team)?, axes[0].bins.len(), team))?;
         if bound < level {
             return Ok(true);
         }
         gap = level - tuning::SECOND_ROOM * (bound - gap);
+    }
+    Ok(false)
+}
+
+/// The most digits on each axis for a union's grid of at most 2^`bits` cells.
+pub fn most_digits(union: &Union, bits: u32) -> u32 {
+    (bits / union.dimension() as u32).min(union.field.degree()).min(BINS.ilog2())
+}
+
+/// No box of a union has a larger discrepancy than this, by the grid of 2^-`digits`.
+pub fn bound_union(union: &Union, digits: u32, team: &Team) -> Result<f64> {
+    let grid = Grid { lines: (0..=BINS).step_by(BINS >> digits).collect(), order: union.dimension() };
+    let bytes = size_of::<f64>() as f64 * (grid.side() as f64).powi(grid.order as i32);
+    if digits == 0 || !memory::fits(bytes) {
+        return Ok(1.0);
+    }
+    let counts = union.count_cells(digits, team)?;
+    with_lanes!(team.resources.cpu, |_v| grid.bound(counts, union.shape().0, team))
+}
+
+/// [`is_below`] for the projection of a union.
+pub fn is_union_below(union: &Union, level: f64, team: &Team) -> Result<bool> {
+    // The widest gap is that of the top cell.
+    let gap = |digits: u32| 1.0 - (1.0 - 0.5f64.powi(digits as i32)).powi(union.dimension() as i32);
+    let fine_enough =
+        (1..=most_digits(union, tuning::most_bits(union.shape().0))).filter(|&digits| gap(digits) < level);
+    for digits in fine_enough.take(2) {
+        if bound_union(union, digits, team)? < level {
+            return Ok(true);
+        }
     }
     Ok(false)
 }
@@ -164,6 +204,7 @@ mod tests {
     use crate::base::source::Table;
     use crate::base::team::Resources;
     use crate::discrepancy::Problem;
+    use crate::unions::tests::Drawn;
 
     #[test]
     fn a_bound_lies_between_the_discrepancy_and_that_plus_the_gap() {
@@ -179,8 +220,24 @@ mod tests {
                 let exact = Problem::solve(&points, f64::INFINITY, team).unwrap().unwrap().value(n);
                 let axes: Vec<_> = (0..order).map(|axis| Binned::new(&points, axis, team).unwrap()).collect();
                 let grid = Grid::new(order, gap, 1 << 20).unwrap();
-                let bound = grid.bound(&axes.iter().collect::<Vec<_>>(), team).unwrap();
+                let counts = grid.counts(&axes.iter().collect::<Vec<_>>(), team).unwrap();
+                let bound = grid.bound(counts, n, team).unwrap();
                 assert!(exact <= bound && bound <= exact + gap + 1e-9, "{exact} {bound} {gap}");
+            });
+        }
+    }
+
+    #[test]
+    fn so_does_that_of_a_union() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        for _ in 0..100 {
+            let (m, s) = (rng.u32(1..5), rng.usize(1..4));
+            let drawn = Drawn::awkward(&mut rng, m, s).projected(&mut rng);
+            let digits = rng.u32(1..=m);
+            Resources::new(1).alone(|team| {
+                let exact = Problem::solve(&drawn.union(), f64::INFINITY, team).unwrap().unwrap().value(1 << (2 * m));
+                let bound = bound_union(&drawn.union(), digits, team).unwrap();
+                assert!(exact <= bound && bound <= exact + s as f64 / f64::from(1 << digits) + 1e-9);
             });
         }
     }

@@ -53,6 +53,16 @@ pub fn most_cells(seconds: f64) -> usize {
     ((seconds / 4e-9) as usize).min(1 << 20)
 }
 
+/// Whether to take the projections of a union from its parameters, in place of storing its axes.
+pub fn is_large_union(n: usize, dimension: usize) -> bool {
+    n >= 1 << 16 || n * dimension > 1 << 22
+}
+
+/// A union's grid has at most 2 to this power of cells, which take a small part of the time of a search.
+pub fn most_bits(n: usize) -> u32 {
+    n.ilog2().saturating_sub(3).min(22)
+}
+
 /// The first grid's gap, over the level. The second leaves this much more room than the first one lacked.
 pub const FIRST_GAP: f64 = 0.85;
 pub const SECOND_ROOM: f64 = 1.3;

@@ -16,7 +16,8 @@ use super::projector::{Projector, Query};
 use super::tuning;
 use crate::base::source::Source;
 use crate::base::team::{Resources, Team, lock};
-use crate::discrepancy::{Dyadic, Goal, Problem, Report, Witness, rounding_error};
+use crate::discrepancy::{Dyadic, Goal, Report, Witness, rounding_error};
+use crate::unions::union::Union;
 use crate::{Error, Result};
 
 /// A box of the projection on some axes, which rise.
@@ -192,7 +193,7 @@ impl<S: Source> Search<'_, S> {
         let mut goal = self.goal(family, tuning::trial(n, family.order(), family.size(), spent));
         let asked = goal.level;
         // A point with a 1 on a further axis counts in a subset's box, but not in the same box of all axes.
-        let ones = axes.iter().map(|&axis| Ok(self.projector.binned(axis, team)?.ones)).sum::<Result<usize>>()?;
+        let ones = axes.iter().map(|&axis| self.projector.ones(axis, team)).sum::<Result<usize>>()?;
         goal.level -= (ones as f64 + rounding_error(n, axes.len())) / n as f64;
         goal.enough = goal.level;
         if goal.level <= 0.0 {
@@ -201,7 +202,7 @@ impl<S: Source> Search<'_, S> {
         if self.projector.is_sifted(&axes, goal.level, goal.slice, team)? {
             return Ok(Outcome::Settled);
         }
-        if goal.slice < tuning::least_search(n, axes.len()) {
+        if !self.projector.may_finish(axes.len(), goal.slice) {
             return Ok(Outcome::Failed(asked));
         }
         let state = self.projector.begin(axes, goal, team)?.state;
@@ -280,7 +281,7 @@ impl<S: Source> Search<'_, S> {
 fn sorted_axes(projector: &Projector<impl Source>, weights: &[f64], team: &Team) -> Result<(Vec<usize>, usize)> {
     let mut axes: Vec<usize> = (0..weights.len()).filter(|&axis| weights[axis] > 0.0).collect();
     let is_harmless = |axis: usize| match weights[axis] >= 1.0 {
-        true => projector.binned(axis, team).map(|axis| axis.ones == 0),
+        true => projector.ones(axis, team).map(|ones| ones == 0),
         false => Ok(false),
     };
     let harmless = team.map(0..weights.len(), is_harmless).into_iter().collect::<Result<Vec<bool>>>()?;
@@ -289,8 +290,11 @@ fn sorted_axes(projector: &Projector<impl Source>, weights: &[f64], team: &Team)
 }
 
 /// Searches the subsets of at most `most` axes. Some weight is positive, and no product of them is near overflow.
+///
+/// `union` is the source again, if that is one.
 pub fn search(
     source: &impl Source,
+    union: Option<Union>,
     weights: &[f64],
     most: usize,
     resources: Resources,
@@ -308,8 +312,7 @@ pub fn search(
         watch(Report { lower, upper, done: if done.is_finite() { done } else { 0.0 } })
     };
     resources.together(&mut report, |team| {
-        let projector = Projector::new(source);
-        Problem::admit(projector.n() as f64, 1)?;
+        let projector = Projector::new(source, union)?;
         let (axes, harmless) = match sorted_axes(&projector, weights, team) {
             Err(Error::Stopped) => return Ok(Found { worst: None, upper: Some(f64::INFINITY) }),
             sorted => sorted?,

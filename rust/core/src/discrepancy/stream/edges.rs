@@ -147,19 +147,23 @@ impl Edges {
         if lines.is_empty() {
             return;
         }
-        // A line has a point in each interval of axis 0, which is the layer's first.
-        let mut histogram = vec![0.0; layer.strides[0]];
+        // A long line runs along axis 0, which is the layer's first. Its points below each vertex there are its length.
+        let (constant_axes, lengths): (_, Vec<usize>) = match set.has_long_lines() {
+            true => (&layer.axes()[1..], (0..layer.sizes[0]).map(|vertex| mesh.vertex(0, vertex)).collect()),
+            false => (layer.axes(), vec![set.size]),
+        };
+        let mut histogram = vec![0.0; layer.len / lengths.len()];
         for &(_, lattice) in lines {
             let offset = |&j: &usize| Some(mesh.vertex_after(j, set.first_interval(lattice, j))? * layer.strides[j]);
-            if let Some(at) = layer.axes()[1..].iter().map(offset).sum::<Option<usize>>() {
+            if let Some(at) = constant_axes.iter().map(offset).sum::<Option<usize>>() {
                 histogram[at] += 1.0;
             }
         }
-        for &j in &layer.axes()[1..] {
+        for &j in constant_axes {
             accumulate_along(&mut histogram, layer.strides[j], layer.sizes[j], |a, b| a + b);
         }
-        for vertex in 0..layer.sizes[0] {
-            let length = mesh.vertex(0, vertex) as f64;
+        for (vertex, &length) in lengths.iter().enumerate() {
+            let length = length as f64;
             for (at, lines) in (vertex * histogram.len()..).zip(&histogram) {
                 self.counts[at] += lines * length;
                 self.rises[0][at] += lines * length;

@@ -69,17 +69,18 @@ impl<'a> Leaf<'a> {
         Ok(())
     }
 
-    /// The first walk has met the points of a line that are not below the region on axis 0.
+    /// The first walk has met the points of a long line that are not below the region on axis 0.
     fn add_lines(&mut self, window: &Window) -> Result<()> {
         let (set, region, j) = (self.set, self.region, window.swept);
+        let (first_constant, copies) = if set.has_long_lines() { (1, region.lo[0]) } else { (0, set.size) };
         for &(_, lattice) in set.axes[j].lines(region.intervals(j)) {
-            if (1..region.dimension).all(|k| set.first_interval(lattice, k) < window.region.hi[k]) {
+            if (first_constant..region.dimension).all(|k| set.first_interval(lattice, k) < window.region.hi[k]) {
                 let mut slots = PerAxis::default();
-                for (k, slot) in slots[..region.dimension].iter_mut().enumerate().skip(1) {
+                for (k, slot) in slots[..region.dimension].iter_mut().enumerate().skip(first_constant) {
                     let past = (set.first_interval(lattice, k) + 1).saturating_sub(region.lo[k]);
                     *slot = self.slot(k, past, lattice);
                 }
-                self.add(j, &slots, region.lo[0])?;
+                self.add(j, &slots, copies)?;
             }
         }
         Ok(())

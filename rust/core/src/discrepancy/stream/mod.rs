@@ -5,7 +5,7 @@
 //! a walk or in the plane from the [`dual`] lattices, gives the rises of its [`edges`]; and the [`survey`]
 //! bounds its cells. The survivors form [`groups`], which are regions again. A small region is gathered
 //! as a [`leaf`], and finished by the sweep. A [`visit`] takes these steps as the [`plan`] says, and the fitted
-//! numbers are in [`tuning`].
+//! numbers are in [`tuning`]. A [`single`] axis needs no search.
 
 mod dual;
 mod edges;
@@ -15,6 +15,7 @@ mod mesh;
 mod plan;
 mod region;
 mod set;
+mod single;
 mod survey;
 #[cfg(test)]
 mod tests;
@@ -23,13 +24,10 @@ mod tuning;
 mod visit;
 mod walk;
 
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use super::cell::Cell;
-use super::exact::Witness;
-use super::incumbent::Incumbent;
 use super::queue::{Queue, Worker};
-use super::side::Side;
 use super::state::State;
 use super::sweep::Tree;
 use crate::base::memory;
@@ -67,7 +65,7 @@ impl Stream {
         memory::require(Set::bytes(union.field.degree(), union.dimension()), "walking the lattices", "lower m or s")?;
         let set = Set::new(union, grid, team)?;
         let mut room = tuning::LEAF_POINTS;
-        if !set.is_shallow() {
+        if !set.is_shallow() && set.dimension() > 1 {
             let heaviest = |j: usize| (0..set.size).map(|at| set.axes[j].lines(at..at + 1).len()).max().unwrap_or(0);
             let undecided = set.size * (0..set.dimension()).map(|j| 1 + heaviest(j)).sum::<usize>();
             if undecided > leaf::MOST_UNDECIDED {
@@ -75,14 +73,14 @@ impl Stream {
                     "lattices with generator 0 and deep shifts heap {undecided} points on one cell of the grid, and the limit is 2^30; use other generators, or shifts of depth m"
                 )));
             }
-            room = room.max(if set.dimension() == 2 { 2 * set.size } else { undecided });
+            room = room.max(if set.dimension() == 2 && set.has_long_lines() { 2 * set.size } else { undecided });
         }
         Ok(Self { set, room })
     }
 
     pub fn start(&self) -> State {
         if self.set.dimension() == 1 {
-            return State { witness: self.worst_on_a_line(), cells: Vec::new() };
+            return State { witness: single::worst_box(&self.set), cells: Vec::new() };
         }
         State { witness: self.set.first_witness(), cells: vec![self.whole().cell(self.set.n as f64, 1.0, Some(0))] }
     }
@@ -91,20 +89,6 @@ impl Stream {
         let mut whole = Region { dimension: self.set.dimension(), ..Region::default() };
         whole.hi[..whole.dimension].fill(self.set.size);
         whole
-    }
-
-    /// In one dimension every interval has the same points, so the first has a worst box.
-    fn worst_on_a_line(&self) -> Witness {
-        let (set, axis) = (&self.set, &self.set.axes[0]);
-        let best = Incumbent::new(set.n, set.first_witness());
-        let mut count = 0;
-        for lattices in axis.order.chunk_by(|&a, &b| axis.grades[a as usize] == axis.grades[b as usize]) {
-            let offset = axis.offsets[axis.grades[lattices[0] as usize] as usize];
-            best.offer(Witness { side: Side::Open, count, corner: vec![offset] });
-            count += (lattices.len() * set.unit) as u64;
-            best.offer(Witness { side: Side::Closed, count, corner: vec![offset + set.reach] });
-        }
-        best.witness()
     }
 
     /// Whether a cell from a file or another process is a region of this set.
@@ -126,19 +110,29 @@ impl Stream {
     pub fn work(&self, queue: &Queue, team: &Team, seconds: f64) {
         let shared =
             Shared { set: &self.set, room: self.room, scratch: Spares::default(), promised: AtomicU64::new(0) };
+        // A visit that is cut short is lost. So a run that will be resumed plans short ones, and finishes its first.
+        let remaining = team.resources.remaining();
+        let longest = if queue.goal.will_resume { tuning::longest_visit(remaining) } else { f64::INFINITY };
+        let must_finish = AtomicBool::new(queue.goal.will_resume);
+        let mut untimed = *team;
+        untimed.resources.deadline = None;
+        let next_team = || if must_finish.load(Relaxed) { untimed } else { *team };
         team.each(|index| {
-            let mut worker = Worker::new(queue, *team, index, seconds);
+            let mut worker = Worker::new(queue, next_team(), index, seconds);
             let mut tree = Tree::default();
-            let mut has_progressed = false;
-            while let Some(cell) = worker.take() {
-                let visit = Visit::new(&shared, &cell, &worker);
-                let rest = visit.run(&mut tree).unwrap_or_else(|error| {
+            while let Some(mut cell) = worker.take() {
+                worker.team = next_team();
+                while let Some([low, high]) = Visit::new(&shared, &cell, &worker).shortened(longest) {
+                    worker.give([high]);
+                    cell = low;
+                }
+                let rest = Visit::new(&shared, &cell, &worker).run(&mut tree).unwrap_or_else(|error| {
                     worker.report(error);
-                    // Runs that are all too short for this region should still get somewhere.
-                    if has_progressed { vec![cell.clone()] } else { visit.halves() }
+                    vec![cell.clone()]
                 });
                 worker.give(rest);
-                has_progressed = true;
+                must_finish.store(false, Relaxed);
+                worker.team = *team;
             }
         });
     }

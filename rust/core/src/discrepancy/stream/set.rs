@@ -3,7 +3,8 @@
 //! An axis has 2^m *intervals*. A point's first m digits are its interval, and the others are its
 //! lattice's *offset*, the same in all points of that lattice. A lattice has one point in each interval
 //! of the axis, and that point's other intervals are an affine function over GF(2) of this one. The
-//! exception is a *line*: the lattice with generator 0, seen from any axis but the first.
+//! exception is a *line*: the lattice with generator 0, seen from any axis but the first. In a projection
+//! that lacks that axis, all points of a line coincide.
 
 use crate::Result;
 use crate::base::simd::Buffer;
@@ -11,9 +12,9 @@ use crate::base::team::Team;
 use crate::discrepancy::exact::Witness;
 use crate::discrepancy::incumbent::Incumbent;
 use crate::discrepancy::side::Side;
-use crate::unions::gf2::{Ring, product};
+use crate::unions::gf2::product;
 use crate::unions::net::Rows;
-use crate::unions::union::Union;
+use crate::unions::union::{Projection, Union};
 
 /// Lattices that a walk takes at a time: whole vectors of any instruction set.
 pub const BLOCK: usize = 32;
@@ -56,10 +57,7 @@ impl Axis {
 }
 
 pub struct Set {
-    field: Ring,
-    depth: u32,
-    generators: Vec<u64>,
-    shifts: Vec<u64>,
+    parameters: Projection,
     pub axes: Vec<Axis>,
     /// The number of intervals, which is also that of the lattices and of the points in each.
     pub size: usize,
@@ -88,10 +86,7 @@ impl Set {
             Ok(axis)
         })?;
         Ok(Self {
-            field: union.field,
-            depth: union.depth,
-            generators: union.generators.to_vec(),
-            shifts: union.shifts.to_vec(),
+            parameters: union.project(&Vec::from_iter(0..union.dimension())),
             axes,
             size: 1 << m,
             n: 1 << (2 * m),
@@ -101,11 +96,11 @@ impl Set {
     }
 
     pub fn union(&self) -> Union<'_> {
-        Union { field: self.field, depth: self.depth, generators: &self.generators, shifts: &self.shifts }
+        self.parameters.union()
     }
 
     pub fn m(&self) -> usize {
-        self.field.degree() as usize
+        self.size.ilog2() as usize
     }
 
     pub fn dimension(&self) -> usize {
@@ -119,7 +114,12 @@ impl Set {
 
     /// The interval on axis `j` of a lattice's first point, and so of a whole line.
     pub fn first_interval(&self, lattice: usize, j: usize) -> usize {
-        first_interval(&self.union(), lattice, j) as usize
+        self.union().first_interval(lattice, j) as usize
+    }
+
+    /// Whether a line has a point in each interval of axis 0. Otherwise it is one point, 2^m times.
+    pub fn has_long_lines(&self) -> bool {
+        self.union().exponent(0) == 0
     }
 
     /// Where an interval starts. On a coarse grid, that is where its cell starts.
@@ -157,17 +157,12 @@ impl Set {
     }
 }
 
-fn first_interval(union: &Union, lattice: usize, j: usize) -> u64 {
-    union.shift(lattice)[j] >> (union.depth - union.field.degree())
-}
-
 /// Axis `j` without its tables, with coordinates cut after so many `digits`.
 fn sorted_axis(union: &Union, j: usize, digits: u32, team: &Team) -> Result<Axis> {
     let size = union.generators.len();
-    let low_digits = (1 << (union.depth - union.field.degree())) - 1;
     let kept_digits = u64::MAX << union.depth.saturating_sub(digits);
     let scale = 0.5f64.powi(union.depth as i32);
-    let offset = |lattice: usize| (union.shift(lattice)[j] & low_digits & kept_digits) as f64 * scale;
+    let offset = |lattice: usize| (union.low_digits(lattice, j) & kept_digits) as f64 * scale;
     let mut items: Vec<_> = (0..size).map(|lattice| (offset(lattice).to_bits(), lattice as u32)).collect();
     crate::discrepancy::sort::sort(team, &mut items)?;
 
@@ -180,8 +175,8 @@ fn sorted_axis(union: &Union, j: usize, digits: u32, team: &Team) -> Result<Axis
         }
         grades[lattice as usize] = offsets.len() as u32 - 1;
     }
-    let lines = (0..size).filter(|&lattice| j > 0 && union.generators[lattice] == 0);
-    let mut lines: Vec<_> = lines.map(|lattice| (first_interval(union, lattice, j) as usize, lattice)).collect();
+    let lines = (0..size).filter(|&lattice| union.is_constant(lattice, j));
+    let mut lines: Vec<_> = lines.map(|lattice| (union.first_interval(lattice, j) as usize, lattice)).collect();
     lines.sort_unstable();
     let order = items.iter().map(|item| item.1).collect();
     Ok(Axis { order, offsets, grades, lines, tables: Buffer::default(), table_size: size * (union.dimension() - 1) })
@@ -200,18 +195,19 @@ fn fill_tables(axis: &mut Axis, union: &Union, j: usize, team: &Team) -> Result<
         }
         let lattice = lattice as usize;
         let q = union.generators[lattice];
-        let inverse = if j > 0 && q > 0 { field.inverse(q)? } else { 0 };
-        let first_row = field.residue(first_interval(union, lattice, j));
+        let inverse = if union.exponent(j) > 0 && q > 0 { field.inverse(q)? } else { 0 };
+        let first_row = field.residue(union.first_interval(lattice, j));
         for (row, k) in (0..s).filter(|&k| k != j).enumerate() {
             let at = (index / BLOCK * (s - 1) + row) * BLOCK + index % BLOCK;
-            let ratio = if k > j { field.power(q, (k - j) as u64) } else { field.power(inverse, (j - k) as u64) };
+            let distance = union.exponent(k).abs_diff(union.exponent(j));
+            let ratio = field.power(if k > j { q } else { inverse }, distance as u64);
             let series = field.series(ratio);
             let digits = |residue: u64| (product(residue, series) >> m) & ((1 << m) - 1);
             for (table, &flip) in flips.iter().enumerate() {
                 tables[table * axis.table_size + at] = digits(flip) as i32;
             }
-            let first = digits(first_row) ^ first_interval(union, lattice, k);
-            tables[m * axis.table_size + at] = if j > 0 && q == 0 { NOWHERE } else { first as i32 };
+            let first = digits(first_row) ^ union.first_interval(lattice, k);
+            tables[m * axis.table_size + at] = if union.is_constant(lattice, j) { NOWHERE } else { first as i32 };
         }
     }
     Ok(())

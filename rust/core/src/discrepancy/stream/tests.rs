@@ -86,7 +86,7 @@ fn every_cell_has_its_count_and_a_sound_and_useful_bound() {
         for _ in 0..150 {
             let s = [2, 2, 3, 4, 5][rng.usize(..5)];
             let m = rng.u32(5..if s < 4 { 7 } else { 6 });
-            let drawn = Drawn::awkward(&mut rng, m, s);
+            let drawn = Drawn::awkward(&mut rng, m, s).projected(&mut rng);
             let found = Resources { cpu, ..Resources::new(1) }.alone(|team| check_mesh(&mut rng, &drawn, team));
             excess += found.0;
             masses += found.1;

@@ -15,6 +15,12 @@ pub const LEAF_POINTS: usize = 1 << 17;
 /// A visit that takes more nanoseconds is worth the help of idle workers.
 pub const LONG_VISIT: f64 = 3e5;
 
+/// The most nanoseconds for a visit, in a run of so many `seconds` that will be resumed. Less keeps closer to its time
+/// limit, and more repeats fewer walks.
+pub fn longest_visit(seconds: f64) -> f64 {
+    1e9 * (0.5 * seconds).max(0.6)
+}
+
 /// For the progress bar: a mesh's part of all the work on its region.
 pub const MESH_SHARE: f64 = 0.6;
 

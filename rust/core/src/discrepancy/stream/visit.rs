@@ -66,8 +66,18 @@ impl<'a> Visit<'a> {
         }
     }
 
+    /// The halves of the cell, if it is to be halved anyway, or if its visit would cost more than the `longest`.
+    pub fn shortened(&self, longest: f64) -> Option<[Cell; 2]> {
+        if longest.is_infinite() {
+            return None;
+        }
+        let (action, cost) = self.planner.choose(&self.region);
+        let is_long = cost > longest || matches!(action, Action::Halve);
+        is_long.then(|| self.halves().try_into().ok())?
+    }
+
     /// The cell in two parts, or whole if it is a single unit.
-    pub fn halves(&self) -> Vec<Cell> {
+    fn halves(&self) -> Vec<Cell> {
         let Some(axis) = self.planner.widest(&self.region) else { return vec![self.cell.clone()] };
         let Cell { upper, share, inside, .. } = *self.cell;
         let [low, high] = self.region.halves(axis, self.shared.set.unit);
