@@ -46,6 +46,9 @@ class KorobovUnion:
 
     __slots__ = ("_depth", "_generators", "_m", "_modulus", "_shifts")
 
+    # The core reads this. See `Projection`.
+    _exponents: tuple[int, ...] | None = None
+
     def __init__(
         self,
         m: int,
@@ -212,6 +215,17 @@ class KorobovUnion:
         )
 
 
+class Projection(KorobovUnion):
+    """A union on some rising axes, which keep their powers of the generators. Only for the core."""
+
+    def __init__(self, union: KorobovUnion, axes: tuple[int, ...]) -> None:
+        shifts = union.shifts[:, axes].copy()
+        super().__init__(
+            union.m, union.generators, shifts, modulus=union.modulus, depth=union.depth
+        )
+        self._exponents = axes
+
+
 def _frozen(array: NDArray[np.uint64]) -> NDArray[np.uint64]:
     array.flags.writeable = False
     return array
@@ -252,17 +266,23 @@ def from_fields(saved: dict[str, Any]) -> KorobovUnion:
     return union
 
 
-def _draw(
-    m: int, s: int, modulus: int | None, depth: int | None, rng: checks.Seed, theorem: int
-) -> KorobovUnion:
-    m, s = checks.degree(m), checks.dimension(s)
-    modulus, depth, size = checks.modulus(m, modulus), checks.depth(m, depth), 1 << m
+def admit_parameters(m: int, s: int) -> None:
+    """Refuses a size of union that cannot be drawn."""
+    size = 1 << m
     if size * s > MAX_PARAMETERS:
         raise checks.TooLargeError(
             f"a union with m = {m} and s = {s} has more than 2^27 shift coordinates, too many to "
             "hold in memory; lower m or s, or take slices of single lattices with korobov()"
         )
     _core.require_memory(16.0 * size * (s + 1), "the union's parameters", "lower m or s")
+
+
+def _draw(
+    m: int, s: int, modulus: int | None, depth: int | None, rng: checks.Seed, theorem: int
+) -> KorobovUnion:
+    m, s = checks.degree(m), checks.dimension(s)
+    modulus, depth, size = checks.modulus(m, modulus), checks.depth(m, depth), 1 << m
+    admit_parameters(m, s)
     bits = checks.generator(rng)
 
     def draw(count: int, digits: int) -> NDArray[np.uint64]:

@@ -16,6 +16,8 @@ pub struct UnionArrays<'py> {
     depth: u32,
     generators: PyReadonlyArray1<'py, u64>,
     shifts: PyReadonlyArray2<'py, u64>,
+    #[pyo3(attribute("_exponents"))]
+    exponents: Option<Vec<usize>>,
 }
 
 impl UnionArrays<'_> {
@@ -25,6 +27,7 @@ impl UnionArrays<'_> {
             depth: self.depth,
             generators: self.generators.as_slice()?,
             shifts: self.shifts.as_slice()?,
+            exponents: self.exponents.as_deref(),
         })
     }
 }
@@ -47,6 +50,15 @@ impl Points<'_> {
             Self::Array(array) => View::Array(array.as_array()),
             Self::Union(union) => View::Union(union.view()?),
         })
+    }
+}
+
+impl<'a> View<'a> {
+    pub fn union(&self) -> Option<Union<'a>> {
+        match self {
+            Self::Array(_) => None,
+            Self::Union(union) => Some(*union),
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use korobov_core::discrepancy::{self as core, Method, Report};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::arrays::{Points, View};
+use crate::arrays::{Points, UnionArrays, View};
 use crate::calls::{detached, resources};
 use crate::errors::raise;
 use crate::states::{CountedBox, State};
@@ -34,6 +34,7 @@ pub struct Goal {
     pause: f64,
     workers: usize,
     seconds: f64,
+    will_resume: bool,
 }
 
 /// Ranked points with an engine.
@@ -80,8 +81,8 @@ impl Problem {
     /// by returning False.
     fn search(&self, py: Python, state: State, goal: Goal, watch: Py<PyAny>) -> PyResult<State> {
         let resources = resources(goal.workers)?.within(goal.seconds);
-        let Goal { tolerance, level, enough, anytime, pause, .. } = goal;
-        let goal = core::Goal { tolerance, level, enough, anytime, slice: pause };
+        let Goal { tolerance, level, enough, anytime, pause, will_resume, .. } = goal;
+        let goal = core::Goal { tolerance, level, enough, anytime, slice: pause, will_resume };
         let found = detached(py, |watcher| {
             let mut watch = |report: Report| {
                 watcher.ask(|py| watch.bind(py).call1((report.lower, report.upper, report.done))?.is_truthy())
@@ -146,4 +147,38 @@ pub fn count_inside(py: Python, points: Points, corner: Vec<f64>, closed: bool) 
             View::Array(_) => core::count_inside(&source, &corner, closed, team),
         })
     })
+}
+
+/// The worst of many cubes, in one pass over the points.
+#[pyfunction]
+pub fn worst_cube(py: Python, points: Points, workers: usize) -> PyResult<CountedBox> {
+    let (source, resources) = (points.view()?, resources(workers)?);
+    let found = detached(py, |watcher| {
+        resources.together(&mut || watcher.signals(), |team| core::worst_cube(&source, team))?
+    });
+    found.map(CountedBox::from)
+}
+
+/// Whether a union is evaluated without storing it, unless a method is named.
+#[pyfunction]
+pub fn streams(union: UnionArrays) -> PyResult<bool> {
+    Ok(core::streams(&union.view()?, None, Method::Auto))
+}
+
+/// A bad box of a union, from its parameters. `watch(discrepancy so far)` stops the search by returning False.
+#[pyfunction]
+pub fn search_union(
+    py: Python,
+    union: UnionArrays,
+    is_brief: bool,
+    workers: usize,
+    seconds: f64,
+    watch: Py<PyAny>,
+) -> PyResult<CountedBox> {
+    let (union, resources) = (union.view()?, resources(workers)?.within(seconds));
+    let found = detached(py, |watcher| {
+        let mut watch = |lower: f64| watcher.ask(|py| watch.bind(py).call1((lower,))?.is_truthy());
+        korobov_core::unstored::search(&union, is_brief, resources, &mut watch)
+    });
+    found.map(CountedBox::from)
 }

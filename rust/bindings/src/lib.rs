@@ -21,7 +21,9 @@ mod _core {
     #[pymodule_export]
     use crate::calls::{cores, cpu_paths, require_memory};
     #[pymodule_export]
-    use crate::discrepancy::{Problem, admit, admit_union, count_inside, solve, solve_all};
+    use crate::discrepancy::{
+        Problem, admit, admit_union, count_inside, search_union, solve, solve_all, streams, worst_cube,
+    };
     #[pymodule_export]
     use crate::generate::{fill_net, fill_union, generating_matrices};
     #[pymodule_export]
@@ -31,7 +33,7 @@ mod _core {
         best_generator, component_by_component, merit, net_t_value, prefix_basis, ranked_generators, sequence_columns,
     };
     #[pymodule_export]
-    use crate::projections::{Weighted, project, weigh};
+    use crate::projections::{Weighted, bound_union, project, weigh};
     #[pymodule_export]
     use crate::search::{Parameters, design, digital_net, optimize, score, select};
     #[pymodule_export]

@@ -1,11 +1,12 @@
 //! The discrepancies of a set's projections.
 
+use korobov_core::Error;
 use korobov_core::discrepancy::Report;
-use korobov_core::projections::{each, weighted};
+use korobov_core::projections::{each, sieve, weighted};
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
-use crate::arrays::Points;
+use crate::arrays::{Points, UnionArrays};
 use crate::calls::{detached, resources};
 use crate::states::CountedBox;
 
@@ -25,7 +26,7 @@ pub fn project(
     let axes = axes.as_slice()?;
     let found = detached(py, |watcher| {
         let mut watch = |done: f64| watcher.ask(|py| watch.bind(py).call1((done,)).map(|_| true));
-        each::search(&source, axes, order, resources, &mut watch)
+        each::search(&source, source.union(), axes, order, resources, &mut watch)
     })?;
     Ok(found.into_iter().map(|one| (one.index, one.witness.into(), one.value)).collect())
 }
@@ -54,7 +55,20 @@ pub fn weigh(
         let mut watch = |report: Report| {
             watcher.ask(|py| watch.bind(py).call1((report.lower, report.upper, report.done))?.is_truthy())
         };
-        weighted::search(&source, &weights, max_order, resources, &mut watch)
+        weighted::search(&source, source.union(), &weights, max_order, resources, &mut watch)
     })?;
     Ok(Weighted { worst: found.worst.map(|worst| (worst.axes, worst.witness.into())), upper: found.upper })
+}
+
+/// No box of a union has a larger discrepancy than this, by a grid of at most 2^`bits` cells. It is 1 if the time runs out.
+#[pyfunction]
+pub fn bound_union(py: Python, union: UnionArrays, bits: u32, workers: usize, seconds: f64) -> PyResult<f64> {
+    let (union, resources) = (union.view()?, resources(workers)?.within(seconds));
+    let digits = sieve::most_digits(&union, bits);
+    detached(py, |watcher| {
+        match resources.together(&mut || watcher.signals(), |team| sieve::bound_union(&union, digits, team))? {
+            Err(Error::Stopped) => Ok(1.0),
+            bound => bound,
+        }
+    })
 }

@@ -1,6 +1,7 @@
 //! Korobov polynomial lattices, their unions, and the exact star discrepancy of any point set.
 //!
-//! Each module uses only those after it: [`search`] and [`projections`], [`discrepancy`] and [`nets`], [`unions`], [`base`].
+//! Each module uses only those after it: [`search`], [`projections`] and [`unstored`],
+//! [`discrepancy`] and [`nets`], [`unions`], [`base`].
 
 pub mod base;
 #[cfg(test)]
@@ -10,5 +11,6 @@ pub mod nets;
 pub mod projections;
 pub mod search;
 pub mod unions;
+pub mod unstored;
 
 pub use base::error::{Error, Result};
