@@ -65,7 +65,7 @@ def test_every_engine_resumes_from_every_save(points, path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(os, "replace", record)
         unbroken = kr.star_discrepancy(points, checkpoint=path, checkpoint_interval=1e-9)
-    assert unbroken == kr.star_discrepancy(points)
+    assert unbroken.to_dict() == kr.star_discrepancy(points).to_dict()
     assert len(saves) > 2
     for save in saves[:: len(saves) // 3]:
         path.write_bytes(save)

@@ -1,5 +1,6 @@
 """Results as values: their order, and a design as an array."""
 
+import copy
 import json
 import math
 import operator
@@ -10,6 +11,7 @@ from pathlib import Path
 import korobov_rs as kr
 import numpy as np
 import pytest
+from scipy.optimize import differential_evolution
 from test_saved import rewrite
 
 ORDERS = [operator.lt, operator.le, operator.gt, operator.ge]
@@ -40,6 +42,48 @@ def test_an_interval_answers_only_what_it_decides(holds):
     with pytest.raises(ValueError, match="either side"):
         holds(FIVE_TWELFTHS, INTERVAL)
     assert max(INTERVAL, kr.star_discrepancy([[0.25]])).value == 0.75
+
+
+def test_equality_and_hashing_agree_with_the_order():
+    low, high = kr.star_discrepancy([[0.1875]]), kr.star_discrepancy([[0.8125]])
+    weighted = kr.weighted_star_discrepancy([[0.8125]], 1)
+    assert low.closed != high.closed
+    equals = [low, high, weighted, 0.8125, Fraction(13, 16), Decimal("0.8125"), np.float32(0.8125)]
+    assert all(one == other and other == one for one in equals[:3] for other in equals)
+    assert len({*equals}) == 1
+    assert (Fraction(5, 12) == FIVE_TWELFTHS, FIVE_TWELFTHS == 5 / 12) == (True, False)
+    assert (np.array([5 / 12, 0.5]) < FIVE_TWELFTHS).tolist() == [Fraction(5, 12) > 5 / 12, False]
+    assert low not in (FIVE_TWELFTHS, INTERVAL, "0.8125", None, math.nan)
+    assert len({INTERVAL, copy.copy(INTERVAL), 0.25, kr.star_discrepancy([[0.5]])}) == 3
+
+
+@pytest.mark.parametrize("name", ["add", "sub", "mul", "truediv", "floordiv", "mod", "pow"])
+def test_arithmetic_gives_floats_and_an_interval_refuses(name):
+    operation, value = getattr(operator, name), 5 / 12
+    for other, number in [
+        (2, 2),
+        (FIVE_TWELFTHS, value),
+        (np.float64(3), 3),
+        (Fraction(1, 4), 0.25),
+    ]:
+        assert operation(FIVE_TWELFTHS, other) == operation(value, number)
+        assert operation(other, FIVE_TWELFTHS) == operation(number, value)
+        with pytest.raises(ValueError, match="only known to lie in"):
+            operation(other, INTERVAL)
+    assert operation(np.ones(2), FIVE_TWELFTHS).dtype == float
+
+
+def test_numpy_and_scipy_take_exact_results():
+    results = [FIVE_TWELFTHS, kr.star_discrepancy([[0.25]]), kr.star_discrepancy([[0.5]])]
+    values = [5 / 12, 0.75, 0.5]
+    for function in (np.mean, np.std, np.median, np.log, np.sqrt, np.diff, sum):
+        assert np.asarray(function(results), float) == pytest.approx(function(values))
+    assert (np.log(results[1]), -results[1], np.isfinite(results[1])) == (np.log(0.75), -0.75, True)
+    assert np.min(results) is FIVE_TWELFTHS
+    with pytest.raises(ValueError, match="only known to lie in"):
+        np.mean([*results, INTERVAL])
+    best = differential_evolution(lambda x: kr.star_discrepancy(x[:, None]), [(0, 1)] * 2, rng=1)
+    assert float(best.fun) == pytest.approx(0.25, abs=0.01)
 
 
 def test_a_design_indexes_slices_and_iterates_as_its_points():

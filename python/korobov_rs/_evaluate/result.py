@@ -12,7 +12,7 @@ import numpy as np
 
 from .._base.display import interval_text
 from .._core import Box
-from .order import Ordered
+from .number import Bounded
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
@@ -49,46 +49,11 @@ def fraction_text(fraction: Fraction) -> str:
     return f"{Decimal(fraction.numerator)}/{Decimal(fraction.denominator)}"
 
 
-class Bounded(Ordered):
-    """A value that is exact, and then converts to a float, or else lies in a proved interval."""
-
-    __slots__ = ()
-
-    if TYPE_CHECKING:
-
-        @property
-        def value(self) -> float: ...
-        @property
-        def upper(self) -> float: ...
-        @property
-        def exact(self) -> bool: ...
-        @property
-        def fraction(self) -> Fraction: ...
-
-    def _ends(self) -> tuple[Fraction, Fraction]:
-        fraction = self.fraction
-        return fraction, fraction if self.exact else Fraction(self.upper)
-
-    def __float__(self) -> float:
-        if not self.exact:
-            raise ValueError(
-                "the search did not finish, so the discrepancy is only known to lie in "
-                f"{interval_text(self.value, self.upper, 6)}; use .lower or .upper"
-            )
-        return self.value
-
-    def __format__(self, spec: str) -> str:
-        return format(float(self), spec) if spec else str(self)
-
-    def __round__(self, digits: int | None = None) -> float:
-        return round(float(self), digits)
-
-
 class Discrepancy(Bounded):
     """A discrepancy, or a proved interval around it, with the worst box found.
 
-    It compares with numbers and other results by its exact value. An interval that does not decide
-    a comparison raises ValueError.
+    An exact one serves as a number. It compares and hashes by its exact value, and arithmetic gives
+    floats. An interval raises ValueError in arithmetic, and in a comparison that it leaves open.
     """
 
     __slots__ = ("_closed", "_corner", "_count", "_exact", "_lower", "_n", "_upper")
@@ -162,11 +127,6 @@ class Discrepancy(Bounded):
         fields = {name: getattr(self, name) for name in names}
         return fields | {"corner": self.corner.tolist(), "fraction": fraction_text(self.fraction)}
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Discrepancy):
-            return NotImplemented
-        return self.to_dict() == other.to_dict()
-
     def __reduce__(self) -> tuple[Any, ...]:
         box = (self._closed, self._count, self._corner)
         return Discrepancy, (box, self._n, self._lower, self._upper, self._exact)
@@ -175,9 +135,6 @@ class Discrepancy(Bounded):
         """Only for the pickles of release 80bca14, which hold the slots that it had."""
         _, slots = state
         Discrepancy.__init__(self, **{name[1:]: value for name, value in slots.items()})
-
-    def __hash__(self) -> int:
-        return hash((self._lower, self._upper, self._n))
 
     def __repr__(self) -> str:
         size = (

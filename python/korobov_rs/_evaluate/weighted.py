@@ -15,10 +15,10 @@ from .._base.budget import Budget
 from .._base.progress import Bar
 from .._unions.union import KorobovUnion
 from .driver import evaluate
+from .number import Bounded
 from .options import Options, seconds_for
 from .points import checked, require_in_cube, shape
 from .result import (
-    Bounded,
     bracketed,
     exact_product,
     fraction_text,
@@ -43,13 +43,13 @@ _POINT_BYTES = 68.0
 _GRACE = 0.01
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class WeightedDiscrepancy(Bounded):
     """A weighted star discrepancy, or a proved interval around it.
 
     `axes` is the worst subset found, counted from 0, and `weight` the exact product of its weights.
     `box` is the `Discrepancy` of the projection on those axes, whose `corner` has an end for each.
-    The other attributes are as for a `Discrepancy`, and it is ordered in the same way.
+    The other attributes are as for a `Discrepancy`, and it serves as a number in the same way.
     """
 
     lower: float
@@ -208,7 +208,7 @@ def weighted_star_discrepancy(
     budget = Budget(seconds_for(time_limit))
     given = checked(points, is_evaluated=True)
     n, s = shape(given)
-    # Of a union, only the axes that the search reaches are ever stored.
+    # Of a union, at most the axes of one projection are stored at a time.
     _core.admit(1 if isinstance(given, KorobovUnion) else n, s)
     if not isinstance(given, KorobovUnion):
         size = _POINT_BYTES * n * options.workers
