@@ -209,3 +209,37 @@ def test_pictures_of_a_huge_union_use_a_sample():
     local = kr.plot.local_map(union, result, resolution=16)
     assert f"sample of {2**22} points" in local.get_title()
     assert abs(local.images[0].get_array()).max() < 0.1
+
+
+@pytest.mark.parametrize(("m", "s", "depth"), [(13, 2, 13), (10, 3, 10), (10, 2, 53)])
+def test_slices_with_no_time_at_all_still_finish(m, s, depth, tmp_path):
+    union, path = kr.theorem2(m, s, depth=depth, rng=1), tmp_path / "checkpoint.json"
+    slices = (kr.star_discrepancy(union, checkpoint=path, time_limit=0) for _ in range(300))
+    assert next(result for result in slices if result.exact) == kr.star_discrepancy(union)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_union_has_the_projections_of_its_points(seed):
+    union = awkward_union(np.random.default_rng(seed), 8, 4)
+    for order in (1, 2):
+        assert kr.projections(union, order) == kr.projections(union.points(), order)
+
+
+@pytest.mark.parametrize(("draw", "depth"), [(kr.theorem1, 8), (kr.theorem2, 8), (kr.theorem2, 53)])
+def test_a_union_has_the_weighted_discrepancy_of_its_points(draw, depth):
+    union, weights = draw(8, 12, depth=depth, rng=3), 0.5 / np.arange(12, 0, -1) ** 2
+    found, truth = (kr.weighted_star_discrepancy(one, weights) for one in (union, union.points()))
+    assert (found, found.axes) == (truth, truth.axes)
+
+
+@pytest.mark.parametrize("time_limit", [None, 0])
+def test_projections_of_a_huge_union_count_their_boxes_rightly(time_limit):
+    union = kr.theorem2(15, 300, depth=53, rng=1)
+    found = kr.projections(union, 1, time_limit=time_limit)
+    assert len(found) == 300
+    for (axis,), result in list(found.items())[::60]:
+        corner = np.where(np.arange(300) == axis, result.corner, 1)
+        local = kr.local_discrepancy(union, corner, closed=result.closed)
+        assert abs(local) == float(result.fraction)
+    # Past the first axis, the lattice with generator 0 is one point with a share of 2^-15.
+    assert found[(299,)].upper >= 2**-16

@@ -14,6 +14,8 @@ from .. import _core
 from .._base import checks
 from .._base.budget import Budget
 from .._base.progress import Bar
+from .._unions.union import KorobovUnion
+from . import unstored
 from .driver import evaluate
 from .options import Options, exactly, is_instant, method_for, seconds_for
 from .points import Points, PointsLike, admit, checked, require_in_cube, shape, warn_if_transposed
@@ -67,7 +69,8 @@ def _in_threads(sets: dict[int, Points], options: Options, each: Budget, found: 
     """Evaluates sets side by side, once all are known to be sound. Few share out the threads."""
     for index, points in sets.items():
         with _naming(index):
-            admit(points)
+            if not (isinstance(points, KorobovUnion) and unstored.suits(points, options, each)):
+                admit(points)
             require_in_cube(points)
     threads = min(options.workers, len(sets))
     options = replace(options, workers=options.workers // threads, progress=False)

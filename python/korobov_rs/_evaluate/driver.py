@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING
 from .. import _core
 from .._base.progress import Bar
 from .._base.signals import holding_back
+from .._unions.union import KorobovUnion
+from . import unstored
 from .checkpoint import Checkpoint
-from .points import admit, some_box
+from .points import admit, shape
 from .remote import Remote
 from .result import beside, rounded_up, worse
 from .run import Run
@@ -27,6 +29,27 @@ if TYPE_CHECKING:
 # them a very short limit would give no interval at all.
 _GRACE_TO_PREPARE = 0.04
 _GRACE_TO_SEARCH = 0.001
+
+
+# Under a time limit, a set with more coordinates gets some boxes counted before it is prepared. A
+# smaller one gets them afterwards, if its search has not finished.
+_LARGE = 1 << 22
+_FIRST_SHARE = 0.2
+
+
+def _count_boxes(run: Run) -> None:
+    """Gives the run a fair box in a short time, so that its lower end means something."""
+    points, workers, budget = run.points, run.options.workers, run.budget
+    if isinstance(points, KorobovUnion):
+        seconds = max(_FIRST_SHARE * budget.remaining(), unstored.GRACE)
+        box = _core.search_union(points, True, workers, seconds, lambda _: not budget.signals)
+    else:
+        box = _core.worst_cube(points, workers)
+    run.snapshot = replace(run.snapshot, box=worse(run.snapshot.box, box, run.n))
+
+
+def _is_large(points: Points) -> bool:
+    return math.prod(shape(points)) > _LARGE
 
 
 def _search_here(run: Run, problem: _core.Problem) -> None:
@@ -49,6 +72,9 @@ def _search(run: Run, grid: int | None) -> None:
         run.checkpoint = Checkpoint(options.checkpoint, run.points)
         saved = run.checkpoint.load()
         run.snapshot = saved or run.snapshot
+    # Those boxes do not end on the grid.
+    if saved is None and grid is None and run.budget.is_timed and _is_large(run.points):
+        _count_boxes(run)
     # A little under `tol`, so that the interval is within it after rounding outwards.
     tolerance = max(0.0, min(options.tol, 1.0) * (1 - 1e-9) - 1e-15)
     # The same for the threshold. A box between the two is found, and compared exactly.
@@ -65,12 +91,11 @@ def _search(run: Run, grid: int | None) -> None:
         return
 
     method = run.snapshot.engine if resumes else options.method
-    seconds = run.budget.remaining() + _GRACE_TO_PREPARE
+    if run.checkpoint is not None and isinstance(run.points, KorobovUnion):
+        run.must_advance = method == "stream" or (method == "auto" and _core.streams(run.points))
+    seconds = math.inf if run.must_advance else run.budget.remaining() + _GRACE_TO_PREPARE
     problem = _core.Problem.prepare(run.points, grid, method, options.workers, seconds)
     if problem is None:
-        # That box does not end on the grid.
-        if saved is None and grid is None:
-            run.snapshot = replace(run.snapshot, box=some_box(run.points))
         return
     if problem.engine == "plane":
         tolerance, level = run.snapshot.tolerance if resumes else 0.0, Fraction(0)
@@ -81,7 +106,8 @@ def _search(run: Run, grid: int | None) -> None:
         )
     else:
         start = problem.start(options.workers if remote is None else remote.slots())
-        box = start.box if saved is None else worse(saved.box, start.box, run.n)
+        is_blank = saved is None and not any(run.snapshot.box.corner)
+        box = start.box if is_blank else worse(run.snapshot.box, start.box, run.n)
         run.snapshot = Snapshot(problem.engine, tolerance, box, start.cells, level)
 
     def advance() -> None:
@@ -103,10 +129,19 @@ def _search(run: Run, grid: int | None) -> None:
 def evaluate(
     points: Points, options: Options, budget: Budget, grid: int | None = None
 ) -> Discrepancy:
+    if (
+        grid is None
+        and isinstance(points, KorobovUnion)
+        and unstored.suits(points, options, budget)
+    ):
+        return unstored.evaluate(points, options, budget)
     admit(points)
     with Bar(options.progress) as bar:
         run = Run(points, options, budget, bar)
         _search(run, grid)
+        is_cut_short = budget.is_spent() and (run.snapshot.cells or run.snapshot.engine == "auto")
+        if is_cut_short and grid is None and not _is_large(points):
+            _count_boxes(run)
     found = run.snapshot
     if grid is not None:
         # On a grid, the box with too many points is half-open like the others.

@@ -88,16 +88,6 @@ def counted(points: Points, corner: list[float], closed: bool) -> _core.Box:
     return _core.Box(closed, _core.count_inside(points, corner, closed), corner)
 
 
-def some_box(points: Points) -> _core.Box:
-    """A box whose discrepancy is not 0, for when there is no time to look for a bad one."""
-    n, s = shape(points)
-    if isinstance(points, KorobovUnion):
-        return _core.Box(True, n, [1 - 0.5**points.depth] * s)
-    # A side that needs all 53 digits gives a volume that no count over n can equal.
-    side = (int(0.5 ** (1 / s) * 2**53) | 1) / 2**53
-    return counted(points, [side] * s, False)
-
-
 def require_in_cube(points: Points) -> None:
     """Refuses a coordinate outside [0, 1], and says where it is."""
     if not isinstance(points, KorobovUnion):

@@ -12,6 +12,7 @@ from .. import _core
 from .._base import checks
 from .._base.budget import Budget
 from .._base.progress import Bar
+from .._unions.union import KorobovUnion, Projection
 from .driver import evaluate
 from .options import Options, seconds_for
 from .points import checked, shape
@@ -29,6 +30,9 @@ MAX_PROJECTIONS = 1 << 20
 
 # What a result takes in Python and in the core, and each of its axes.
 _RESULT_BYTES, _AXIS_BYTES = 800.0, 80.0
+
+# What a coordinate of an array takes once it is ranked.
+_RANK_BYTES = 12.0
 
 # The share of a time limit that goes to exact values. The rest bounds those that are left.
 _EXACT_SHARE = 0.7
@@ -73,12 +77,14 @@ def _intervals(
     points: Points, subsets: Sequence[tuple[int, ...]], workers: int, budget: Budget
 ) -> dict[tuple[int, ...], Discrepancy]:
     """Each projection by itself with an equal share of the time, until that has run out."""
-    rows = np.asarray(points)
     options = Options(workers=workers, progress=False)
     found: dict[tuple[int, ...], Discrepancy] = {}
     for axes in subsets:
         share = budget.part(1 / (len(subsets) - len(found)))
-        found[axes] = evaluate(rows[:, axes], options, share)
+        projection = (
+            Projection(points, axes) if isinstance(points, KorobovUnion) else points[:, axes]
+        )
+        found[axes] = evaluate(projection, options, share)
         if budget.is_spent():
             break
     return found
@@ -99,7 +105,7 @@ def projections(
     Parameters
     ----------
     points
-        A union, or anything NumPy reads as n points in [0, 1]^s.
+        A union, or anything NumPy reads as n points in [0, 1]^s. A large union is not stored.
     order
         From 1 to s.
     time_limit
@@ -120,14 +126,19 @@ def projections(
     given = checked(points)
     n, s = shape(given)
     order = checks.integer("order", order, 1, s)
-    _core.admit(n, order)
+    if isinstance(given, KorobovUnion):
+        _core.admit_union(given.m, order)
+    else:
+        _core.admit(n, order)
     count = math.comb(s, order)
     if count > MAX_PROJECTIONS:
         raise checks.TooLargeError(
             f"{s} axes have {checks.shown(count)} projections of order {order}, and the limit is "
             "2^20; take fewer axes, or weighted_star_discrepancy for the worst one"
         )
-    size = count * (_RESULT_BYTES + order * _AXIS_BYTES) + 12.0 * n * s
+    size = count * (_RESULT_BYTES + order * _AXIS_BYTES)
+    if not isinstance(given, KorobovUnion):
+        size += _RANK_BYTES * n * s
     _core.require_memory(size, "the projections", "take fewer axes or points")
     subsets = list(itertools.combinations(range(s), order))
     found = project(given, subsets, options, budget.part(_EXACT_SHARE))

@@ -59,6 +59,8 @@ class Run:
         # Lowering the upper end repeats work, which helps neither a later run nor a decision.
         self.anytime = budget.is_timed and options.checkpoint is None and options.threshold is None
         self.checkpoint: Checkpoint | None = None
+        # The steps of a stream are long, so under a checkpoint one is finished whatever the limit.
+        self.must_advance = False
         self._meter = Meter(bar, "D*", budget)
 
     def stopped(self) -> bool:
@@ -77,12 +79,15 @@ class Run:
         # The core multiplies these by n, and each factor covers that rounding.
         level = float(known.level) * (1 - 1e-15)
         enough = math.inf if threshold is None else float(threshold) * (1 + 1e-15)
-        return Goal(known.tolerance, anytime, pause, self.options.workers, seconds, level, enough)
+        workers = self.options.workers
+        return Goal(
+            known.tolerance, anytime, pause, workers, seconds, level, enough, self.must_advance
+        )
 
     def watch(self, lower: float, upper: float, done: float) -> bool:
         """Shows the interval and the part of the tree that is done. Returns whether to go on."""
         self._meter.show(max(lower, 0.0), min(upper, 1.0), done)
-        return not self.budget.is_spent()
+        return not (self.budget.signals if self.must_advance else self.budget.is_spent())
 
     def save(self) -> None:
         if self.checkpoint is not None:

@@ -28,6 +28,7 @@ class Goal(NamedTuple):
     # Boxes below `level` may be ignored, and one above `enough` ends the search.
     level: float = 0.0
     enough: float = math.inf
+    will_resume: bool = False
 
 
 class Task(NamedTuple):

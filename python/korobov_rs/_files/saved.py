@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .. import _core
 from .._base import checks, document, source
-from .._evaluate.points import admit, counted, shape, some_box
+from .._evaluate.points import admit, counted, shape
 from .._evaluate.result import Discrepancy, bracketed, settled
 from .._nets import net
 from .._nets import text as net_text
@@ -43,7 +44,8 @@ def recount(points: Points, claim: Any) -> tuple[Discrepancy, list[str]]:
     corner = checks.unit_floats("corner", claim["corner"], one=True)
     if corner.shape != (s,):
         raise ValueError(f"the corner must have {s} coordinates")
-    admit(points)
+    if not isinstance(points, union.KorobovUnion) or claim["exact"]:
+        admit(points)
     counts = counted(points, corner.tolist(), bool(claim["closed"]))
     if not claim["exact"]:
         box = bracketed(counts, n, checks.real("upper", claim["upper"]))
@@ -70,7 +72,7 @@ def _design(fields: dict[str, Any]) -> design.Design:
         if differences:
             raise ValueError(f"the saved discrepancy is not that of the points: {differences[0]}")
     else:
-        discrepancy = bracketed(some_box(points), len(points), 1.0)
+        discrepancy = bracketed(_core.worst_cube(points, 1), len(points), 1.0)
     indices = np.array(fields["indices"], np.intp) if "indices" in fields else None
     return design.Design(points, discrepancy, indices, *design.search_of(fields), _scaled=scaled)
 

@@ -12,9 +12,11 @@ import numpy as np
 from .. import _core
 from .._base import document
 from .._base.budget import Budget
+from .._evaluate import unstored
 from .._evaluate.driver import evaluate
 from .._evaluate.options import AnyExecutor, Options, seconds_for, threads_for
 from .._evaluate.result import Discrepancy, box_of, bracketed, is_at_most, worse
+from .._unions.union import KorobovUnion
 from .design import search_of
 from .saved import DESIGN, FORMATS, points_of, recount
 
@@ -63,6 +65,16 @@ def _rescore(
     return [f"score is saved as {claim!r}, but the points give {score!r}"]
 
 
+def _bounded(
+    points: Points, saved: Discrepancy, workers: int, budget: Budget
+) -> Discrepancy | None:
+    """The saved interval of a union, if its upper end needs no engine."""
+    if saved.exact or not isinstance(points, KorobovUnion):
+        return None
+    upper = unstored.upper_end(points, Fraction(saved.upper), workers, budget)
+    return saved if upper <= saved.upper else None
+
+
 def verify(
     path: Path,
     *,
@@ -109,7 +121,7 @@ def verify(
     claim = box.fraction if box.exact else Fraction(box.upper)
     threshold = None if box.exact else claim
     options = Options(workers=threads, progress=progress, executor=executor, threshold=threshold)
-    found = evaluate(points, options, budget.part())
+    found = _bounded(points, box, threads, budget) or evaluate(points, options, budget.part())
     holds = is_at_most(found, claim)
     if holds is False:
         mismatches.append(f"a box has discrepancy {found.lower!r}, above the saved {box.upper!r}")

@@ -110,13 +110,17 @@ class Report:
             value = "not worked out" if score is None else repr(score)
             self.add(criterion, f"{value} ({_SCORES[criterion]})")
 
-    def add_bound(self, label: str, name: str, bound: float, delta: float) -> None:
+    def add_bound(
+        self, label: str, name: str, bound: float, delta: float, result: kr.Discrepancy
+    ) -> None:
         empty = "; above 1, so it says nothing" * (bound > 1)
         self.add(
             label,
             f"{bound:.6g} (with probability {delta:g}{empty})",
             **{name: bound, "delta": delta},
         )
+        verdict = {True: "proved", False: "refuted", None: "undecided"}[_is_at_most(result, bound)]
+        self.add("  for this set", verdict, **{f"{name}_verdict": verdict})
 
     def add_floor(self, found: kr.Optimum) -> None:
         union = found.union

@@ -1,0 +1,81 @@
+"""A proved interval for a union that there is no room or no time to store."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from .. import _core
+from .._base.progress import Bar
+from .result import bracketed
+from .run import Meter
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+    from .._base.budget import Budget
+    from .._unions.union import KorobovUnion
+    from .options import Options
+    from .result import Discrepancy
+
+# About what a stored coordinate takes, before an engine has done better than the parameters alone.
+_COORDINATE_SECONDS = 2e-7
+_COORDINATE_BYTES = 40.0
+
+# The grids that may give the upper end have up to 2 to these powers of cells.
+_GRID_BITS = (12, 18, 24)
+_GRID_SHARE = 0.3
+
+# However short the limit, the search for a box gets this long, in seconds.
+GRACE = 0.02
+
+
+def is_too_large(union: KorobovUnion) -> bool:
+    """Whether no engine takes it."""
+    try:
+        _core.admit_union(union.m, union.s)
+    except MemoryError:
+        return True
+    return False
+
+
+def suits(union: KorobovUnion, options: Options, budget: Budget) -> bool:
+    """Whether it is to be evaluated here, and not by an engine."""
+    is_plain = options.method == "auto" and options.checkpoint is None and options.executor is None
+    if not (budget.is_timed and is_plain):
+        return False
+    if is_too_large(union):
+        return True
+    if _core.streams(union):
+        return False
+    coordinates = union.n * union.s
+    try:
+        _core.require_memory(_COORDINATE_BYTES * coordinates, "its points", "")
+    except MemoryError:
+        return True
+    return _COORDINATE_SECONDS * coordinates > max(budget.seconds, 1.0)
+
+
+def upper_end(union: KorobovUnion, enough: Fraction | None, workers: int, budget: Budget) -> float:
+    """A bound from the counts on ever finer grids, until it is low `enough` or the time is over."""
+    upper = 1.0
+    for bits in _GRID_BITS:
+        if (enough is not None and upper <= enough) or budget.is_spent():
+            break
+        upper = min(upper, _core.bound_union(union, bits, workers, budget.remaining()))
+    return upper
+
+
+def evaluate(union: KorobovUnion, options: Options, budget: Budget) -> Discrepancy:
+    threshold = options.threshold
+    upper = upper_end(union, threshold, options.workers, budget.part(_GRID_SHARE))
+    with Bar(options.progress) as bar:
+        meter = Meter(bar, "D*", budget)
+
+        def watch(lower: float) -> bool:
+            meter.show(max(lower, 0.0), upper, 0.0)
+            is_decided = threshold is not None and not lower <= threshold < upper
+            return not (is_decided or upper - lower <= options.tol or budget.is_spent())
+
+        seconds = max(budget.remaining(), GRACE)
+        box = _core.search_union(union, False, options.workers, seconds, watch)
+    return bracketed(box, union.n, upper)
