@@ -13,9 +13,9 @@ PYTHON, RUST = ROOT / "python" / "korobov_rs", ROOT / "rust" / "core" / "src"
 
 PYTHON_LAYERS = [
     "__main__ cli",
-    "__init__ plot qmc",
-    "_assess",
-    "_discrepancy _plan _study",
+    "__init__ plot",
+    "_assess _study",
+    "_discrepancy _plan qmc",
     "_region _search",
     "_constraints",
     "_files",
@@ -27,7 +27,14 @@ PYTHON_LAYERS = [
     "_unions gf2 theory walsh",
     "_base _core _moved",
 ]
-RUST_LAYERS = ["lib", "brute_force", "search projections", "discrepancy nets", "unions", "base"]
+RUST_LAYERS = [
+    "lib",
+    "brute_force",
+    "search projections unstored",
+    "discrepancy nets",
+    "unions",
+    "base",
+]
 
 
 def home(path, suffix, package):

@@ -45,6 +45,30 @@ def test_the_study_shows_its_medians(ax):
     assert list(lines["grid floor"]) == [kr.grid_floor(2, 2), kr.grid_floor(3, 2)]
 
 
+def test_a_study_of_several_dimensions_is_drawn_against_s_with_both_ends(ax):
+    found = kr.study([2, 6], [2, 40], kinds=["deep"], draws=1, time_limit=0.05, rng=0)
+    lines = [line.get_xydata().tolist() for line in kr.plot.study(found, ax=ax).lines]
+    rows = [row for row in found.rows if row["m"] == 6]
+    for name in ("median", "median_upper", "floor"):
+        assert [[row["s"], row[name]] for row in rows] in lines
+    assert kr.plot.study(found, against="m", ax=Figure().add_subplot()).lines[
+        0
+    ].get_xdata().tolist() == [
+        2,
+        6,
+    ]
+    with pytest.raises(ValueError, match="no sets with m = 3"):
+        kr.plot.study(found, at=3, ax=ax)
+
+
+def test_projections_are_drawn_as_they_are_returned(ax):
+    pairs, triples = (kr.projections(oracles.sobol(32, 4), order) for order in (2, 3))
+    image = kr.plot.projections(pairs, ax=ax).images[0].get_array()
+    assert all(image[j, i] == pytest.approx(result.value) for (i, j), result in pairs.items())
+    bars = kr.plot.projections(triples, ax=Figure().add_subplot()).patches
+    assert [bar.get_width() for bar in bars] == [result.value for result in triples.values()]
+
+
 def test_bad_axes(ax):
     with pytest.raises(ValueError, match="two different axes"):
         kr.plot.local_map([[0.5, 0.5]], axes=(1, 1), ax=ax)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ._evaluate.points import Points, PointsLike, checked, shape
 from ._evaluate.result import Discrepancy
 from ._plan import pairs
 from ._plan.result import Plan
-from ._study import Study
+from ._study import Study, picture
 from ._unions.union import KorobovUnion, chunks
 
 if TYPE_CHECKING:
@@ -31,13 +32,6 @@ _MOST_NAMES = 25
 # A union with more coordinates than the first is shown by a sample of about the second.
 _WHOLE_UNION, _SAMPLE = 1 << 25, 1 << 23
 _EXCESS, _LACK = "#b2182b", "#2166ac"
-_LABELS = {
-    "theorem1": "Theorem 1",
-    "theorem2": "Theorem 2",
-    "deep": "deep shifts",
-    "uniform": "uniform",
-    "sobol": "scrambled Sobol'",
-}
 
 
 def _canvas(ax: Axes | None) -> Axes:
@@ -264,34 +258,80 @@ def _name_the_axes(ax: Axes, columns: tuple[str, ...]) -> None:
     ax.spines[["top", "right"]].set_visible(False)
 
 
-def projections(report: Assessment, *, ax: Axes | None = None) -> Axes:
-    """A heat map of the star discrepancy of each pair of columns, and the worst pair's points.
+def _heat_map(ax: Axes, pairs: Mapping[Any, Discrepancy], columns: tuple[str, ...]) -> None:
+    values = np.full((len(columns), len(columns)), np.nan, np.float32)
+    for (first, second), result in pairs.items():
+        values[second, first] = result.value
+    image = ax.imshow(values, cmap="YlOrRd", vmin=0, interpolation="nearest")
+    is_exact = all(result.exact for result in pairs.values())
+    label = "star discrepancy" if is_exact else "star discrepancy, or its lower end"
+    ax.figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.04, 1)), label=label)
+    _name_the_axes(ax, columns)
+    ax.set_title(f"Pairs of columns, {next(iter(pairs.values())).n} points", fontsize="medium")
+
+
+def _bars(ax: Axes, found: Mapping[Any, Discrepancy]) -> None:
+    """The worst projections. An interval has a bar to its lower end, and a line to its upper."""
+    worst = sorted(found, key=lambda axes: -found[axes].value)[:_MOST_NAMES]
+    names = [", ".join(str(axis + 1) for axis in axes) for axes in worst]
+    widths = [[0.0] * len(worst), [found[axes].upper - found[axes].value for axes in worst]]
+    ax.barh(names, [found[axes].value for axes in worst], xerr=widths, color=_LACK)
+    ax.invert_yaxis()
+    ax.set(xlabel="star discrepancy", ylabel="columns, from 1")
+    ax.set_title(f"The worst {len(worst)} of {len(found)} projections", fontsize="medium")
+
+
+def _order_of(found: Any) -> int:
+    """The number of axes in each of some projections."""
+    is_sound = isinstance(found, Mapping) and all(
+        isinstance(axes, tuple) and isinstance(result, Discrepancy)
+        for axes, result in found.items()
+    )
+    if not is_sound:
+        raise TypeError(
+            f"report must be an Assessment or what projections returns, got {checks.shown(found)}"
+        )
+    orders = set(map(len, found))
+    if len(orders) != 1:
+        raise ValueError(
+            "the report has no pair of columns to draw, nor projections of one other order"
+        )
+    return orders.pop()
+
+
+def projections(
+    report: Assessment | Mapping[tuple[int, ...], Discrepancy], *, ax: Axes | None = None
+) -> Axes:
+    """A heat map of the star discrepancy of each pair of columns.
+
+    An assessment also shows the points of its worst pair. Projections of another order get a bar
+    for each of the worst.
 
     Parameters
     ----------
     report
-        What `korobov_rs.assess` returned.
+        What `korobov_rs.assess` or `korobov_rs.projections` returned.
     ax
         Where to draw; by default in a new figure.
 
     Examples
     --------
     >>> import korobov_rs as kr
-    >>> kr.plot.projections(kr.assess(kr.theorem2(2, 3, rng=1))).figure.savefig("pairs.png")
+    >>> kr.plot.projections(kr.projections(kr.theorem2(2, 3, rng=1), 2)).figure.savefig("pairs.png")
     """
-    if not isinstance(report, Assessment):
-        raise TypeError(f"report must be an Assessment, got {checks.shown(report)}")
-    if not report.pairs:
-        raise ValueError("the report has no pair of columns to draw")
-    ax = _canvas(ax)
-    values = np.full((report.s, report.s), np.nan, np.float32)
-    for (first, second), result in report.pairs.items():
-        values[second, first] = result.value
-    image = ax.imshow(values, cmap="YlOrRd", vmin=0, interpolation="nearest")
-    ax.figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.04, 1)), label="star discrepancy")
-    _name_the_axes(ax, report.columns)
-    ax.set_title(f"Pairs of columns, {report.n} points", fontsize="medium")
+    found: Mapping[Any, Discrepancy] = report.pairs if isinstance(report, Assessment) else report
+    order, ax = _order_of(found), _canvas(ax)
+    if isinstance(report, Assessment):
+        _heat_map(ax, found, report.columns)
+        _show_worst_pair(ax, report)
+    elif order == 2:
+        _heat_map(ax, found, tuple(str(axis + 1) for axis in range(1 + max(map(max, found)))))
+    else:
+        _bars(ax, found)
+    return ax
 
+
+def _show_worst_pair(ax: Axes, report: Assessment) -> None:
     worst, result = next(iter(report.pairs.items()))
     inset = ax.inset_axes((0.6, 0.56, 0.38, 0.38))
     x, y = report._dots[:, list(worst)].T
@@ -300,7 +340,6 @@ def projections(report: Assessment, *, ax: Axes | None = None) -> Axes:
     inset.set_xlabel(cell(report.columns[worst[0]]), parse_math=False, fontsize="small")
     inset.set_ylabel(cell(report.columns[worst[1]]), parse_math=False, fontsize="small")
     inset.set_title(f"the worst: D* = {result.value:.3g}", fontsize="small")
-    return ax
 
 
 def plan(runs: Plan, *, figure: Figure | None = None) -> Figure:
@@ -334,13 +373,22 @@ def plan(runs: Plan, *, figure: Figure | None = None) -> Figure:
     return figure
 
 
-def study(found: Study, *, ax: Axes | None = None) -> Axes:
-    """Each kind's median and range against m, with the floor and the bounds at the first delta.
+def study(
+    found: Study, *, against: str | None = None, at: int | None = None, ax: Axes | None = None
+) -> Axes:
+    """Each kind's median and range, with the floor and the bounds at the first delta.
+
+    Where the draws are not all exact, a hollow marker is the median of their lower ends, and a
+    dotted line shows that of their upper ends.
 
     Parameters
     ----------
     found
         What `korobov_rs.study` returned.
+    against
+        "m" or "s". By default it is "s" if the study has several dimensions.
+    at
+        The value of the other one; by default its largest.
     ax
         Where to draw; by default in a new figure.
 
@@ -351,34 +399,10 @@ def study(found: Study, *, ax: Axes | None = None) -> Axes:
     """
     if not isinstance(found, Study):
         raise TypeError(f"found must be a Study, got {checks.shown(found)}")
+    if against is None:
+        against = "s" if len({row["s"] for row in found.rows}) > 1 else "m"
+    fixed = "m" if checks.choice("against", against, ("m", "s")) == "s" else "s"
+    value = max(row[fixed] for row in found.rows) if at is None else checks.integer("at", at, 1)
     ax = _canvas(ax)
-    for (kind, label), marker in zip(_LABELS.items(), "os^vD", strict=True):
-        if rows := [row for row in found.rows if row["kind"] == kind]:
-            m, least, median, most = (
-                [row[name] for row in rows] for name in ("m", "min", "median", "max")
-            )
-            label += "" if all(row["exact"] for row in rows) else " (lower ends)"
-            [line] = ax.plot(m, median, marker=marker, markersize=4, label=label)
-            ax.fill_between(m, least, most, color=line.get_color(), alpha=0.2, linewidth=0)
-    delta = found.coverage[0]["delta"]
-    bounds = [
-        entry for entry in found.coverage if entry["kind"] == "theorem1" and entry["delta"] == delta
-    ]
-    floors = {row["m"]: row["floor"] for row in found.rows}
-    m, marker = list(floors), "_" if len(floors) == 1 else ""
-    ax.plot(
-        m,
-        [entry["bound"] for entry in bounds],
-        "k-",
-        marker=marker,
-        label=f"bound, delta = {delta:g}",
-    )
-    ax.plot(m, [entry["sharp"] for entry in bounds], "k--", marker=marker, label="sharp bound")
-    ax.plot(m, list(floors.values()), "k:", marker=marker, label="grid floor")
-    ax.set(yscale="log", xticks=m, xlabel="m (4^m points)", ylabel="star discrepancy")
-    if (top := ax.get_ylim()[1]) > 1:
-        ax.axhspan(1, top, color="0.92", zorder=0, label="above 1: says nothing")
-        ax.set_ylim(top=top)
-    ax.set_title(f"s = {found.s}: median and range of {found.draws} draws", fontsize="medium")
-    ax.legend(fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+    picture.draw(ax, found, fixed, value)
     return ax

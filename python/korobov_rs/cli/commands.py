@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import warnings
 from argparse import Namespace
 from collections.abc import Iterator
@@ -60,14 +61,15 @@ def certify(arguments: Namespace) -> None:
         kr.theorem_bound(checks.degree(arguments.m), arguments.s, arguments.delta, sharp=sharp)
         for sharp in (False, True)
     ]
-    checks.union_size(arguments.m, arguments.s)
+    if arguments.time_limit is None:
+        checks.union_size(arguments.m, arguments.s)
     union = _draw(arguments)
     result = _evaluate(arguments, union)
     report = Report()
     report.add_union(union, theorem=arguments.theorem, seed=arguments.seed)
     report.add_result(result, arguments.threshold)
-    report.add_bound("theorem's bound", "bound", bounds[0], arguments.delta)
-    report.add_bound("sharp bound", "sharp", bounds[1], arguments.delta)
+    report.add_bound("theorem's bound", "bound", bounds[0], arguments.delta, result)
+    report.add_bound("sharp bound", "sharp", bounds[1], arguments.delta, result)
     shared.deliver_union(arguments, kr.Optimum(union, result), report)
 
 
@@ -160,25 +162,28 @@ def discrepancy(arguments: Namespace) -> None:
     pictures.draw_result(arguments.plot, sets[0], results[0])
 
 
-def study(arguments: Namespace) -> None:
+def study(arguments: Namespace) -> int:
     shared.require_outputs(arguments.plot, arguments.output, is_table=True)
     if arguments.json and arguments.csv:
         raise ValueError("give --json or --csv, not both")
     fresh = arguments.seed is None
     with _executor(arguments.scheduler) as executor:
-        found = kr.study(
-            arguments.m,
-            arguments.s,
+        find = functools.partial(
+            kr.study,
             deltas=arguments.delta,
             rng=shared.seed(arguments),
             executor=executor,
-            **shared.options(arguments, "draws", "time_limit", "workers", "progress"),
+            **shared.options(
+                arguments, "m", "s", "kinds", "draws", "time_limit", "workers", "progress"
+            ),
         )
+        found = shared.until_interrupted(find, "these are the draws so far")
     if fresh:
         notes.say([f"the seed is {arguments.seed}"])
     text = found.to_json() if arguments.json else found.to_csv() if arguments.csv else f"{found}\n"
     shared.save_and_show(arguments.output, found.save, lambda _: print(text, end=""))
     pictures.draw_study(arguments.plot, found)
+    return 130 if found.interrupted else 0
 
 
 def verify(arguments: Namespace) -> int:

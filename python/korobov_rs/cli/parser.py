@@ -63,6 +63,12 @@ def _degrees(text: str) -> range:
     return range(int(match[1]), int(match[2] or match[1]) + 1)
 
 
+def _dimensions(text: str) -> int | list[int]:
+    if "," not in text and ":" not in text:
+        return int(text)
+    return [s for part in text.split(",") for s in _degrees(part)]
+
+
 def _numbers(text: str) -> list[float]:
     try:
         return [float(part) for part in text.split(",")]
@@ -413,7 +419,14 @@ def build() -> argparse.ArgumentParser:
         required=True,
         help="a number, or a range such as 2:8 with both ends included",
     )
-    add("-s", type=int, required=True, help="the dimension")
+    add("-s", type=_dimensions, required=True, help="the dimension, or several, such as 2:5,10,100")
+    add(
+        "--kinds",
+        type=lambda text: text.split(","),
+        default=_default(kr.study, "kinds"),
+        help="some of theorem1, theorem2, deep, uniform, sobol, halton, lattice and sequence, "
+        "with commas between (default: the first five)",
+    )
     add(
         "--draws",
         type=int,

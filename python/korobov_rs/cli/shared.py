@@ -55,14 +55,21 @@ def seed(arguments: Namespace) -> int:
 def search(arguments: Namespace, find: Callable[..., T]) -> T:
     """Calls `find` with the options of a search. Ctrl-C and SIGTERM end it with the best so far."""
     given = options(arguments, "time_limit", "iterations", "workers", "progress")
+    return until_interrupted(
+        lambda: find(rng=seed(arguments), **given), "this is the best set so far"
+    )
+
+
+def until_interrupted(find: Callable[[], T], remark: str) -> T:
+    """After Ctrl-C or SIGTERM, it returns what `find` has so far."""
     try:
         with _terminating_as_ctrl_c():
-            return find(rng=seed(arguments), **given)
+            return find()
     except KeyboardInterrupt as interrupt:
         best: T | None = getattr(interrupt, "best", None)
         if best is None:
             raise
-    notes.say(["interrupted; this is the best set so far"])
+    notes.say([f"interrupted; {remark}"])
     return best
 
 
