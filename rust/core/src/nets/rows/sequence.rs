@@ -78,7 +78,7 @@ fn first_stages() -> Vec<Stage> {
 }
 
 /// The later axes come in blocks, each of which is fitted to the dimension at its end.
-const BLOCK_ENDS: [usize; 13] = [8, 10, 12, 16, 24, 32, 48, 64, 96, 128, 256, 512, DIMENSIONS];
+const BLOCK_ENDS: [usize; 16] = [8, 10, 12, 16, 24, 32, 48, 64, 72, 80, 90, 100, 128, 256, 512, DIMENSIONS];
 
 /// The stages of the package's sequence, in their order. Sweeps are cheap on few columns, so those come first.
 pub fn stages() -> Vec<Stage> {
@@ -102,7 +102,7 @@ pub fn start() -> Vec<Matrix> {
     matrices
 }
 
-/// The bytes of the table. It takes minutes, so each stage is `announce`d.
+/// The bytes of the table. It takes many minutes, so each stage is `announce`d.
 pub fn rebuild(announce: impl Fn(&Stage), team: &Team) -> Result<Vec<u8>> {
     let mut matrices = start();
     for stage in stages() {
