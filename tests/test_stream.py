@@ -232,6 +232,14 @@ def test_a_union_has_the_weighted_discrepancy_of_its_points(draw, depth):
     assert (found, found.axes) == (truth, truth.axes)
 
 
+def test_a_huge_union_is_weighed_as_its_first_axes_are():
+    """The other axes weigh nothing, but make the sieve count from the parameters."""
+    union, weights = kr.theorem2(9, 1100, depth=53, rng=3), np.arange(1.0, 15) ** -2
+    first = kr.KorobovUnion(9, union.generators, union.shifts[:, :14], depth=53).points()
+    found = kr.weighted_star_discrepancy(union, np.pad(weights, (0, 1086)))
+    assert found.to_dict() == kr.weighted_star_discrepancy(first, weights).to_dict()
+
+
 @pytest.mark.parametrize("time_limit", [None, 0])
 def test_projections_of_a_huge_union_count_their_boxes_rightly(time_limit):
     union = kr.theorem2(15, 300, depth=53, rng=1)

@@ -45,7 +45,7 @@ def star_discrepancy(
     executor: AnyExecutor | None = None,
     checkpoint_interval: float = CHECKPOINT_INTERVAL,
 ) -> Discrepancy:
-    """The supremum over boxes [0, z) of |share of the points in the box - its volume|.
+    """The largest gap, over boxes [0, z), between the share of the points and the volume.
 
     One and two dimensions take time of about n log n. Beyond that the problem is NP-hard, and each
     further dimension multiplies the time by two to ten.

@@ -111,7 +111,7 @@ class Discrepancy(Bounded):
 
     @property
     def fraction(self) -> Fraction:
-        """`value` before rounding: |count / n - volume|."""
+        """`value` before rounding: ``abs(count / n - volume)``."""
         return abs(excess(box_of(self), self._n))
 
     def to_dict(self) -> dict[str, Any]:

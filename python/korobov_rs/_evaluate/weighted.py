@@ -208,7 +208,7 @@ def weighted_star_discrepancy(
     budget = Budget(seconds_for(time_limit))
     given = checked(points, is_evaluated=True)
     n, s = shape(given)
-    # Of a union, at most the axes of one projection are stored at a time.
+    # Of a union, only the axes that the search reaches are ever stored.
     _core.admit(1 if isinstance(given, KorobovUnion) else n, s)
     if not isinstance(given, KorobovUnion):
         size = _POINT_BYTES * n * options.workers

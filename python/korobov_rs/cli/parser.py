@@ -64,9 +64,8 @@ def _degrees(text: str) -> range:
 
 
 def _dimensions(text: str) -> int | list[int]:
-    if "," not in text and ":" not in text:
-        return int(text)
-    return [s for part in text.split(",") for s in _degrees(part)]
+    dimensions = [s for part in text.split(",") for s in _degrees(part)]
+    return dimensions[0] if text.isdigit() else dimensions
 
 
 def _numbers(text: str) -> list[float]:

@@ -35,11 +35,13 @@ const SIDES: usize = 1 << 16;
 /// The worst of many cubes [0, t)^s: a fair lower end for a set that there is no time to search.
 pub fn worst_cube(source: &impl Source, team: &Team) -> Result<Witness> {
     let (n, s) = source.shape();
-    let histograms = team.try_map(team.runs(n), |run| {
+    let span = n.div_ceil(team.resources.workers).max(STRIDE);
+    let histograms = team.try_map((0..n).step_by(span), |first| {
+        let end = n.min(first + span);
         // By the first side whose cube holds them, less 1.
         let mut points = vec![0u64; SIDES + 1];
-        for start in run.clone().step_by(STRIDE) {
-            let mut column = vec![0.0; STRIDE.min(run.end - start)];
+        for start in (first..end).step_by(STRIDE) {
+            let mut column = vec![0.0; STRIDE.min(end - start)];
             let mut largest = vec![0.0; column.len()];
             for axis in 0..s {
                 team.check()?;

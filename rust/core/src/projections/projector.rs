@@ -18,7 +18,7 @@ use crate::{Error, Result};
 
 pub struct Projector<'a, S> {
     source: &'a S,
-    /// The source, if it is a large union. Its axes are then never ranked or binned.
+    /// The source, if it is a large union. Its axes are then never ranked.
     union: Option<Union<'a>>,
     /// The ranks of all points, those with a coordinate of 1 too.
     axes: Vec<OnceLock<Result<Axis>>>,
@@ -49,6 +49,11 @@ impl<'a, S: Source> Projector<'a, S> {
         self.source.shape().0
     }
 
+    /// The source, if it is a union whose axes are not binned either.
+    fn huge_union(&self) -> Option<Union<'a>> {
+        self.union.filter(|_| tuning::is_huge_union(self.n(), self.axes.len()))
+    }
+
     /// An axis is ranked by one thread alone: one that waited for others could take on a job that needs that axis.
     fn axis(&self, axis: usize, team: &Team) -> Result<&Axis> {
         let rank = || {
@@ -64,9 +69,9 @@ impl<'a, S: Source> Projector<'a, S> {
         if self.union.is_some() { Ok(0) } else { Ok(self.binned(axis, team)?.ones) }
     }
 
-    /// Whether a short search of a projection on so many axes could end in time. A union's first step takes all its points.
+    /// Whether a short search of a projection on so many axes could end in time. A huge union's first step takes all its points.
     pub fn may_finish(&self, order: usize, seconds: f64) -> bool {
-        self.union.is_none() && seconds >= tuning::least_search(self.n(), order)
+        self.huge_union().is_none() && seconds >= tuning::least_search(self.n(), order)
     }
 
     fn binned(&self, axis: usize, team: &Team) -> Result<&Binned> {
@@ -79,7 +84,7 @@ impl<'a, S: Source> Projector<'a, S> {
 
     /// Whether the [`sieve`] shows that a projection stays below a level, in about so many seconds.
     pub fn is_sifted(&self, axes: &[usize], level: f64, seconds: f64, team: &Team) -> Result<bool> {
-        if let Some(union) = self.union {
+        if let Some(union) = self.huge_union() {
             return sieve::is_union_below(&union.project(axes).union(), level, team);
         }
         let most_cells = tuning::most_cells(seconds);

@@ -53,9 +53,14 @@ pub fn most_cells(seconds: f64) -> usize {
     ((seconds / 4e-9) as usize).min(1 << 20)
 }
 
-/// Whether to take the projections of a union from its parameters, in place of storing its axes.
+/// Whether to take the projections of a union from its parameters, in place of ranking its axes.
 pub fn is_large_union(n: usize, dimension: usize) -> bool {
     n >= 1 << 16 || n * dimension > 1 << 22
+}
+
+/// Whether a union is too large to keep its axes in bins. The grids of those bound many axes together far better.
+pub fn is_huge_union(n: usize, dimension: usize) -> bool {
+    n * dimension > 1 << 28
 }
 
 /// A union's grid has at most 2 to this power of cells, which take a small part of the time of a search.
