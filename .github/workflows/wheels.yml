@@ -24,12 +24,12 @@ jobs:
         with:
           args: --release --out dist
           manylinux: auto
-      - name: Install the wheel and run the main job
+      - name: Run the tests on the wheel
         shell: bash
         run: |
-          python -m pip install dist/*.whl
-          korobov certify -m 10 -s 3 --seed 1 -o result.json
-          korobov verify result.json --workers 1
+          python -m pip install "pip>=25.1"
+          python -m pip install --group test dist/*.whl
+          python -m pytest --quiet --numprocesses auto --benchmark-disable
       - uses: actions/upload-artifact@v7
         with:
           name: wheel-${{ matrix.os }}
