@@ -7,13 +7,20 @@ import korobov_rs as kr
 import numpy as np
 import pytest
 
-COMPARED = (
-    "union-6-4 union-8-3 union-5-6 union-5-8 sobol-16384-2 sobol-4096-3 sobol-1024-4 sobol-512-5 "
-    "sobol-256-6 sobol-128-8 sobol-64-10"
-)
+SOBOL_SIZES = {
+    2: (256, 2048, 16384, 65536),
+    3: (64, 512, 4096, 8192),
+    4: (32, 128, 512, 1024),
+    6: (16, 64, 128, 256),
+    8: (16, 32, 64, 128),
+}
+COMPARED = [
+    *("union-6-4", "union-8-3", "union-5-6"),
+    *(f"sobol-{n}-{s}" for s, sizes in SOBOL_SIZES.items() for n in sizes),
+]
 
 
-@pytest.mark.parametrize("name", COMPARED.split())
+@pytest.mark.parametrize("name", COMPARED)
 def test_beside_the_peer(name, best, note, peer):
     points = cases.union(name) if name.startswith("union") else cases.points(name)
     result, ours = best(lambda: kr.star_discrepancy(points), rounds=7)
