@@ -4,7 +4,6 @@ import doctest
 import inspect
 import re
 import shlex
-import shutil
 from pathlib import Path
 
 import korobov_rs as kr
@@ -12,7 +11,11 @@ import korobov_rs.qmc
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def blocks(page, language):
@@ -30,29 +33,32 @@ def run_examples(text):
     assert not outcome.failed
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name
-)
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=name_of)
 def test_python_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run_examples("\n".join(blocks(page, "pycon")))
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
-)
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=name_of)
 def test_command_examples(page, korobov):
     """A block of text that names a file is written to it, at its place among the commands."""
-    shutil.copytree(ROOT / "designs", "designs")
     for name, block in blocks(page, r"(?:console|text (\S+))"):
         if name:
             Path(name).write_text(block, encoding="utf-8")
         for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
             line, _, expected = example.partition("\n")
             printed = output_of(shlex.split(line), korobov)
-            assert doctest.OutputChecker().check_output(expected, printed, doctest.ELLIPSIS), (
-                printed
-            )
+            texts = map(without_last_digits, (expected, printed))
+            assert doctest.OutputChecker().check_output(*texts, doctest.ELLIPSIS), printed
+
+
+def without_last_digits(text):
+    """Those of an exponential or a quantile depend on the CPU's own routines."""
+
+    def rounded(match):
+        return f"{float(match[0].replace(',', '.')):.11g}"
+
+    return re.sub(r"\d+[.,]\d{12,}(e-\d+)?", rounded, text)
 
 
 def output_of(words, korobov):
@@ -86,6 +92,11 @@ def test_a_docstring_has_the_parameters_and_an_example(thing, tmp_path, monkeypa
     names = ", ".join(re.findall(r"^\w.*", section, re.MULTILINE))
     assert set(re.findall(r"\w+", names)) == set(inspect.signature(thing).parameters) - {"self"}
     run_examples(thing.__doc__)
+
+
+def test_the_reference_has_every_public_name():
+    text = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    assert set(re.findall(r":: korobov_rs\.(\w+)", text)) == {*kr.__all__, "qmc"} - {"__version__"}
 
 
 def anchors(page):
