@@ -165,7 +165,7 @@ def test_what_cannot_work_is_refused_before_any_search(n, s, options, error, mes
 
 def test_the_kept_designs_have_the_values_in_the_manual(korobov):
     table = (ROOT / "docs" / "designs.md").read_text(encoding="utf-8")
-    assert len(KEPT) == 19
+    assert len(KEPT) == 21
     for path in KEPT:
         saved = json.loads(path.read_text())
         n, s, claim = saved["n"], saved["s"], saved["discrepancy"]
