@@ -76,7 +76,16 @@ def test_arithmetic_gives_floats_and_an_interval_refuses(name):
 def test_numpy_and_scipy_take_exact_results():
     results = [FIVE_TWELFTHS, kr.star_discrepancy([[0.25]]), kr.star_discrepancy([[0.5]])]
     values = [5 / 12, 0.75, 0.5]
-    for function in (np.mean, np.std, np.median, np.log, np.sqrt, np.diff, sum):
+    for function in (
+        np.mean,
+        np.std,
+        np.median,
+        np.log,
+        np.sqrt,
+        np.diff,
+        sum,
+        lambda x: np.quantile(x, 0.3),
+    ):
         assert np.asarray(function(results), float) == pytest.approx(function(values))
     assert (np.log(results[1]), -results[1], np.isfinite(results[1])) == (np.log(0.75), -0.75, True)
     assert np.min(results) is FIVE_TWELFTHS

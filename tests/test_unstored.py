@@ -94,3 +94,10 @@ def test_what_needs_an_engine_is_still_refused(tmp_path):
     for options in ({"method": "branch"}, {"checkpoint": tmp_path / "checkpoint.json"}):
         with pytest.raises(MemoryError, match="no method, checkpoint or executor"):
             kr.star_discrepancy(union, time_limit=1, **options)
+
+
+def test_weights_and_reports_have_a_lower_end_too():
+    union = kr.theorem2(12, 100, depth=53, rng=1)
+    assert kr.assess(union, time_limit=1e-6).discrepancy.lower > 0.4 / 2**12
+    weights = [0.1] + [1] * 9 + [0.1] * 90
+    assert kr.weighted_star_discrepancy(union, weights, time_limit=0).lower > 0.2 / 2**12

@@ -63,7 +63,8 @@ def star_discrepancy(
     workers
         Threads; None or -1 is one for each core. With an executor: threads in each task, 1 if None.
     time_limit
-        Seconds after which to return a proved interval, with ``exact=False``.
+        Seconds after which to return a proved interval, with ``exact=False``. A union may then have
+        any size.
     tol
         Stop once the interval is this narrow.
     threshold

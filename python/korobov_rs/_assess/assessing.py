@@ -83,11 +83,11 @@ def _compared(
 def _assessed(
     given: Columns, options: Options, seconds: float, generator: np.random.Generator
 ) -> Assessment:
-    admit(given.points)
     n, s = shape(given.points)
     if isinstance(given.points, KorobovUnion) and n * s > _MOST_STORED:
         return _of_a_large_union(given, options, Budget(seconds))
 
+    admit(given.points)
     size = _COORDINATE_BYTES * n * s + _PAIR_BYTES * s * s
     _core.require_memory(size, "assessing the set", "take a part of it")
     points = np.ascontiguousarray(given.points)

@@ -37,14 +37,16 @@ _LARGE = 1 << 22
 _FIRST_SHARE = 0.2
 
 
+def fair_box(points: Points, workers: int, budget: Budget) -> _core.Box:
+    """The worst of some boxes that are quick to count, so that a lower end means something."""
+    if not isinstance(points, KorobovUnion):
+        return _core.worst_cube(points, workers)
+    seconds = max(_FIRST_SHARE * budget.remaining(), unstored.GRACE)
+    return _core.search_union(points, True, workers, seconds, lambda _: not budget.signals)
+
+
 def _count_boxes(run: Run) -> None:
-    """Gives the run a fair box in a short time, so that its lower end means something."""
-    points, workers, budget = run.points, run.options.workers, run.budget
-    if isinstance(points, KorobovUnion):
-        seconds = max(_FIRST_SHARE * budget.remaining(), unstored.GRACE)
-        box = _core.search_union(points, True, workers, seconds, lambda _: not budget.signals)
-    else:
-        box = _core.worst_cube(points, workers)
+    box = fair_box(run.points, run.options.workers, run.budget)
     run.snapshot = replace(run.snapshot, box=worse(run.snapshot.box, box, run.n))
 
 

@@ -110,4 +110,6 @@ class Bounded(Ordered):
     def __array_ufunc__(self, function: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         plain: Callable[[Any], Any] = np.asarray if function in _COMPARISONS else float
         operands = [plain(one) if isinstance(one, Bounded) else one for one in inputs]
-        return getattr(function, method)(*operands, **options)
+        outcome = getattr(function, method)(*operands, **options)
+        # np.quantile writes into such a sum. Its request for an array does not get here.
+        return np.asarray(outcome) if function is np.add and inputs[0] is self else outcome

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _core
 from .._base import checks, notes
-from .._unions.union import KorobovUnion
+from .._unions.union import KorobovUnion, Projection
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -92,3 +92,8 @@ def require_in_cube(points: Points) -> None:
     """Refuses a coordinate outside [0, 1], and says where it is."""
     if not isinstance(points, KorobovUnion):
         _core.count_inside(points, [1.0] * points.shape[1], False)
+
+
+def projected(points: Points, axes: tuple[int, ...]) -> Points:
+    """The points on some rising axes. A union stays one."""
+    return Projection(points, axes) if isinstance(points, KorobovUnion) else points[:, axes]

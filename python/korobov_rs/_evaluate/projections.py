@@ -12,10 +12,10 @@ from .. import _core
 from .._base import checks
 from .._base.budget import Budget
 from .._base.progress import Bar
-from .._unions.union import KorobovUnion, Projection
+from .._unions.union import KorobovUnion
 from .driver import evaluate
 from .options import Options, seconds_for
-from .points import checked, shape
+from .points import checked, projected, shape
 from .result import settled
 from .snapshot import Snapshot
 
@@ -81,10 +81,7 @@ def _intervals(
     found: dict[tuple[int, ...], Discrepancy] = {}
     for axes in subsets:
         share = budget.part(1 / (len(subsets) - len(found)))
-        projection = (
-            Projection(points, axes) if isinstance(points, KorobovUnion) else points[:, axes]
-        )
-        found[axes] = evaluate(projection, options, share)
+        found[axes] = evaluate(projected(points, axes), options, share)
         if budget.is_spent():
             break
     return found

@@ -14,10 +14,10 @@ from .._base import checks
 from .._base.budget import Budget
 from .._base.progress import Bar
 from .._unions.union import KorobovUnion
-from .driver import evaluate
+from .driver import evaluate, fair_box
 from .number import Bounded
 from .options import Options, seconds_for
-from .points import checked, require_in_cube, shape
+from .points import checked, projected, require_in_cube, shape
 from .result import (
     bracketed,
     exact_product,
@@ -133,17 +133,6 @@ def _is_all_axes(points: Points, weights: NDArray[np.float64], max_order: int) -
     return isinstance(points, KorobovUnion) or bool(points.max() < 1)
 
 
-def _on_one_axis(points: Points, axis: int) -> Discrepancy:
-    """The box that ends in the middle of an axis, for when there is no time to look for one."""
-    n, s = shape(points)
-    corner = [0.5 if j == axis else 1.0 for j in range(s)]
-    if isinstance(points, KorobovUnion):
-        count = _core.count_inside(points, corner, False)
-    else:
-        count = int((points[:, axis] < 0.5).sum())
-    return bracketed(_core.Box(False, count, [0.5]), n, 1)
-
-
 def _searched(
     points: Points, weights: NDArray[np.float64], max_order: int, options: Options, budget: Budget
 ) -> WeightedDiscrepancy:
@@ -164,11 +153,12 @@ def _searched(
     upper = None
     if found.upper is not None:
         upper = min(Fraction(min(found.upper, _HEAVIEST)), _heaviest(weights, max_order))
-    if found.worst is None:
-        axis = int(weights.argmax())
-        return _result((axis,), weights, _on_one_axis(points, axis), upper)
-    axes, box = found.worst
     n = shape(points)[0]
+    if found.worst is None:
+        heaviest = (int(weights.argmax()),)
+        fair = fair_box(projected(points, heaviest), options.workers, budget)
+        return _result(heaviest, weights, bracketed(fair, n, 1), upper)
+    axes, box = found.worst
     result = settled(box, n) if upper is None else bracketed(box, n, 1)
     return _result(tuple(axes), weights, result, upper)
 
