@@ -48,8 +48,13 @@ def test_command_examples(page, korobov):
         for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
             line, _, expected = example.partition("\n")
             printed = output_of(shlex.split(line), korobov)
-            texts = map(without_last_digits, (expected, printed))
-            assert doctest.OutputChecker().check_output(*texts, doctest.ELLIPSIS), printed
+            assert repeatable_part(printed) == repeatable_part(expected)
+
+
+def repeatable_part(text):
+    """An interval and its box depend on the speed of the machine."""
+    interval = r"in \[\S+, \S+\] \(proved, not exact\)\nworst box found .*\n  its corner .*"
+    return without_last_digits(re.sub(interval, "an interval", text))
 
 
 def without_last_digits(text):
