@@ -21,3 +21,5 @@ napoleon_use_param = False
 html_theme = "furo"
 html_title = f"korobov-rs {release}"
 html_show_copyright = False
+html_static_path = ["_static"]
+html_css_files = ["tables.css"]

@@ -76,7 +76,7 @@ class Discrepancy(Bounded):
 
     @property
     def lower(self) -> float:
-        """The box's own discrepancy: the nearest float if `exact`, and otherwise rounded down."""
+        """The box's own discrepancy, as the nearest float if `exact`, and else rounded down."""
         return self._lower
 
     @property
@@ -111,7 +111,7 @@ class Discrepancy(Bounded):
 
     @property
     def fraction(self) -> Fraction:
-        """`value` before rounding: ``abs(count / n - volume)``."""
+        """`value` before rounding, which is ``abs(count / n - volume)``."""
         return abs(excess(box_of(self), self._n))
 
     def to_dict(self) -> dict[str, Any]:
