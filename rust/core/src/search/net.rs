@@ -21,8 +21,8 @@ pub fn anneal(goal: &Goal, s: usize, sweep_cost: f64, stage: &Stage, run: &mut R
     let mut sweeps = 0;
     while let Some(part) = stage.part(run, sweeps) {
         let part = if sweeps == 0 { 0.0 } else { f64::from(part) };
-        let heat = tuning::heat(part, sweeps as f64 / part, s);
-        if search.masses_before(0).and_then(|masses| search.sweep(0..s, masses, heat)).is_err() {
+        let temperature = tuning::temperature(part, sweeps as f64 / part, s);
+        if search.masses_before(0).and_then(|masses| search.sweep(0..s, masses, temperature)).is_err() {
             break;
         }
         sweeps += 1;

@@ -146,18 +146,18 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn anneal_axis(&mut self, axis: usize, others: &Masses, heat: f64) -> Result<()> {
+    fn anneal_axis(&mut self, axis: usize, others: &Masses, temperature: f64) -> Result<()> {
         self.grow(axis, others)?;
         let mut variances = self.grown_variances();
         let mut loss = self.goal.loss(&variances);
         self.note_loss(loss);
         for index in 0..tuning::ATTEMPTS {
             let attempt =
-                if index == 0 && heat == 0.0 { self.greedy(&variances) } else { self.random(axis, &variances) };
+                if index == 0 && temperature == 0.0 { self.greedy(&variances) } else { self.random(axis, &variances) };
             let matrix = self.attempt(axis, others, &attempt)?;
             let new_variances = self.grown_variances();
             let new_loss = self.goal.loss(&new_variances);
-            let allowed_rise = -heat * libm::log(1.0 - self.rng.f64());
+            let allowed_rise = -temperature * libm::log(1.0 - self.rng.f64());
             if new_loss < loss + allowed_rise {
                 (self.matrices[axis], variances, loss) = (matrix, new_variances, new_loss);
                 self.note_loss(loss);
@@ -170,14 +170,14 @@ impl<'a> Search<'a> {
     ///
     /// Taking an axis out of a table would cancel the table's digits. So the range is halved, and each half is added
     /// for the turns of the other.
-    pub fn sweep(&mut self, axes: Range<usize>, masses: Masses, heat: f64) -> Result<()> {
+    pub fn sweep(&mut self, axes: Range<usize>, masses: Masses, temperature: f64) -> Result<()> {
         if axes.len() == 1 {
-            return self.anneal_axis(axes.start, &masses, heat);
+            return self.anneal_axis(axes.start, &masses, temperature);
         }
         let middle = axes.start + axes.len() / 2;
         let with_second_half = self.with_axes(middle..axes.end, masses.clone())?;
-        self.sweep(axes.start..middle, with_second_half, heat)?;
+        self.sweep(axes.start..middle, with_second_half, temperature)?;
         let with_first_half = self.with_axes(axes.start..middle, masses)?;
-        self.sweep(middle..axes.end, with_first_half, heat)
+        self.sweep(middle..axes.end, with_first_half, temperature)
     }
 }

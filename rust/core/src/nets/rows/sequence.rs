@@ -43,8 +43,8 @@ impl Stage {
             search.build(start..end, before.clone())?;
         }
         for sweep in 0..self.sweeps {
-            let heat = tuning::heat(sweep as f64 / self.sweeps as f64, self.sweeps as f64, end);
-            search.sweep(start..end, before.clone(), heat)?;
+            let temperature = tuning::temperature(sweep as f64 / self.sweeps as f64, self.sweeps as f64, end);
+            search.sweep(start..end, before.clone(), temperature)?;
         }
         for (axis, best) in search.best.iter().enumerate().skip(start) {
             matrices[axis] = *best;
@@ -78,6 +78,7 @@ fn first_stages() -> Vec<Stage> {
 }
 
 /// The later axes come in blocks, each of which is fitted to the dimension at its end.
+/// A long block would spread its unavoidable bad pairs of axes over its first axes too.
 const BLOCK_ENDS: [usize; 16] = [8, 10, 12, 16, 24, 32, 48, 64, 72, 80, 90, 100, 128, 256, 512, DIMENSIONS];
 
 /// The stages of the package's sequence, in their order. Sweeps are cheap on few columns, so those come first.

@@ -29,8 +29,8 @@ pub fn skipped_rows(rng: &mut fastrand::Rng) -> usize {
     (6.0 * rng.f64() * rng.f64()) as usize
 }
 
-/// The heat after a part of a search in s dimensions. One of few sweeps has no time to cool, and so stays cold.
-pub fn heat(part: f64, sweeps: f64, s: usize) -> f64 {
-    let first_heat = 0.14 / s as f64 * (sweeps / 100.0).min(1.0);
-    if part == 0.0 { 0.0 } else { first_heat * (0.9 - part).max(0.0) }
+/// The temperature after a part of a search in s dimensions. One of few sweeps has no time to cool, and so stays cold.
+pub fn temperature(part: f64, sweeps: f64, s: usize) -> f64 {
+    let first_temperature = 0.14 / s as f64 * (sweeps / 100.0).min(1.0);
+    if part == 0.0 { 0.0 } else { first_temperature * (0.9 - part).max(0.0) }
 }
