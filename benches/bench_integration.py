@@ -53,11 +53,12 @@ def test_models(name, best, note):
     note(**figures(["engineering", *models], [gmean(ratios[:-2]), *ratios]))
 
 
-@pytest.mark.parametrize("m", [20, 22, 24])
+@pytest.mark.parametrize(("m", "draws"), [(20, 24), (22, 15), (24, 7)])
 @pytest.mark.parametrize("dimensions", [(3, 5, 7), (10, 14)], ids=["few", "more"])
-def test_many_points(dimensions, m, best, note):
+def test_many_points(dimensions, m, draws, best, note):
+    options = {"draws": draws, "decays": (0, 1) if m < 22 else (0.5,)}
+
     def ratio(s):
-        options = {"draws": {20: 24, 22: 15, 24: 7}[m], "decays": (0, 1) if m < 22 else (0.5,)}
         return of_families("sequence", m, s, **options) / of_families("sobol", m, s, **options)
 
     ratios, _ = best(lambda: [ratio(s) for s in dimensions], rounds=1)
