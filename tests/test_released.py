@@ -10,10 +10,11 @@ import korobov_rs as kr
 import numpy as np
 import oracles
 import pytest
+from korobov_rs.qmc import DigitalEngine
 from scipy import stats
 
 ROOT = Path(__file__).parent / "released"
-RELEASES = ("80bca14", "bea9185", "684ecfb")
+RELEASES = ("80bca14", "bea9185", "684ecfb", "459958f")
 EXPECTED = {name: json.loads((ROOT / name / "expected.json").read_text()) for name in RELEASES}
 FACTORS = {
     "heat": (300, 400),
@@ -53,7 +54,8 @@ def test_a_union_opens_and_is_saved_the_same(release, tmp_path):
 @pytest.mark.parametrize(
     "name",
     [f"{release}/result-{kind}" for release in RELEASES[:2] for kind in ("exact", "interval")]
-    + [f"{release}/{kind}" for release in RELEASES[1:] for kind in ("design", "subset", "scaled")],
+    + [f"{release}/{kind}" for release in RELEASES[1:3] for kind in ("design", "subset", "scaled")]
+    + ["459958f/design"],
 )
 def test_a_result_verifies(korobov, name):
     path = shutil.copy(ROOT / f"{name}.json", "saved.json")
@@ -166,3 +168,39 @@ def test_unpickled_reports_work():
 def test_a_pickled_function_is_the_public_one():
     for function in unpickled("684ecfb", "functions"):
         assert function is getattr(kr, function.__name__)
+
+
+@pytest.mark.parametrize("name", ["lattice", "net"])
+def test_a_net_opens_whole(name):
+    folder, pickled = ROOT / "459958f", unpickled("459958f", name)
+    loaded = kr.load(folder / f"{name}.json")
+    assert loaded.points()[-2:].tolist() == EXPECTED["459958f"]["points"][name]
+    for attribute in ("vector", "generator", "method", "score", "optimal", "origin"):
+        assert getattr(loaded, attribute) == getattr(pickled, attribute)
+    for path in folder.glob(f"{name}*.txt"):
+        assert kr.load(path) == loaded == pickled
+
+
+@pytest.mark.parametrize("name", EXPECTED["459958f"]["engines"])
+def test_a_digital_engine_keeps_its_points(name):
+    engine, expected = unpickled("459958f", f"engine-{name}"), EXPECTED["459958f"]["engines"][name]
+    assert engine.random(8).tolist() == expected
+    net = kr.load(ROOT / "459958f" / f"{name[3:]}.json") if name.startswith("of-") else None
+    fresh = DigitalEngine(engine.d, net=net, scramble=engine.scramble, rng=3)
+    assert fresh.random(16)[8:].tolist() == expected
+
+
+def test_a_seed_keeps_its_points_far_along_the_sequence():
+    case, saved = EXPECTED["459958f"]["sequence"], np.load(ROOT / "459958f" / "sequence.npy")
+    for scramble, points in zip(case["scrambles"], saved, strict=True):
+        for start, point in zip(case["starts"], points, strict=True):
+            engine = DigitalEngine(1024, scramble=scramble, rng=case["rng"])
+            assert np.array_equal(engine.fast_forward(start).random(1)[0], point)
+
+
+def test_an_unpickled_study_and_verdict_work():
+    kinds = ["theorem1", "deep", "sequence"]
+    assert unpickled("459958f", "study") == kr.study([1, 2], [2, 3], kinds=kinds, draws=2, rng=1)
+    verdict = unpickled("459958f", "verdict")
+    assert verdict
+    assert verdict.discrepancy.fraction == oracles.star(verdict.points)
