@@ -30,7 +30,7 @@ PYTHON_LAYERS = [
 RUST_LAYERS = [
     "lib",
     "brute_force",
-    "search projections unstored",
+    "search projections moments unstored",
     "discrepancy nets",
     "unions",
     "base",

@@ -6,6 +6,8 @@ from numpy.typing import NDArray
 
 MAX_DIMENSION: int
 MAX_STREAMED_DIMENSION: int
+MOMENT_EFFORTS: int
+MOMENT_FLOOR: float
 NET_DIGITS: int
 SEQUENCE_DIMENSIONS: int
 VERSION: str
@@ -23,6 +25,7 @@ class _Union(Protocol):
 
 _Points: TypeAlias = NDArray[np.float64] | _Union
 _Goal: TypeAlias = object
+_Limits: TypeAlias = object
 _Family: TypeAlias = object
 _Allowance: TypeAlias = object
 _Shortlist: TypeAlias = object
@@ -69,6 +72,14 @@ class State:
     box: Final[Box]
     cells: Final[list[Cell]]
     def __new__(cls, found: Box, cells: Sequence[Cell]) -> State: ...
+
+@final
+class Moments:
+    @staticmethod
+    def prepare(points: _Points, limits: _Limits) -> Moments | None: ...
+    def open(self) -> float: ...
+    def open_by_strata(self, limits: _Limits) -> float | None: ...
+    def closed(self, effort: int, limits: _Limits) -> float | None: ...
 
 @final
 class Parameters:

@@ -7,6 +7,7 @@ mod discrepancy;
 mod errors;
 mod generate;
 mod gf2;
+mod moments;
 mod nets;
 mod projections;
 mod search;
@@ -29,6 +30,8 @@ mod _core {
     #[pymodule_export]
     use crate::gf2::Ring;
     #[pymodule_export]
+    use crate::moments::Moments;
+    #[pymodule_export]
     use crate::nets::{
         best_generator, component_by_component, merit, net_t_value, prefix_basis, ranked_generators, sequence_columns,
     };
@@ -47,6 +50,10 @@ mod _core {
     const MAX_DIMENSION: usize = korobov_core::discrepancy::MAX_DIMENSION;
     #[pymodule_export]
     const MAX_STREAMED_DIMENSION: usize = korobov_core::discrepancy::MAX_STREAMED_DIMENSION;
+    #[pymodule_export]
+    const MOMENT_EFFORTS: u32 = korobov_core::moments::EFFORTS;
+    #[pymodule_export]
+    const MOMENT_FLOOR: f64 = korobov_core::moments::FLOOR;
     #[pymodule_export]
     const NET_DIGITS: usize = korobov_core::nets::rows::matrix::DIGITS;
     #[pymodule_export]

@@ -58,7 +58,7 @@ fn solve(points: &Table, method: Method, resources: Resources, goal: Goal, inspe
 }
 
 /// Sets with ties, duplicates, zeros, ones, near ties and tiny coordinates.
-fn awkward(rng: &mut fastrand::Rng, n: usize, s: usize) -> Vec<f64> {
+pub fn awkward(rng: &mut fastrand::Rng, n: usize, s: usize) -> Vec<f64> {
     let (style, levels) = (rng.u32(..7), rng.u32(1..12));
     let mut values: Vec<f64> = (0..n * s)
         .map(|_| {

@@ -40,7 +40,7 @@ pub struct Axis {
 
 impl Axis {
     /// Ranks all points, those that are not live too.
-    pub fn new(source: &impl Source, axis: usize, grid: Option<u32>, team: &Team) -> Result<Self> {
+    pub fn new(source: &dyn Source, axis: usize, grid: Option<u32>, team: &Team) -> Result<Self> {
         let reader = Reader { source, axis, cells: grid.map(|m| (1u64 << m) as f64), team };
         let (ranks, mut levels) = match reader.rank_by_counting()? {
             Some(ranked) => ranked,
@@ -177,15 +177,15 @@ impl Ranked {
 }
 
 /// Ranks one axis. Both methods return each point's rank, padded by a vector, and the distinct coordinates.
-struct Reader<'a, S> {
-    source: &'a S,
+struct Reader<'a> {
+    source: &'a dyn Source,
     axis: usize,
     /// Coordinates are rounded down to multiples of one over this.
     cells: Option<f64>,
     team: &'a Team<'a>,
 }
 
-impl<S: Source> Reader<'_, S> {
+impl Reader<'_> {
     /// Hands some points' coordinates to `take` in chunks, each with its first point, while it returns true.
     fn read(&self, points: Range<usize>, mut take: impl FnMut(usize, &[f64]) -> bool) -> Result<bool> {
         let mut buffer = vec![0.0; CHUNK.min(points.len())];
