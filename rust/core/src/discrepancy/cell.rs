@@ -49,6 +49,11 @@ impl Cell {
         (lo..hi + 1).step_by(width).rev().map(|start| self.strip(axis, start, hi.min(start + width - 1))).collect()
     }
 
+    /// The two halves of a cell that covers both sides.
+    pub fn by_side(&self) -> [Self; 2] {
+        [Side::Open, Side::Closed].map(|side| Self { side: Some(side), share: self.share / 2.0, ..self.clone() })
+    }
+
     /// The sides that the cell covers.
     pub fn sides(&self) -> impl Iterator<Item = Side> {
         Side::BOTH.into_iter().filter(|&side| self.side.is_none_or(|only| only == side))

@@ -102,7 +102,7 @@ impl Engine {
             Self::Line(_) => Cell::root(ranked).strips(0, workers),
             Self::Plane(plane) => plane.roots(ranked, workers),
             Self::Sweep(_) => ties::roots(ranked),
-            Self::Branch(_) => vec![Cell::root(ranked)],
+            Self::Branch(_) => Cell::root(ranked).by_side().into(),
         }
     }
 

@@ -264,8 +264,7 @@ impl Problem {
         self.require_memory(team.resources.workers)?;
         match &self.form {
             Form::Stored(ranked, engine) => engine.work(ranked, queue, team, seconds, narrow),
-            // It takes the highest bound first, which narrows the interval anyway.
-            Form::Streamed(stream) => stream.work(queue, team, seconds),
+            Form::Streamed(stream) => stream.work(queue, team, seconds, narrow),
         }
         Ok(())
     }

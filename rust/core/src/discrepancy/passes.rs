@@ -5,29 +5,49 @@
 //! time of a pass grows like a power of one over the level's height above a typical box. Each level
 //! is set by that law to cost many times the last, so the repeated work stays a small part.
 //!
+//! A pass skips the cells whose bound is below its level. So while one side's bound is the higher,
+//! that side gets all the time.
+//!
 //! This file is only a schedule: [`Queue::pass`] keeps the interval sound whatever levels it is given.
 //! Bolder levels end lower but more often fail to finish. The fitted numbers are in [`tuning`].
 
 use super::queue::Queue;
 use super::ranks::Ranked;
+use super::side::Side;
 use super::tuning;
 use crate::base::team::Team;
 
-/// The seconds out of `end` that the exact search gets before any pass. With many points in few
-/// dimensions, the top of the tree is much of the work, and each pass would repeat it.
-fn trial(end: f64, ranked: &Ranked) -> f64 {
-    let coordinates = (ranked.live * ranked.dimension()) as f64;
-    let top = if ranked.dimension() <= tuning::FEW_DIMENSIONS { tuning::TOP_SECONDS * coordinates } else { 0.0 };
-    let for_any_set = (tuning::TRIAL_SHARE * end).min(tuning::LONGEST_TRIAL);
-    let for_the_top = (tuning::TOP_SHARE * end).min(top);
-    for_any_set.max(for_the_top)
+/// How a run with passes begins.
+pub struct Opening {
+    pub dimension: usize,
+    /// Whether the first nodes of the tree would take much of the time, and yet bound nothing.
+    pub is_hopeless: bool,
+    /// The seconds that the exact search gets before any pass.
+    pub trial: f64,
+    /// The level of the first pass, if the engine knows a good one.
+    pub first_level: Option<f64>,
+    /// The seconds that any pass needs.
+    pub least_seconds: f64,
 }
 
-/// Whether the first nodes of the tree would take much of the time, and yet bound nothing.
-fn is_hopeless(end: f64, ranked: &Ranked) -> bool {
-    let coordinates = (ranked.live * ranked.dimension()) as f64;
-    let is_large = ranked.dimension() >= tuning::HOPELESS_DIMENSION && coordinates >= tuning::HOPELESS_COORDINATES;
-    is_large && end < tuning::HOPELESS_SECONDS * coordinates
+impl Opening {
+    /// For a stored set, whose run has `end` seconds.
+    pub fn of_points(ranked: &Ranked, end: f64) -> Self {
+        let dimension = ranked.dimension();
+        let coordinates = (ranked.live * dimension) as f64;
+        // With many points in few dimensions, the top of the tree is much of the work, and each pass would repeat it.
+        let top = if dimension <= tuning::FEW_DIMENSIONS { tuning::TOP_SECONDS * coordinates } else { 0.0 };
+        let for_any_set = (tuning::TRIAL_SHARE * end).min(tuning::LONGEST_TRIAL);
+        let for_the_top = (tuning::TOP_SHARE * end).min(top);
+        let is_large = dimension >= tuning::HOPELESS_DIMENSION && coordinates >= tuning::HOPELESS_COORDINATES;
+        Self {
+            dimension,
+            is_hopeless: is_large && end < tuning::HOPELESS_SECONDS * coordinates,
+            trial: for_any_set.max(for_the_top),
+            first_level: None,
+            least_seconds: tuning::PASS_SECONDS * coordinates,
+        }
+    }
 }
 
 pub enum Step<'a> {
@@ -37,28 +57,32 @@ pub enum Step<'a> {
     Search { team: Team<'a>, pause_at: f64, hurried: bool },
 }
 
-/// Has `take` carry out the steps of a run that pauses after `seconds`. Only with `narrow` are there passes.
+/// When a run that pauses after `seconds` will end, in seconds from its start.
+pub fn end(queue: &Queue, team: &Team, seconds: f64) -> f64 {
+    seconds.min(queue.elapsed() + team.resources.remaining())
+}
+
+/// Has `take` carry out the steps of a run that pauses after `seconds`. Only with an `opening` are there passes.
 pub fn schedule<'a>(
     queue: &Queue,
     team: &Team<'a>,
     seconds: f64,
-    narrow: bool,
-    ranked: &Ranked,
+    opening: Option<Opening>,
     mut take: impl FnMut(Step<'a>),
 ) {
-    if narrow {
-        let end = seconds.min(queue.elapsed() + team.resources.remaining());
-        if is_hopeless(end, ranked) {
+    if let Some(opening) = &opening {
+        let end = end(queue, team, seconds);
+        if opening.is_hopeless {
             take(Step::Climb { until: tuning::HOPELESS_CLIMBING * end, pause_at: end });
         }
-        if ends_in_a_trial(queue, team, (trial(end, ranked), end), &mut take) {
+        if opening.trial > 0.0 && ends_in_a_trial(queue, team, (opening.trial, end), &mut take) {
             return;
         }
         // Passes go quicker over a few large cells than over the pieces that a trial leaves.
         queue.restart();
-        lower_the_bound(queue, team, end, ranked.dimension(), &mut take);
+        Passes::new(queue, *team, opening, end).lower_the_bound(&mut take);
     }
-    take(Step::Search { team: *team, pause_at: seconds, hurried: narrow });
+    take(Step::Search { team: *team, pause_at: seconds, hurried: opening.is_some() });
 }
 
 /// Searches as if there were no limit, for as long as the end of the search seems near.
@@ -79,65 +103,144 @@ fn ends_in_a_trial<'a>(
     }
 }
 
-/// Runs passes until `end`, or until the exact search is the better use of what is left.
-fn lower_the_bound<'a>(queue: &Queue, team: &Team<'a>, end: f64, dimension: usize, take: &mut impl FnMut(Step<'a>)) {
-    let mut proved = queue.outlook().0;
-    let mut power = (tuning::POWER_A_DIMENSION * dimension as f64).max(tuning::LEAST_FIRST_POWER);
-    // The seconds that the last level took to prove.
-    let mut cost = None;
-    while let Some(whole) = queue.share_waiting() {
-        // The passes feel their way, but the last gets most of what is left.
-        let left = end - queue.elapsed();
-        let aim = match cost {
-            None => queue.elapsed().max(tuning::FIRST_PASS_SECONDS).min(left / tuning::FIRST_PASS_SAFETY),
-            Some(cost) if left < tuning::LAST_PASS_WITHIN * cost => left * tuning::LAST_PASS_SHARE,
-            Some(cost) => queue.elapsed().min(left / tuning::MIDDLE_PASS_SAFETY).max(tuning::LEAST_GROWTH * cost),
-        };
-        // Climbing runs ahead of its share, but not so far as to delay an easy set.
-        let lead = (tuning::CLIMBING_LEAD * aim).min(queue.elapsed().max(tuning::EARLY_CLIMBING_SECONDS));
-        let until = end.min(queue.elapsed() + lead);
-        if aim < cost.unwrap_or(tuning::SHORTEST_PASS) || team.stopped() {
-            return;
-        }
-        take(Step::Climb { until, pause_at: end });
-        let (began, goal) = (queue.elapsed(), queue.threshold());
-        let typical = tuning::TYPICAL_SCORE * queue.incumbent.floor();
-        let moved = |level: f64, speedup: f64| typical + (level - typical) * speedup.powf(1.0 / power);
-        let for_the_exact_search = aim.max((end - began) / tuning::EXACT_SEARCH_SAFETY);
-        let mut level = match cost {
-            Some(cost) if moved(proved, cost / for_the_exact_search) <= goal => return,
-            Some(cost) => moved(proved, cost / aim),
-            None => moved(goal, tuning::FIRST_SPEEDUP).min((goal * proved).sqrt()),
-        };
+/// The law that gives a level its time.
+#[derive(Clone, Copy)]
+struct Law {
+    /// The score of a typical box.
+    typical: f64,
+    power: f64,
+}
 
-        // A pass that falls behind raises its level, since to give up would lose all its work.
-        let deadline = end.min(began + tuning::MOST_OVERRUN * aim);
+impl Law {
+    /// The level that takes `factor` times as long as `level` does.
+    fn level_for(&self, level: f64, factor: f64) -> f64 {
+        self.typical + (level - self.typical) / factor.powf(1.0 / self.power)
+    }
+}
+
+/// The passes of one run.
+struct Passes<'q, 'a> {
+    queue: &'q Queue,
+    team: Team<'a>,
+    opening: &'q Opening,
+    end: f64,
+    law: Law,
+    /// The highest bound of a cell, and the seconds of the pass that proved it, if one did.
+    proved: f64,
+    cost: Option<f64>,
+    /// The seconds of the passes that proved nothing.
+    wasted: f64,
+}
+
+impl<'q, 'a> Passes<'q, 'a> {
+    fn new(queue: &'q Queue, team: Team<'a>, opening: &'q Opening, end: f64) -> Self {
+        let law = Law { typical: 0.0, power: tuning::first_power(opening.dimension) };
+        Self { queue, team, opening, end, law, proved: queue.outlook().0, cost: None, wasted: 0.0 }
+    }
+
+    /// Runs passes until the search is over, or no lower level is within reach.
+    fn lower_the_bound(&mut self, take: &mut impl FnMut(Step<'a>)) {
+        let queue = self.queue;
+        while queue.share_waiting().is_some() && self.wasted <= tuning::RETRYING_SHARE * self.end {
+            // Climbing runs ahead of its share, but not so far as to delay an easy set.
+            let lead = (tuning::CLIMBING_LEAD * self.aim()).min(queue.elapsed().max(tuning::EARLY_CLIMBING_SECONDS));
+            take(Step::Climb { until: self.end.min(queue.elapsed() + lead), pause_at: self.end });
+            if self.aim() < self.cost.unwrap_or(0.0).max(tuning::SHORTEST_PASS) || self.team.stopped() {
+                return;
+            }
+            self.law.typical = tuning::TYPICAL_SCORE * queue.incumbent.floor();
+            let lower_side = self.lower_side();
+            let (level, aim) = self.next_pass(lower_side);
+            let began = queue.elapsed();
+            let reached = self.pass(level, aim, take);
+            self.learn(reached, queue.elapsed() - began);
+            if self.proved <= lower_side {
+                // The next pass searches both sides, and nothing is known of the new one's cost.
+                self.cost = None;
+            }
+        }
+    }
+
+    /// The seconds that the next pass should take. The passes feel their way, but the last gets most of what is left.
+    fn aim(&self) -> f64 {
+        let elapsed = self.queue.elapsed();
+        let left = self.end - elapsed;
+        match self.cost {
+            None => {
+                let wanted = elapsed.max(tuning::FIRST_PASS_SECONDS).max(self.opening.least_seconds);
+                wanted.min(left / tuning::FIRST_PASS_SAFETY)
+            }
+            Some(cost) if left < tuning::LAST_PASS_WITHIN * cost => left * tuning::LAST_PASS_SHARE,
+            Some(cost) => elapsed.min(left / tuning::MIDDLE_PASS_SAFETY).max(tuning::LEAST_GROWTH * cost),
+        }
+    }
+
+    /// A level just above the bound of the side that is well below the other, or 0 if neither is.
+    fn lower_side(&self) -> f64 {
+        let lower = self.queue.upper(Side::Closed).min(self.queue.upper(Side::Open));
+        if lower < tuning::SIDES_APART * self.proved { lower.next_up() } else { 0.0 }
+    }
+
+    /// The level of the next pass and its seconds. A level of 0 is the exact search.
+    fn next_pass(&self, lower_side: f64) -> (f64, f64) {
+        let (goal, aim) = (self.queue.threshold(), self.aim());
+        let Some(cost) = self.cost else { return (self.first_level(goal).max(lower_side), aim) };
+        let reach = |seconds: f64| {
+            let growth = (seconds / cost).min(tuning::MOST_GROWTH);
+            self.law.level_for(self.proved, growth).max(lower_side)
+        };
+        let for_the_exact_search = aim.max((self.end - self.queue.elapsed()) / tuning::EXACT_SEARCH_SAFETY);
+        if reach(for_the_exact_search) <= goal { (0.0, for_the_exact_search) } else { (reach(aim), aim) }
+    }
+
+    /// In few dimensions the cost changes slowly with the level, so a guess near the goal is safe. In many, only a
+    /// small step down is.
+    fn first_level(&self, goal: f64) -> f64 {
+        let small_step = tuning::FIRST_STEP * self.proved;
+        match self.opening.first_level {
+            Some(level) => level.min(small_step),
+            None if self.opening.dimension >= tuning::MANY_DIMENSIONS => small_step,
+            None => self.law.level_for(goal, 1.0 / tuning::FIRST_SPEEDUP).min((goal * self.proved).sqrt()),
+        }
+    }
+
+    /// Runs one pass, and returns the level that it proved. A pass that falls behind raises its level, since to give up
+    /// would lose all its work.
+    fn pass(&self, mut level: f64, aim: f64, take: &mut impl FnMut(Step<'a>)) -> Option<f64> {
+        let (queue, team) = (self.queue, self.team);
+        let deadline = self.end.min(queue.elapsed() + tuning::MOST_OVERRUN * aim);
+        let mut before = queue.share_waiting()?;
         let finished = queue.pass(|| {
-            let mut before = whole;
             for stage in 1..=tuning::STAGES {
                 queue.raise(level);
                 let search = team.within(tuning::STAGE_SHARE * (deadline - queue.elapsed()));
                 take(Step::Search { team: search, pause_at: f64::INFINITY, hurried: true });
-                let Some(after) = queue.share_waiting().filter(|_| !team.stopped() && level < proved) else { return };
+                let Some(after) = queue.share_waiting().filter(|_| !team.stopped()) else { return };
                 let behind = (after / (before - after).max(1e-9)).clamp(f64::from(stage), tuning::MOST_CATCHING_UP);
-                (level, before) = (moved(level, behind).min(level.midpoint(proved)), after);
+                let current = queue.threshold();
+                level = self.law.level_for(current, 1.0 / behind).min(current.midpoint(self.proved)).max(current);
+                before = after;
             }
         });
-        let took = queue.elapsed() - began;
-        if !finished || level >= proved {
-            // Leave the rest of the time to the local search if no level is within reach.
-            if queue.elapsed() > tuning::RETRYING_SHARE * end {
-                return;
-            }
-            power *= tuning::POWER_AFTER_FAILURE;
-            continue;
-        }
-        if let Some(cost) = cost {
+        Some(level).filter(|&level| finished && level < tuning::LEAST_STEP * self.proved)
+    }
+
+    /// Fits the law to a pass that `took` these seconds.
+    fn learn(&mut self, reached: Option<f64>, took: f64) {
+        let Law { typical, power } = self.law;
+        let before = std::mem::replace(&mut self.proved, self.queue.outlook().0);
+        let Some(level) = reached else {
+            self.wasted += took;
+            self.law.power *= tuning::POWER_AFTER_FAILURE;
+            return;
+        };
+        if let Some(cost) = self.cost {
             // The law steepens as the level falls, so lean on the steep side.
-            let measured = (took / cost).ln() / ((proved - typical) / (level - typical)).ln();
+            let measured = (took / cost).ln() / ((before - typical) / (level - typical)).ln();
             let (least, most) = (power * tuning::POWER_CHANGE.0, power * tuning::POWER_CHANGE.1);
-            power = (tuning::STEEPENING * measured).max(least).min(most).max(tuning::LEAST_POWER);
+            let fitted = (tuning::STEEPENING * measured).max(least).min(most);
+            self.law.power = fitted.max(tuning::least_power(self.opening.dimension));
         }
-        (proved, cost) = (level, Some(took.max(cost.unwrap_or(0.0))));
+        self.cost = Some(took);
     }
 }

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::cell::Cell;
 use super::incumbent::Incumbent;
+use super::side::Side;
 use super::state::{Goal, State};
 use crate::base::team::{Team, lock};
 use crate::{Error, Result};
@@ -123,7 +124,7 @@ impl Queue {
     }
 
     /// Runs `search` on copies of the open cells. It may ignore scores below the levels it gives to
-    /// [`Self::raise`]. If it finishes, the last level is the cells' new bound.
+    /// [`Self::raise`]. If it finishes, no score reaches the last level, which gives the cells a new bound.
     pub fn pass(&self, search: impl FnOnce()) -> bool {
         let open = self.drain();
         let mut cells = self.lock();
@@ -135,7 +136,10 @@ impl Queue {
         let level = f64::from_bits(self.level.swap(self.lowest.to_bits(), Relaxed));
         let mut cells = self.lock();
         for cell in std::mem::take(&mut cells.set_aside) {
-            cells.push(Cell { upper: if finished { cell.upper.min(level) } else { cell.upper }, ..cell }, self.room);
+            cells.push(
+                Cell { upper: if finished { cell.upper.min(level.next_down()) } else { cell.upper }, ..cell },
+                self.room,
+            );
         }
         finished
     }
@@ -159,6 +163,13 @@ impl Queue {
             cells.sorted.iter().chain(&cells.overflow).chain(&cells.set_aside).map(|cell| (cell.upper, cell.share));
         let all = waiting.chain(cells.held.iter().flatten().copied());
         all.fold((0.0, 0.0), |(top, total), (upper, share)| (upper.max(top), total + share))
+    }
+
+    /// The largest bound of the waiting cells on one side.
+    pub fn upper(&self, side: Side) -> f64 {
+        let cells = self.lock();
+        let own = cells.sorted.iter().chain(&cells.overflow).filter(|cell| cell.side.is_none_or(|only| only == side));
+        own.map(|cell| cell.upper).fold(0.0, f64::max)
     }
 
     /// How far the run has come, unless a worker has failed.

@@ -27,7 +27,7 @@ pub const HOPELESS_COORDINATES: f64 = 5e5;
 pub const HOPELESS_SECONDS: f64 = 5e-6;
 
 /// Their local search is planned as for a run this many times as long. More leaves the tree less of the limit.
-pub const HOPELESS_CLIMBING: f64 = 2.0;
+pub const HOPELESS_CLIMBING: f64 = 3.0;
 
 // ---- The seconds that a pass aims to take.
 
@@ -35,13 +35,19 @@ pub const HOPELESS_CLIMBING: f64 = 2.0;
 pub const FIRST_PASS_SECONDS: f64 = 0.1;
 pub const FIRST_PASS_SAFETY: f64 = 3.0;
 
-/// No first pass is begun for fewer seconds than this, since it would prove little for its overhead.
+/// Nor at less than these seconds a coordinate, which its first nodes need. Less lets it fail on a large set.
+pub const PASS_SECONDS: f64 = 2e-7;
+
+/// No pass is begun for fewer seconds than this, since it would prove little for its overhead.
 pub const SHORTEST_PASS: f64 = 1e-4;
 
 /// A later one aims at no less than this many times the last. More repeats less work, and predicts it worse.
 pub const LEAST_GROWTH: f64 = 6.0;
 
-/// Beyond that, it must fit this often into the rest. More saves time for the last pass, and needs more passes.
+/// No level is set for more than this many times the last pass's seconds. More trusts the law further.
+pub const MOST_GROWTH: f64 = 40.0;
+
+/// Beyond its least growth, a pass must fit this often into the rest. More saves time for the last pass, and needs more passes.
 pub const MIDDLE_PASS_SAFETY: f64 = 60.0;
 
 /// The last pass comes once the rest is under this many times the latest. More predicts it from further off.
@@ -65,9 +71,17 @@ pub const TYPICAL_SCORE: f64 = 0.5;
 /// The first pass aims to be this many times quicker than the exact search. More is safer, and proves less.
 pub const FIRST_SPEEDUP: f64 = 12.0;
 
-/// The first guess of the law's power, by dimension and at least. A higher power takes smaller, safer steps.
-pub const POWER_A_DIMENSION: f64 = 0.25;
-pub const LEAST_FIRST_POWER: f64 = 1.2;
+/// From this dimension on, its level is instead this part of the known bound. Less saves passes, and fails more often.
+pub const MANY_DIMENSIONS: usize = 8;
+pub const FIRST_STEP: f64 = 0.88;
+
+/// A side whose bound is below this part of the other's is left out until the other has come down to it.
+pub const SIDES_APART: f64 = 0.97;
+
+/// The first guess of the law's power. A higher power takes smaller, safer steps.
+pub fn first_power(dimension: usize) -> f64 {
+    (0.25 * dimension as f64).clamp(1.2, 12.0)
+}
 
 /// The factor on a measured power, as the law steepens when the level falls. More is safer, and ends higher.
 pub const STEEPENING: f64 = 1.2;
@@ -76,7 +90,9 @@ pub const STEEPENING: f64 = 1.2;
 pub const POWER_CHANGE: (f64, f64) = (0.7, 2.0);
 
 /// The least power after a measurement. Lower lets one quick pass set a level that is out of reach.
-pub const LEAST_POWER: f64 = 1.0;
+pub fn least_power(dimension: usize) -> f64 {
+    (0.2 * dimension as f64).clamp(1.0, 7.0)
+}
 
 // ---- Passes that fall behind.
 
@@ -93,5 +109,8 @@ pub const MOST_CATCHING_UP: f64 = 100.0;
 /// After a failed pass the power grows by this factor. More makes the next step smaller and safer.
 pub const POWER_AFTER_FAILURE: f64 = 1.3;
 
-/// A failure after this part of the limit ends the passes. More tries again, at the cost of local search.
-pub const RETRYING_SHARE: f64 = 0.25;
+/// A pass that leaves more than this part of the bound has failed too.
+pub const LEAST_STEP: f64 = 0.99;
+
+/// The passes end once failures have taken this part of the limit. More tries again, at the cost of local search.
+pub const RETRYING_SHARE: f64 = 0.2;

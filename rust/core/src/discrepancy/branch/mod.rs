@@ -22,7 +22,7 @@ mod walk;
 
 use super::cell::Cell;
 use super::local_search::LocalSearch;
-use super::passes::{self, Step};
+use super::passes::{self, Opening, Step};
 use super::queue::{Queue, Worker};
 use super::ranks::Ranked;
 use super::side::Side;
@@ -60,11 +60,13 @@ impl Branch {
             )
         };
         let mut searches: Vec<_> = (0..team.resources.workers).map(searches_of).collect();
-        passes::schedule(queue, team, seconds, narrow, ranked, |step| {
+        let opening = narrow.then(|| Opening::of_points(ranked, passes::end(queue, team, seconds)));
+        passes::schedule(queue, team, seconds, opening, |step| {
             let share = |hurried| tuning::climbing_share(ranked, &queue.goal, hurried);
             team.map(searches.iter_mut().enumerate(), |(index, (tree, local_search))| match step {
                 Step::Climb { until, pause_at } => {
-                    local_search.work(&Worker::new(queue, *team, index, pause_at), share(true) * until);
+                    let share = share(true).min(tuning::CLIMBING_BESIDE_PASSES);
+                    local_search.work(&Worker::new(queue, *team, index, pause_at), share * until);
                 }
                 Step::Search { team, pause_at, hurried } => {
                     work(tree, local_search, &mut Worker::new(queue, team, index, pause_at), share(hurried));
@@ -92,11 +94,7 @@ impl Branch {
 fn work(tree: &mut Tree, local_search: &mut LocalSearch, worker: &mut Worker, share: f64) {
     while let Some(cell) = worker.take() {
         let Some(side) = cell.side else {
-            worker.give([Side::Open, Side::Closed].map(|side| Cell {
-                side: Some(side),
-                share: cell.share / 2.0,
-                ..cell.clone()
-            }));
+            worker.give(cell.by_side());
             continue;
         };
         local_search.work(worker, share * worker.elapsed());

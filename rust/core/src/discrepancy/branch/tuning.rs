@@ -122,6 +122,9 @@ pub fn climbing_share(ranked: &Ranked, goal: &Goal, hurried: bool) -> f64 {
     }
 }
 
+/// Its most part while passes still lower the upper end. More finds worse boxes, and leaves the upper end higher.
+pub const CLIMBING_BESIDE_PASSES: f64 = 0.35;
+
 /// The bytes that a worker's frames may take, given those of the root's. Past it, the worker restarts
 /// from its deepest node, which loses the inherited charges.
 pub fn allowance(root: usize) -> usize {

@@ -1,6 +1,7 @@
 //! The rises of a mesh's edges, as the bound of the sweep defines them, from points that stream by.
 //!
-//! A *slab* is one cell of the swept axis, and a *step* has the points of some lattices in one interval.
+//! A *slab* is one cell of the swept axis, and a *step* has the points of some lattices in one interval, or in a
+//! coarse mesh all points of a few intervals.
 //! A closed box that ends in a step holds at most the points up to its end, and has at least the volume
 //! up to its first point. An open box holds at least the points before it, and has at most the volume up
 //! to its last point. Lines take no part in the steps: they count at once for closed boxes, and never
@@ -99,7 +100,8 @@ impl Edges {
         self.stretch[0].get_mut()[..layer.len].fill(0i32);
         self.stretch[1].get_mut()[..layer.len].fill(f32::MIN);
         self.stretch[2].get_mut()[..layer.len].fill(f32::MAX);
-        let length = tuning::tile_length(layer.len * mesh.steps, stretch.len());
+        let tile = tuning::tile_length(layer.len * mesh.steps, stretch.len().div_ceil(1 << mesh.step_digits));
+        let length = tile << mesh.step_digits;
         for start in stretch.clone().step_by(length) {
             team.check_after(length * (layer.len * mesh.steps + set.size))?;
             let intervals = start..stretch.end.min(start + length);
@@ -120,11 +122,12 @@ impl Edges {
         let AxisSweep { set, mesh, swept, .. } = *sweep;
         let (axis, batch) = (&set.axes[swept], set.size / mesh.steps);
         self.steps.clear();
-        for interval in intervals {
-            let start = set.start(interval) - origin;
+        for first in intervals.clone().step_by(1 << mesh.step_digits) {
+            let last = intervals.end.min(first + (1 << mesh.step_digits)) - 1;
+            let [start, last_start] = [first, last].map(|interval| set.start(interval) - origin);
             self.steps.extend((0..mesh.steps).map(|step| Step {
                 closed: (start + axis.offset_at(step * batch) + set.reach) as f32,
-                open: (start + axis.offset_at((step + 1) * batch - 1)) as f32,
+                open: (last_start + axis.offset_at((step + 1) * batch - 1)) as f32,
             }));
         }
     }

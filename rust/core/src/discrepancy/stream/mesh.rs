@@ -15,6 +15,8 @@ pub struct Shape {
     pub growth: PerAxis<f64>,
     /// The steps in an interval, each with the points of as many lattices.
     pub steps: usize,
+    /// A step has 2 to this power of intervals. If those are several, `steps` is 1 and there are no bands.
+    pub step_digits: u32,
     /// By swept axis, if dual lattices give the counts. The cells are then those of the bands.
     pub bands: Option<[Band; 2]>,
 }
@@ -23,6 +25,7 @@ pub struct Mesh {
     pub region: Region,
     pub cells: Vec<usize>,
     pub steps: usize,
+    pub step_digits: u32,
     pub bands: Option<[Band; 2]>,
     axes: Vec<Marks>,
 }
@@ -71,7 +74,7 @@ impl Mesh {
         };
         let axes: Vec<Marks> = region.axes().map(marks).collect();
         let cells = axes.iter().map(|marks| marks.intervals.len() - 1).collect();
-        Self { region, cells, steps: shape.steps, bands: shape.bands, axes }
+        Self { region, cells, steps: shape.steps, step_digits: shape.step_digits, bands: shape.bands, axes }
     }
 
     pub fn marks(&self, j: usize) -> &Marks {

@@ -27,6 +27,7 @@ mod walk;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use super::cell::Cell;
+use super::passes::{self, Opening, Step};
 use super::queue::{Queue, Worker};
 use super::state::State;
 use super::sweep::Tree;
@@ -36,6 +37,7 @@ use crate::base::team::Team;
 use crate::unions::net::Rows;
 use crate::unions::union::Union;
 use crate::{Error, Result};
+use plan::Planner;
 use region::Region;
 use set::Set;
 use visit::{SMALL_VISIT, Shared, Visit};
@@ -106,8 +108,36 @@ impl Stream {
         workers as f64 * (SMALL_VISIT + (4 * self.set.dimension() * self.set.size) as f64)
     }
 
-    /// Works through the queue on every thread of `team`, pausing after `seconds` of the run.
-    pub fn work(&self, queue: &Queue, team: &Team, seconds: f64) {
+    /// Works through the queue on every thread of `team`, pausing after `seconds` of the run. With `narrow`, coarse meshes
+    /// first lower the upper end, unless the exact value is in reach.
+    pub fn work(&self, queue: &Queue, team: &Team, seconds: f64, narrow: bool) {
+        let opening = narrow.then(|| self.opening(queue, team, passes::end(queue, team, seconds))).flatten();
+        passes::schedule(queue, team, seconds, opening, |step| {
+            if let Step::Search { team, pause_at, .. } = step {
+                self.visit_regions(queue, &team, pause_at);
+            }
+        });
+    }
+
+    /// How to begin the passes of a run of `end` seconds, if it needs any. A visit that is cut short is lost, so the
+    /// planner's costs take the place of a trial.
+    fn opening(&self, queue: &Queue, team: &Team, end: f64) -> Option<Opening> {
+        let (n, workers) = (self.set.n as f64, team.resources.workers);
+        let seconds = |level: f64| {
+            let planner = Planner::new(&self.set, level, queue.incumbent.floor(), true, workers);
+            1e-9 * planner.choose(&self.whole()).1 / workers as f64
+        };
+        if tuning::EXACT_SAFETY * seconds(queue.threshold()) < end {
+            return None;
+        }
+        let least_seconds = tuning::FIRST_PASS_COST * seconds(n);
+        let levels = std::iter::successors(Some(n / 2.0), |level| Some(level * tuning::LEVEL_STEP));
+        let is_cheap = |&level: &f64| level > queue.threshold().max(1.0) && seconds(level) <= least_seconds;
+        let first_level = levels.take_while(is_cheap).last().or(Some(n / 2.0));
+        Some(Opening { dimension: self.set.dimension(), is_hopeless: false, trial: 0.0, first_level, least_seconds })
+    }
+
+    fn visit_regions(&self, queue: &Queue, team: &Team, seconds: f64) {
         let shared =
             Shared { set: &self.set, room: self.room, scratch: Spares::default(), promised: AtomicU64::new(0) };
         // A visit that is cut short is lost. So a run that will be resumed plans short ones, and finishes its first.

@@ -57,6 +57,8 @@ impl Allowance {
 pub struct Planner<'a> {
     set: &'a Set,
     threshold: f64,
+    /// How far the threshold lies above the worst box that is known or expected, as under a level or a tolerance.
+    headroom: f64,
     /// Whether no mesh has been laid over the region yet.
     is_first: bool,
     /// The entries in a worker's table of dual counts. Each doubling halves the signs to be added.
@@ -64,13 +66,14 @@ pub struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(set: &'a Set, threshold: f64, is_first: bool, workers: usize) -> Self {
+    pub fn new(set: &'a Set, threshold: f64, incumbent: f64, is_first: bool, workers: usize) -> Self {
         // Until a mesh has been laid, the threshold is far too low.
         let guess = tuning::guessed_score(set.dimension()) * set.size as f64;
         let least = if is_first { guess } else { tuning::LEAST_THRESHOLD };
         let affordable = (tuning::ALL_DUAL_ENTRIES / workers.next_power_of_two()).max(tuning::LEAST_DUAL_ENTRIES);
         let dual_entries = affordable.min(tuning::DUAL_ENTRIES_A_LATTICE * set.size);
-        Self { set, threshold: threshold.max(least), is_first, dual_entries }
+        let headroom = threshold - incumbent.max(guess);
+        Self { set, threshold: threshold.max(least), headroom, is_first, dual_entries }
     }
 
     /// What to do, and what that will cost.
@@ -150,6 +153,7 @@ impl<'a> Planner<'a> {
         let from_the_grid = if set.is_shallow() { s as f64 * size } else { 0.0 };
         let slack = if self.is_first { slack } else { slack.min(from_the_grid + tuning::SURVIVORS_SLACK * mass) };
         let safe = slack * if drift > size { tuning::SAFE_SLACK_WITH_DRIFT } else { tuning::SAFE_SLACK };
+        let safe = safe.max(tuning::SAFE_HEADROOM * self.headroom);
         // Where there is no slack, a smaller region has less to tell its cells apart by.
         let mean_side = region.axes().map(|j| region.width(j) as f64 / size).sum::<f64>() / s as f64;
         let later_part = if set.is_shallow() { tuning::LATER_SHALLOW_ERROR } else { tuning::LATER_DEEP_ERROR };
@@ -200,6 +204,10 @@ impl<'a> Planner<'a> {
             let wanted = (tuning::STEP_REFINEMENT * allowance.steps(region)) as usize;
             shape.steps = wanted.min(self.set.size / BLOCK).next_power_of_two();
         }
+        if shape.steps == 1 {
+            let intervals = (tuning::LONG_STEP_SHARE / allowance.steps(region)) as usize;
+            shape.step_digits = intervals.clamp(1, tuning::LONGEST_STEP).ilog2();
+        }
         shape
     }
 
@@ -249,7 +257,7 @@ impl<'a> Planner<'a> {
         let step = tuning::vertex_step_cost(layer * shape.steps as f64);
         let slab = if shape.bands.is_none() { tuning::slab_cost(self.set.size) } else { 0.0 };
         let along = |j: usize| {
-            let steps = (region.width(j) * shape.steps) as f64;
+            let steps = (region.width(j) * shape.steps).div_ceil(1 << shape.step_digits) as f64;
             let at_a_vertex = tuning::VERTEX_COST + step * steps / (shape.cells[j] + 1) as f64;
             all * at_a_vertex + tuning::STEP_COST * steps + slab * shape.cells[j] as f64
         };

@@ -23,6 +23,7 @@ fn any_mesh(rng: &mut fastrand::Rng, set: &Set) -> Mesh {
     let entries = 16 << rng.u32(4..10);
     let band = |swept| Band::new(set, &region, swept, spacing, entries);
     let is_dual = region.dimension == 2 && set.is_shallow() && rng.bool();
+    let step_digits = [0, 0, 0, 0, 0, 0, 1, 2][rng.usize(..8)];
     let shape = match band(0).zip(band(1)).filter(|_| is_dual) {
         Some(bands) => Shape {
             cells: std::array::from_fn(|j| region.width(j) / spacing),
@@ -33,7 +34,8 @@ fn any_mesh(rng: &mut fastrand::Rng, set: &Set) -> Mesh {
         None => Shape {
             cells: std::array::from_fn(|_| rng.usize(1..10)),
             growth: std::array::from_fn(|_| 1.0 + 4.0 * rng.f64()),
-            steps: 1 << rng.usize(..=set.m() - 5),
+            steps: if step_digits > 0 { 1 } else { 1 << rng.usize(..=set.m() - 5) },
+            step_digits,
             bands: None,
         },
     };

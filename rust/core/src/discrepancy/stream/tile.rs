@@ -49,7 +49,7 @@ impl Tile {
 
     /// Counts the points of the next intervals, and returns a layer for each of their steps.
     pub fn count(&mut self, sweep: &AxisSweep, intervals: Range<usize>) -> Result<&[i32]> {
-        let words = intervals.len() * sweep.mesh.steps * sweep.layer.len;
+        let words = intervals.len().div_ceil(1 << sweep.mesh.step_digits) * sweep.mesh.steps * sweep.layer.len;
         self.counts.grow(words);
         self.counts.get_mut::<i32>()[..words].fill(0);
         match sweep.mesh.bands {
@@ -70,7 +70,7 @@ impl Tile {
         let offsets = &self.offsets;
         let (first, counts) = (intervals.start, self.counts.get_mut::<i32>());
         self.walk.go(set, &window, intervals, team, |points| {
-            let step = (points.interval - first) * mesh.steps + (points.first >> batch.ilog2());
+            let step = ((points.interval - first) >> mesh.step_digits) * mesh.steps + (points.first >> batch.ilog2());
             let histogram = &mut counts[step * layer.len..][..layer.len];
             histogram[0] += points.singles;
             match offsets.len() {

@@ -49,6 +49,18 @@ pub fn runs(mesh: &Mesh, swept: usize, team: &Team) -> Vec<Range<usize>> {
     (0..cells + skipped).step_by(length).map(run).collect()
 }
 
+// ---- Passes under a time limit.
+
+/// There are none if the first mesh of the exact search would fit this often into the limit. Less risks no upper end.
+pub const EXACT_SAFETY: f64 = 6.0;
+
+/// The first pass may cost this many times the coarsest. Its level is the lowest such, in steps of this factor.
+pub const FIRST_PASS_COST: f64 = 1.5;
+pub const LEVEL_STEP: f64 = 0.8;
+
+/// A bound that is this many times the threshold comes from a pass, and its region is planned as if it were new.
+pub const COARSE_BOUND: f64 = 4.0;
+
 // ---- Whether to gather a region, lay a mesh over it or halve it.
 
 /// The most vertices of a mesh, and the most in the steps of one of its layers. More take memory, and save walks.
@@ -91,6 +103,9 @@ pub const SURVIVORS_SLACK: f64 = 2e-4;
 pub const SAFE_SLACK: f64 = 0.45;
 pub const SAFE_SLACK_WITH_DRIFT: f64 = 0.35;
 
+/// The same part of the headroom, which is surer than slack. More coarsens the meshes of a pass or a threshold.
+pub const SAFE_HEADROOM: f64 = 0.6;
+
 /// Without slack: the error as a part of the threshold, in the first mesh and in later ones by the union's depth.
 pub const FIRST_ERROR: f64 = 0.42;
 pub const LATER_SHALLOW_ERROR: f64 = 0.08;
@@ -125,6 +140,11 @@ pub fn cells_in_a_row(wanted: usize) -> usize {
 
 /// Steps are made about this many times finer than the error needs. More tightens bounds, and enlarges layers.
 pub const STEP_REFINEMENT: f64 = 3.0;
+
+/// A step may have so long a run of intervals that it adds this part to the error, up to the longest. More sweeps
+/// faster, and leaves more survivors.
+pub const LONG_STEP_SHARE: f64 = 0.4;
+pub const LONGEST_STEP: usize = 64;
 
 // ---- Dual counts.
 

@@ -42,8 +42,12 @@ pub struct Visit<'a> {
 
 impl<'a> Visit<'a> {
     pub fn new(shared: &'a Shared<'a>, cell: &'a Cell, worker: &'a Worker<'a>) -> Self {
-        let is_first = cell.upper >= shared.set.n as f64;
-        let planner = Planner::new(shared.set, worker.queue.threshold(), is_first, worker.team.resources.workers);
+        let (set, queue) = (shared.set, worker.queue);
+        // A coarse pass lowers a bound, but finds no good box.
+        let is_after_a_pass = queue.goal.anytime && cell.upper > tuning::COARSE_BOUND * queue.threshold();
+        let is_first = cell.upper >= set.n as f64 || is_after_a_pass;
+        let workers = worker.team.resources.workers;
+        let planner = Planner::new(set, queue.threshold(), queue.incumbent.floor(), is_first, workers);
         Self { shared, cell, region: Region::of(cell), worker, planner }
     }
 
@@ -138,7 +142,8 @@ impl<'a> Visit<'a> {
         }
         let mut survivors = survey.survivors(queue.threshold(), team)?;
         if !survivors.is_empty() {
-            let planner = Planner::new(set, queue.threshold(), false, self.worker.team.resources.workers);
+            let workers = self.worker.team.resources.workers;
+            let planner = Planner::new(set, queue.threshold(), queue.incumbent.floor(), false, workers);
             Grouper { survey: &survey, planner, team }.join(&mut survivors, &mut groups)?;
         }
         Ok(groups)

@@ -22,7 +22,7 @@ mod tree;
 mod tuning;
 
 use super::local_search::LocalSearch;
-use super::passes::{self, Step};
+use super::passes::{self, Opening, Step};
 use super::queue::{Queue, Worker};
 use super::ranks::{Order, Ranked};
 use crate::Result;
@@ -49,7 +49,8 @@ impl Sweep {
     /// Works through the queue on every thread of `team`, pausing after `seconds` of the run.
     pub fn work(&self, ranked: &Ranked, queue: &Queue, team: &Team, seconds: f64, narrow: bool) {
         let trees = Spares::<Tree>::default();
-        passes::schedule(queue, team, seconds, narrow, ranked, |step| {
+        let opening = narrow.then(|| Opening::of_points(ranked, passes::end(queue, team, seconds)));
+        passes::schedule(queue, team, seconds, opening, |step| {
             let Step::Search { team: search, pause_at, .. } = step else { return };
             // A level prunes as well as any box that the local search could find.
             let needs_a_box = queue.goal.level == 0.0 && queue.share_waiting().is_some_and(|share| share > 0.99);
