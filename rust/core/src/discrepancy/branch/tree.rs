@@ -219,6 +219,7 @@ impl<'a> Tree<'a> {
         let scale = (self.ranked.n as f64, self.layout);
         let mut volume = Volume::new(frame, &self.cut, side, scale, node.log_volume, node.ratio, threshold)?;
         let mut slack = f64::INFINITY;
+        let least_rounds = tuning::least_rounds(side, node.depth == 0, frame.entries, self.layout);
         for round in 1.. {
             if stopped() {
                 return None;
@@ -232,7 +233,7 @@ impl<'a> Tree<'a> {
             let last = tuning::is_last_round(round, node.depth == 0, slack, progress, frame.entries, self.layout);
             // The step after the last round is for the children.
             self.bound.improve(side, frame, &mut volume);
-            if last {
+            if last && round >= least_rounds {
                 break;
             }
         }

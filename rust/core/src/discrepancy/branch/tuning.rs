@@ -20,6 +20,12 @@ pub fn is_last_round(round: usize, is_root: bool, slack: f64, progress: f64, ent
     round >= if is_root { 6 } else { 4 } || progress * 2.0 < slack || (!is_root && slack > within_reach)
 }
 
+/// The rounds that a node gets whatever they gain. In many dimensions an open root starts with hardly any charges, and
+/// its first rounds gain little. More tune it further, and delay each cell that is taken from the queue.
+pub fn least_rounds(side: Side, is_root: bool, entries: usize, layout: Layout) -> usize {
+    if side == Side::Open && is_root && entries > 0 && layout.dimension >= 16 { 20 } else { 1 }
+}
+
 /// The softened maximum's temperature, in points, and the step on the charges for each unit of it,
 /// where `load` points are undecided on an axis. Warmer and shorter is steadier, but ends less tight.
 /// With few points, a long step would throw the charges from side to side.
