@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING
 
 from .. import _core
 from .._base.progress import Bar
 from .._base.signals import holding_back
 from .._unions.union import KorobovUnion
-from . import unstored
+from . import root, unstored
 from .checkpoint import Checkpoint
 from .points import admit, shape
 from .remote import Remote
@@ -36,6 +37,13 @@ _GRACE_TO_SEARCH = 0.001
 _LARGE = 1 << 22
 _FIRST_SHARE = 0.2
 
+# With more points, the sides are bounded before an engine is prepared and tried, which costs more.
+_MANY_POINTS = 1 << 14
+
+# An easy set is solved before its sides are bounded: in these seconds, and those a coordinate.
+_TRIAL_SECONDS = 0.02
+_TRIAL_SECONDS_A_COORDINATE = 1e-6
+
 
 def fair_box(points: Points, workers: int, budget: Budget) -> _core.Box:
     """The worst of some boxes that are quick to count, so that a lower end means something."""
@@ -54,6 +62,20 @@ def _is_large(points: Points) -> bool:
     return math.prod(shape(points)) > _LARGE
 
 
+def _try_briefly(run: Run, problem: _core.Problem) -> None:
+    """Gives the exact search a moment. Unless it ends, only its box is kept.
+
+    The pieces that it leaves would each have to tune their bounds afresh.
+    """
+    old = run.snapshot
+    pause = _TRIAL_SECONDS + _TRIAL_SECONDS_A_COORDINATE * math.prod(shape(run.points))
+    seconds = max(run.budget.remaining(), _GRACE_TO_SEARCH)
+    goal = run.goal(False, min(pause, _FIRST_SHARE * seconds), seconds)
+    new = problem.search(_core.State(old.box, old.cells), goal, run.watch)
+    cells = old.cells if new.cells else new.cells
+    run.snapshot = replace(old, box=new.box, cells=cells)
+
+
 def _search_here(run: Run, problem: _core.Problem) -> None:
     pause = run.options.interval if run.checkpoint is not None else math.inf
     while (old := run.snapshot).cells:
@@ -67,60 +89,111 @@ def _search_here(run: Run, problem: _core.Problem) -> None:
             run.save()
 
 
+def _tolerance(options: Options) -> float:
+    """A little under `tol`, so that the interval is within it after rounding outwards."""
+    return max(0.0, min(options.tol, 1.0) * (1 - 1e-9) - 1e-15)
+
+
+def _level(options: Options) -> Fraction:
+    """A little under the threshold. A box between the two is found, and compared exactly."""
+    return Fraction(0 if options.threshold is None else float(options.threshold) * (1 - 1e-9))
+
+
+def _load(run: Run) -> bool:
+    """Takes the snapshot of the checkpoint, and returns whether there was one."""
+    if run.options.checkpoint is None:
+        return False
+    run.checkpoint = Checkpoint(run.options.checkpoint, run.points)
+    saved = run.checkpoint.load()
+    run.snapshot = saved or run.snapshot
+    return saved is not None
+
+
+def _trade_tolerance_for_level(run: Run) -> None:
+    """Boxes given up under a wider tolerance are gone, which is harmless below the threshold."""
+    saved, threshold = run.snapshot, run.options.threshold
+    if threshold is None or saved.tolerance <= _tolerance(run.options):
+        return
+    ignored = saved.ignored(run.n)
+    if rounded_up(ignored) <= threshold:
+        run.snapshot = replace(saved, tolerance=0.0, level=ignored)
+
+
+def _resumes(run: Run) -> bool:
+    """Whether the snapshot's cells serve this run. Otherwise only its box can be kept."""
+    return run.snapshot.tolerance <= _tolerance(run.options)
+
+
+def _prepare(run: Run, grid: int | None, method: str) -> _core.Problem | None:
+    seconds = math.inf if run.must_advance else run.budget.remaining() + _GRACE_TO_PREPARE
+    return _core.Problem.prepare(run.points, grid, method, run.options.workers, seconds)
+
+
+def _open_cells(run: Run, problem: _core.Problem, threads: int, is_loaded: bool) -> None:
+    """Gives the snapshot this run's tolerance and level, and the first cells if it needs them."""
+    old, resumes = run.snapshot, _resumes(run)
+    tolerance, level = _tolerance(run.options), _level(run.options)
+    # The plane gains nothing from either.
+    if problem.engine == "plane":
+        tolerance, level = old.tolerance if resumes else 0.0, Fraction(0)
+    if resumes:
+        run.snapshot = replace(old, tolerance=tolerance, level=max(level, old.level))
+        return
+    start = problem.start(threads)
+    is_blank = not is_loaded and not any(old.box.corner)
+    box = start.box if is_blank else worse(old.box, start.box, run.n)
+    run.snapshot = Snapshot(problem.engine, tolerance, box, start.cells, level)
+
+
+def _advance(run: Run, problem: _core.Problem, remote: Remote | None, bounds_sides: bool) -> None:
+    try:
+        if bounds_sides and remote is None:
+            _try_briefly(run, problem)
+        if bounds_sides and run.snapshot.cells and not run.stopped():
+            root.bound_sides(run)
+        # The stream plans a region by its bound.
+        if problem.engine != "stream":
+            run.snapshot = run.snapshot.capped(run.sides, run.n, run.options.threshold)
+        if remote is None:
+            _search_here(run, problem)
+        else:
+            remote.search()
+    finally:
+        run.save()
+
+
 def _search(run: Run, grid: int | None) -> None:
     """Advances `run.snapshot`."""
-    options, saved = run.options, None
-    if options.checkpoint is not None:
-        run.checkpoint = Checkpoint(options.checkpoint, run.points)
-        saved = run.checkpoint.load()
-        run.snapshot = saved or run.snapshot
+    options, is_loaded = run.options, _load(run)
     # Those boxes do not end on the grid.
-    if saved is None and grid is None and run.budget.is_timed and _is_large(run.points):
+    if not is_loaded and grid is None and run.budget.is_timed and _is_large(run.points):
         _count_boxes(run)
-    # A little under `tol`, so that the interval is within it after rounding outwards.
-    tolerance = max(0.0, min(options.tol, 1.0) * (1 - 1e-9) - 1e-15)
-    # The same for the threshold. A box between the two is found, and compared exactly.
-    level = Fraction(0 if options.threshold is None else float(options.threshold) * (1 - 1e-9))
     if run.is_decided():
         return
-    # Boxes given up under a wider tolerance are gone, so then only the incumbent can be kept.
-    if saved is not None and saved.tolerance > tolerance and options.threshold is not None:
-        ignored = saved.ignored(run.n)
-        if rounded_up(ignored) <= options.threshold:
-            run.snapshot = replace(saved, tolerance=0.0, level=ignored)
-    resumes = run.snapshot.tolerance <= tolerance
-    if resumes and not run.snapshot.cells:
+    if is_loaded:
+        _trade_tolerance_for_level(run)
+    if _resumes(run) and not run.snapshot.cells:
         return
-
-    method = run.snapshot.engine if resumes else options.method
+    method = run.snapshot.engine if _resumes(run) else options.method
     if run.checkpoint is not None and isinstance(run.points, KorobovUnion):
         run.must_advance = method == "stream" or (method == "auto" and _core.streams(run.points))
-    seconds = math.inf if run.must_advance else run.budget.remaining() + _GRACE_TO_PREPARE
-    problem = _core.Problem.prepare(run.points, grid, method, options.workers, seconds)
+
+    # The bounds hold for the boxes on a grid too, but their rules of thumb are not made for those.
+    wants_sides = grid is None and root.wants_sides(run)
+    sides_come_first = wants_sides and (run.n > _MANY_POINTS or _is_large(run.points))
+    if sides_come_first and not any(run.snapshot.box.corner):
+        _count_boxes(run)
+    if sides_come_first and not run.is_decided():
+        root.bound_sides(run)
+    if grid is None:
+        root.bound_by_a_grid(run)
+
+    problem = None if run.is_decided() else _prepare(run, grid, method)
     if problem is None:
         return
-    if problem.engine == "plane":
-        tolerance, level = run.snapshot.tolerance if resumes else 0.0, Fraction(0)
     remote = None if options.executor is None else Remote(options.executor, run)
-    if resumes:
-        run.snapshot = replace(
-            run.snapshot, tolerance=tolerance, level=max(level, run.snapshot.level)
-        )
-    else:
-        start = problem.start(options.workers if remote is None else remote.slots())
-        is_blank = saved is None and not any(run.snapshot.box.corner)
-        box = start.box if is_blank else worse(run.snapshot.box, start.box, run.n)
-        run.snapshot = Snapshot(problem.engine, tolerance, box, start.cells, level)
-
-    def advance() -> None:
-        try:
-            if remote is None:
-                _search_here(run, problem)
-            else:
-                remote.search()
-        finally:
-            run.save()
-
+    _open_cells(run, problem, options.workers if remote is None else remote.slots(), is_loaded)
+    advance = partial(_advance, run, problem, remote, wants_sides and not sides_come_first)
     if run.checkpoint is None:
         advance()
     else:
@@ -144,8 +217,8 @@ def evaluate(
         is_cut_short = budget.is_spent() and (run.snapshot.cells or run.snapshot.engine == "auto")
         if is_cut_short and grid is None and not _is_large(points):
             _count_boxes(run)
-    found = run.snapshot
     if grid is not None:
         # On a grid, the box with too many points is half-open like the others.
-        found = replace(found, box=_core.Box(False, found.box.count, found.box.corner))
-    return beside(found.result(run.n), options.threshold)
+        box = run.snapshot.box
+        run.snapshot = replace(run.snapshot, box=_core.Box(False, box.count, box.corner))
+    return beside(run.result(), options.threshold)

@@ -173,10 +173,14 @@ def rounded_up(number: Fraction | float) -> float:
     return nearest if nearest >= number else math.nextafter(nearest, math.inf)
 
 
+def rounded_down(number: Fraction | float) -> float:
+    return 0.0 - rounded_up(-number)
+
+
 def bracketed(box: Box, n: int, upper: Fraction | float, exact: bool = False) -> Discrepancy:
     """The interval from a box's discrepancy to `upper`, rounded outwards."""
     lower = abs(excess(box, n))
-    ends = abs(rounded_up(-lower)), rounded_up(max(lower, min(upper, 1)))
+    ends = rounded_down(lower), rounded_up(max(lower, min(upper, 1)))
     return Discrepancy((box.closed, box.count, box.corner), n, *ends, exact)
 
 

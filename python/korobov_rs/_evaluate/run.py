@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 
 from .._base.display import interval_text
 from .points import shape
+from .result import bracketed
+from .sides import Sides
 from .snapshot import Snapshot
 from .task import Goal
 
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from .checkpoint import Checkpoint
     from .options import Options
     from .points import Points
+    from .result import Discrepancy
 
 # Seconds before a run with little progress is said to have no end in sight. Progress is only a
 # guess, so after twenty times as long any run points to `time_limit`.
@@ -56,12 +59,20 @@ class Run:
         self.points, self.options, self.budget = points, options, budget
         self.n, s = shape(points)
         self.snapshot = Snapshot.blank(s)
+        # What is known of all boxes apart from the snapshot, which may have no cells yet.
+        self.sides = Sides()
         # Lowering the upper end repeats work, which helps neither a later run nor a decision.
         self.anytime = budget.is_timed and options.checkpoint is None and options.threshold is None
         self.checkpoint: Checkpoint | None = None
         # The steps of a stream are long, so under a checkpoint one is finished whatever the limit.
         self.must_advance = False
         self._meter = Meter(bar, "D*", budget)
+
+    def result(self) -> Discrepancy:
+        known = self.snapshot.result(self.n)
+        if known.exact or known.upper <= max(self.sides):
+            return known
+        return bracketed(self.snapshot.box, self.n, max(self.sides))
 
     def stopped(self) -> bool:
         return self.budget.is_spent() or self.is_decided()
@@ -71,7 +82,7 @@ class Run:
         if threshold is None:
             return False
         # The ends are rounded outwards, and it is they that must show the answer.
-        known = self.snapshot.result(self.n)
+        known = self.result()
         return known.exact or known.lower > threshold or known.upper <= threshold
 
     def goal(self, anytime: bool, pause: float, seconds: float) -> Goal:
@@ -86,7 +97,7 @@ class Run:
 
     def watch(self, lower: float, upper: float, done: float) -> bool:
         """Shows the interval and the part of the tree that is done. Returns whether to go on."""
-        self._meter.show(max(lower, 0.0), min(upper, 1.0), done)
+        self._meter.show(max(lower, 0.0), min(upper, max(self.sides)), done)
         return not (self.budget.signals if self.must_advance else self.budget.is_spent())
 
     def save(self) -> None:

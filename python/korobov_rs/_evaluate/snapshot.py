@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,8 @@ from .result import Discrepancy, bracketed, excess, rounded_up, settled
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
+
+    from .sides import Sides
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,20 @@ class Snapshot:
         if not self.level:
             return self.tolerance
         return rounded_up(self.ignored(n) - abs(excess(self.box, n)))
+
+    def capped(self, sides: Sides, n: int, threshold: Fraction | None) -> Snapshot:
+        """The claim with no cell above the bound of its side, and no side that is settled."""
+        bounds = {True: sides.closed, False: sides.open, None: max(sides)}
+        level, cells = self.level, []
+        for cell in self.cells:
+            bound = Fraction(bounds[cell.closed])
+            if threshold is not None and bound <= threshold < 1:
+                level = max(level, bound)
+                continue
+            upper = min(cell.upper, rounded_up(bound * n))
+            ranges = cell.lo, cell.hi, cell.least, cell.most
+            cells.append(_core.Cell(cell.closed, *ranges, upper, cell.share, cell.inside))
+        return replace(self, cells=cells, level=level)
 
     def result(self, n: int) -> Discrepancy:
         if not self.cells and not self.slack(n):

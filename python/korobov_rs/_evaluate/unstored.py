@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from .. import _core
 from .._base.progress import Bar
-from .result import bracketed
+from . import sides
+from .result import bracketed, rounded_down
 from .run import Meter
 
 if TYPE_CHECKING:
@@ -21,9 +22,15 @@ if TYPE_CHECKING:
 _COORDINATE_SECONDS = 2e-7
 _COORDINATE_BYTES = 40.0
 
+# In many dimensions, an engine needs these seconds a coordinate to beat the bounds of `sides`.
+_TREE_SECONDS = 1e-5
+
 # The grids that may give the upper end have up to 2 to these powers of cells.
 _GRID_BITS = (12, 18, 24)
-_GRID_SHARE = 0.3
+
+# The part of the time for the upper end, if it is to be narrowed and if it has a threshold.
+_NARROWING_SHARE = 0.6
+_DECIDING_SHARE = 0.9
 
 # However short the limit, the search for a box gets this long, in seconds.
 GRACE = 0.02
@@ -52,10 +59,11 @@ def suits(union: KorobovUnion, options: Options, budget: Budget) -> bool:
         _core.require_memory(_COORDINATE_BYTES * coordinates, "its points", "")
     except MemoryError:
         return True
-    return _COORDINATE_SECONDS * coordinates > max(budget.seconds, 1.0)
+    each = _COORDINATE_SECONDS if union.s < sides.LEAST_DIMENSION else _TREE_SECONDS
+    return _COORDINATE_SECONDS * coordinates > 1.0 and each * coordinates > budget.seconds
 
 
-def upper_end(union: KorobovUnion, enough: Fraction | None, workers: int, budget: Budget) -> float:
+def grid_bound(union: KorobovUnion, enough: Fraction | None, workers: int, budget: Budget) -> float:
     """A bound from the counts on ever finer grids, until it is low `enough` or the time is over."""
     upper = 1.0
     for bits in _GRID_BITS:
@@ -65,9 +73,19 @@ def upper_end(union: KorobovUnion, enough: Fraction | None, workers: int, budget
     return upper
 
 
+def upper_end(union: KorobovUnion, enough: Fraction | None, workers: int, budget: Budget) -> float:
+    """The lowest bound that needs no engine, or one that is low `enough`."""
+    aim = sides.Aim(rounded_down(enough or 0), enough is None, workers, is_final=True)
+    upper = max(sides.bound(union, aim, budget))
+    if enough is not None and upper <= enough:
+        return upper
+    return min(upper, grid_bound(union, enough, workers, budget))
+
+
 def evaluate(union: KorobovUnion, options: Options, budget: Budget) -> Discrepancy:
     threshold = options.threshold
-    upper = upper_end(union, threshold, options.workers, budget.part(_GRID_SHARE))
+    share = _NARROWING_SHARE if threshold is None else _DECIDING_SHARE
+    upper = upper_end(union, threshold, options.workers, budget.part(share))
     with Bar(options.progress) as bar:
         meter = Meter(bar, "D*", budget)
 
