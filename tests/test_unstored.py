@@ -40,7 +40,7 @@ def test_the_climb_comes_near_the_worst_box():
 def test_a_sample_finds_a_union_that_is_far_from_uniform():
     """All points lie on the diagonal, so a cube of side 0.9 holds 0.9 of them."""
     diagonal = kr.KorobovUnion(12, np.ones(2**12, int), np.zeros((2**12, 100), int))
-    oracles.given_time(lambda limit: kr.star_discrepancy(diagonal, time_limit=limit).lower > 0.9)
+    oracles.given_time(lambda limit: kr.star_discrepancy(diagonal, time_limit=limit).lower > 0.9, 4)
 
 
 def test_a_lower_end_is_no_rounding_noise():
@@ -68,11 +68,23 @@ def test_the_worst_cube_is_the_worst_of_its_kind(seed):
 def test_certify_gives_a_verdict_that_verify_confirms(korobov):
     refused = korobov("certify -m 12 -s 100 --seed 1")
     assert (refused.status, "time limit" in refused.err) == (2, True)
-    found = korobov("certify -m 12 -s 100 --seed 1 --time-limit 0.1 --json -o big.json").json
+    found = korobov("certify -m 12 -s 100 --seed 1 --time-limit 0 --json -o big.json").json
     assert (found["bound_verdict"], found["exact"]) == ("undecided", False)
     assert Fraction(found["fraction"]) >= floor_of(kr.theorem2(12, 100))
     assert korobov("verify big.json --json").json["verified"]
     assert korobov("certify -m 8 -s 2 --seed 1 --json").json["bound_verdict"] == "proved"
+
+
+@pytest.mark.parametrize(
+    "size", ["-m 12 -s 100", "-m 10 -s 12 --depth 53", "-m 8 -s 8", "-m 11 -s 5"]
+)
+def test_certify_proves_the_bound_in_many_dimensions(size, korobov):
+    def is_proved(seconds):
+        found = korobov(f"certify {size} --seed 2 --time-limit {seconds} --json -o set.json").json
+        return found["bound_verdict"] == "proved"
+
+    oracles.given_time(is_proved, 1)
+    assert korobov("verify set.json --json").json["verified"]
 
 
 def test_certify_refutes_the_bound_for_a_bad_set(korobov, monkeypatch):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import math
 import warnings
 from argparse import Namespace
 from collections.abc import Iterator
@@ -12,10 +13,17 @@ from typing import Any
 import korobov_rs as kr
 
 from .._base import atomic, checks, extras, notes
+from .._base.budget import Budget
 from . import pictures, shared
 from .report import Report, show_all
 
 _EVALUATION = ("method", "workers", "time_limit", "tol", "threshold", "progress")
+
+# The most of its time limit that `certify` spends on the verdict.
+_VERDICT_SHARE = 0.8
+
+# With no limit, it goes straight to the exact value up to this dimension.
+_SOON_EXACT = 4
 
 
 def _draw(arguments: Namespace) -> kr.KorobovUnion:
@@ -47,10 +55,35 @@ def _executor(address: str | None) -> Iterator[Any]:
             raise OSError(f"the cluster lost a task: {error}") from None
 
 
-def _evaluate(arguments: Namespace, given: Any) -> kr.Discrepancy:
+def _evaluate(arguments: Namespace, given: Any, **instead: Any) -> kr.Discrepancy:
     options = shared.options(arguments, *_EVALUATION, "checkpoint", "checkpoint_interval")
     with _executor(arguments.scheduler) as executor:
-        return kr.star_discrepancy(given, executor=executor, **options)
+        return kr.star_discrepancy(given, executor=executor, **options | instead)
+
+
+def _intersection(first: kr.Discrepancy, second: kr.Discrepancy) -> kr.Discrepancy:
+    """All that two results prove of one set."""
+    if first.exact or second.exact:
+        return second if second.exact else first
+    worst = max(first, second, key=lambda result: result.fraction)
+    box = worst.closed, worst.count, worst.corner.tolist()
+    return kr.Discrepancy(box, worst.n, worst.lower, min(first.upper, second.upper), False)
+
+
+def _verdict_first(arguments: Namespace, union: kr.KorobovUnion, bound: float) -> kr.Discrepancy:
+    """Decides the theorem's bound, and narrows the interval in the time that is left."""
+    limit = arguments.time_limit
+    if bound >= 1 or (limit is None and union.s <= _SOON_EXACT):
+        return _evaluate(arguments, union)
+    budget = Budget(math.inf if limit is None else checks.nonnegative("time_limit", limit))
+    options = shared.options(arguments, "method", "workers", "progress")
+    seconds = _VERDICT_SHARE * budget.seconds
+    verdict = kr.star_discrepancy(union, threshold=bound, time_limit=seconds, **options)
+    if limit is None and not verdict.exact:
+        word = "proved" if verdict <= bound else "refuted"
+        notes.say([f"the theorem's bound is {word} for this set; the exact value may take long"])
+    narrowed = _evaluate(arguments, union, time_limit=max(budget.remaining(), 0.0))
+    return _intersection(verdict, narrowed)
 
 
 def certify(arguments: Namespace) -> None:
@@ -64,7 +97,7 @@ def certify(arguments: Namespace) -> None:
     if arguments.time_limit is None:
         checks.union_size(arguments.m, arguments.s)
     union = _draw(arguments)
-    result = _evaluate(arguments, union)
+    result = _verdict_first(arguments, union, bounds[0])
     report = Report()
     report.add_union(union, theorem=arguments.theorem, seed=arguments.seed)
     report.add_result(result, arguments.threshold)
