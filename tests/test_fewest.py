@@ -4,8 +4,13 @@ from fractions import Fraction
 from pathlib import Path
 
 import korobov_rs as kr
+import numpy as np
 import oracles
 import pytest
+from korobov_rs._base.budget import Budget
+from korobov_rs._base.progress import Bar
+from korobov_rs._search.constructing import Construction
+from korobov_rs._search.search import Search
 
 ROOT = Path(__file__).parent.parent
 
@@ -47,6 +52,40 @@ def test_a_time_limit_gives_a_proved_design():
         return True
 
     oracles.given_time(is_proved)
+
+
+@pytest.mark.parametrize("s", [2, 9, 26, 50, 128])
+def test_a_quarter_is_reached_however_short_the_limit(s):
+    found = kr.fewest_points(s, 0.25, time_limit=1e-3, rng=s)
+    assert found.discrepancy.upper <= 0.25
+    assert len(found) <= max(7 * s * s, 100)
+    assert 0 <= found.points.min() <= found.points.max() < 1
+    oracles.assert_box_is_true(found.points, found.discrepancy)
+
+
+@pytest.mark.parametrize(("s", "epsilon"), [(3, "1/4"), (4, "1/5"), (5, "3/10"), (6, "1/2")])
+def test_a_constructed_set_reaches_epsilon_by_enumeration(s, epsilon):
+    construction = Construction(s, Fraction(epsilon), Search(None, 1, 1, 2, False), Bar(False))
+    construction.run(Budget())
+    found = construction.best
+    assert oracles.star(found.points) <= found.discrepancy.upper + 1e-16
+    assert found.discrepancy.upper <= Fraction(epsilon)
+
+
+def test_verify_proves_a_constructed_set_from_its_points_in_any_order(tmp_path):
+    found, path = kr.fewest_points(50, 0.25, time_limit=1e-3, rng=1), tmp_path / "set.json"
+    found.save(path)
+    assert kr.verify(path)
+    rng = np.random.default_rng(0)
+    shuffled = rng.permutation(rng.permutation(found.points), axis=1)
+    assert kr.star_discrepancy(shuffled, threshold=0.25) <= 0.25
+    without_the_heap = found.points[found.points.min(axis=1) < 0.999]
+    assert kr.star_discrepancy(without_the_heap, threshold=0.25) > 0.25
+
+
+def test_two_points_reach_a_half_in_any_dimension():
+    found = kr.fewest_points(200, 0.5, time_limit=1e-3, rng=1)
+    assert (len(found), found.discrepancy.upper) == (2, 0.5)
 
 
 def test_an_unproved_design_is_never_returned():

@@ -19,6 +19,7 @@ from .._evaluate.options import Options, exactly
 from .._evaluate.result import beside, is_at_most
 from .._files.design import Design, in_space
 from .._space.bounds import of_bounds
+from .constructing import Construction
 from .designs import MAX_COORDINATES, MAX_POINTS, admit
 from .search import PROOF_SECONDS, Search
 
@@ -46,6 +47,17 @@ _LEAP = 1.25
 
 # The part of the time kept for an exact value, or for a bound to report if there is no design.
 _CLOSING = {True: 0.03, False: 0.1}
+
+
+# Above this dimension the search's proof may not end, so a set is constructed first.
+_SURE_DIMENSION = 24
+
+# The part of the time for constructing.
+_CONSTRUCTING = 0.15
+
+# From this dimension on the search seldom succeeds, and constructing gets a larger part.
+_HOPELESS_DIMENSION = 45
+_CONSTRUCTING_IF_HOPELESS = 0.8
 
 
 def _first_size(s: int, epsilon: float) -> float:
@@ -79,6 +91,15 @@ class _Bisection:
             threshold=self.epsilon if decide else None,
         )
         return Design(points, evaluate(points, options, self.search.budget.within(seconds)))
+
+    def narrowed(self, found: Design) -> Design:
+        """The design with its exact value, or with as low an upper end as the time left gives."""
+        budget = self.search.budget
+        if found.discrepancy.exact or budget.signals:
+            return found
+        closer = self.evaluated(found.points, budget.remaining(), decide=False)
+        closer = replace(closer, discrepancy=beside(closer.discrepancy, self.epsilon))
+        return min(closer, found, key=lambda design: design.discrepancy.upper)
 
     def attempt(self, n: int, seconds: float, proof: float) -> Design:
         budget = self.search.budget
@@ -158,14 +179,20 @@ def _fewest(s: int, epsilon: float | Fraction, bounds: Bounds | None, search: Se
             f"at most {most} points here, and n points have a discrepancy of at least 1/(2n)"
         )
     with Bar(search.progress) as bar:
+        construction = Construction(s, bound, search, bar)
+        if s > _SURE_DIMENSION:
+            share = _CONSTRUCTING if s < _HOPELESS_DIMENSION else _CONSTRUCTING_IF_HOPELESS
+            construction.run(search.budget.part(share))
         sizes = _Bisection(s, bound, search, bar)
-        sizes.run(math.ceil(1 / (2 * bound)), most)
-    found = sizes.best or sizes.nearest
+        if construction.best is None or not search.budget.is_spent():
+            sizes.run(math.ceil(1 / (2 * bound)), most)
+        if s <= _SURE_DIMENSION and sizes.best is None:
+            construction.run(search.budget.part(_CONSTRUCTING))
+    proved = [design for design in (sizes.best, construction.best) if design is not None]
+    found = min(proved, key=len, default=sizes.nearest)
     assert found is not None
-    if not found.discrepancy.exact and not search.budget.signals:
-        closer = sizes.evaluated(found.points, search.budget.remaining(), decide=False)
-        closer = replace(closer, discrepancy=beside(closer.discrepancy, bound))
-        found = min(closer, found, key=lambda design: design.discrepancy.upper)
+    if found is not construction.best:
+        found = sizes.narrowed(found)
     if found.discrepancy.upper > bound:
         ends = interval_text(found.discrepancy.lower, found.discrepancy.upper, 4)
         raise ValueError(
@@ -189,13 +216,17 @@ def fewest_points(
 ) -> Design:
     """Search for the smallest design whose star discrepancy is proved to be at most epsilon.
 
-    Its size is an upper bound on N(epsilon, s); a smaller set may exist. If no design is proved in
-    the time, ValueError says how near the best one came.
+    Its size is an upper bound on N(epsilon, s); a smaller set may exist. Where the search's design
+    is not proved in time, a far larger set is constructed so that its proof is quick. That set has
+    a heap of equal points near the top corner, and is no rule for integration.
+
+    With epsilon from 1/4 on and s up to 128 there is always a result, which may take a few seconds
+    past a short time limit. Otherwise ValueError may say how near the best design came.
 
     Parameters
     ----------
     s
-        The dimension, at most 256. Proofs get hard from about 20.
+        The dimension, at most 256. The search's proofs get hard from about 20.
     epsilon
         The result has ``discrepancy.upper <= epsilon``. A Fraction is taken exactly.
     bounds
