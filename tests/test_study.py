@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import korobov_rs as kr
 import numpy as np
+import oracles
 import pandas as pd
 import pytest
 from korobov_rs._study import studying
@@ -61,6 +62,12 @@ def test_several_dimensions_and_all_kinds(found):
     pd.testing.assert_frame_equal(
         wide.to_pandas(), lines[lines.delta == 0.5].reset_index(drop=True)
     )
+
+
+def test_the_unshifted_union_is_every_lattice_once():
+    [row] = kr.study(3, 3, kinds=["unshifted"], draws=5).rows
+    points = np.concatenate([kr.korobov(3, 3, q) for q in range(8)])
+    assert row["lower"] == [float(oracles.star(points))]
 
 
 def test_a_time_limit_admits_unions_of_any_size():

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base import checks
 from .._search.lattices import polynomial_lattice
-from .._unions.union import theorem1, theorem2
+from .._unions.union import KorobovUnion, theorem1, theorem2
 
 if TYPE_CHECKING:
     from .._evaluate.points import Points
@@ -25,11 +25,12 @@ LABELS = {
     "halton": "scrambled Halton",
     "lattice": "polynomial lattice",
     "sequence": "DigitalEngine",
+    "unshifted": "no shifts",
 }
 KINDS = tuple(LABELS)
-ON_THE_GRID = ("theorem1", "theorem2")
+ON_THE_GRID = ("theorem1", "theorem2", "unshifted")
 UNIONS = (*ON_THE_GRID, "deep")
-DEFAULT_KINDS = (*UNIONS, "uniform", "sobol")
+DEFAULT_KINDS = ("theorem1", "theorem2", "deep", "uniform", "sobol")
 
 
 @functools.lru_cache(maxsize=4)
@@ -38,7 +39,9 @@ def _lattice(m: int, s: int, workers: int) -> DigitalNet:
 
 
 def draw(kind: str, m: int, s: int, rng: np.random.Generator, workers: int) -> Points:
-    """A random set of 4^m points."""
+    """A set of 4^m points, which is random unless it is "unshifted"."""
+    if kind == "unshifted":
+        return KorobovUnion(m, np.arange(2**m), np.zeros((2**m, s), np.uint64))
     if kind in UNIONS:
         theorem = theorem1 if kind == "theorem1" else theorem2
         return theorem(m, s, depth=checks.MAX_DEPTH if kind == "deep" else m, rng=rng)

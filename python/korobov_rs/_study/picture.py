@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     from .result import Study
 
-_MARKERS = "os^vDPX*"
+_MARKERS = "os^vDPX*h"
 
 
 def _draw_kind(ax: Axes, rows: list[dict[str, Any]], along: str) -> None:

@@ -143,8 +143,9 @@ def study(
         One degree or several, and one dimension or several.
     kinds
         The unions are "theorem1", "theorem2" and "deep", which is Theorem 2 with shifts of depth
-        53. The others are "uniform", scrambled "sobol" and "halton" points, a scrambled "lattice"
-        from `polynomial_lattice`, and the "sequence" of `DigitalEngine`. Those are left out, with a
+        53. The "unshifted" union has every generator once and no shift, so it has only one draw.
+        The others are "uniform", scrambled "sobol" and "halton" points, a scrambled "lattice" from
+        `polynomial_lattice`, and the "sequence" of `DigitalEngine`. Those are left out, with a
         warning, where they are too large to store.
     draws
         The sets of each kind and size.
@@ -190,7 +191,7 @@ def study(
     jobs = [
         (group, [seed, group.m, KINDS.index(group.kind), index], threads, limit)
         for group in _groups(degrees, dimensions, names, math.isfinite(limit))
-        for index in range(draws)
+        for index in range(1 if group.kind == "unshifted" else draws)
     ]
     measured: dict[Group, list[Ends]] = {}
 

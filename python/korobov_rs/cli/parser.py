@@ -311,9 +311,7 @@ def build() -> argparse.ArgumentParser:
     def command(name: str, summary: str) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
 
-    certify = command(
-        "certify", "draw a union, evaluate it, and set it beside the bound and the floor"
-    )
+    certify = command("certify", "draw a union, decide the theorem's bound for it, and evaluate it")
     _family(certify, 2, None)
     certify.add_argument(
         "--delta", type=float, default=0.5, help="the bound's probability of success (default: 0.5)"
@@ -423,8 +421,8 @@ def build() -> argparse.ArgumentParser:
         "--kinds",
         type=lambda text: text.split(","),
         default=_default(kr.study, "kinds"),
-        help="some of theorem1, theorem2, deep, uniform, sobol, halton, lattice and sequence, "
-        "with commas between (default: the first five)",
+        help="some of theorem1, theorem2, deep, uniform, sobol, halton, lattice, sequence and "
+        "unshifted, with commas between (default: the first five)",
     )
     add(
         "--draws",
