@@ -133,3 +133,17 @@ def test_the_bounds_do_not_depend_on_the_threads_or_the_cpu():
     paths = enumerate(oracles.cpu_paths(), 1)
     [upper] = {oracles.python(code, workers, env=environment) for workers, environment in paths}
     assert math.exp(-2) < float(upper) <= 0.3
+
+
+@pytest.mark.parametrize("question", [{"threshold": 0.2}, {"time_limit": 0.05}])
+def test_a_deep_union_that_is_streamed_for_a_loose_bound(question):
+    union = kr.theorem2(7, 5, depth=53, rng=3)
+    truth, result = kr.star_discrepancy(union), kr.star_discrepancy(union, **question)
+    oracles.assert_box_is_true(union.points(), result)
+    assert result.fraction <= truth.fraction <= result.upper <= question.get("threshold", 1)
+
+
+def test_a_checkpoint_of_a_loose_bound_resumes_to_the_exact_value(tmp_path):
+    union, path = kr.theorem2(7, 5, depth=53, rng=3), tmp_path / "run.json"
+    assert kr.star_discrepancy(union, threshold=0.2, checkpoint=path) <= 0.2
+    assert kr.star_discrepancy(union, checkpoint=path) == kr.star_discrepancy(union)

@@ -76,7 +76,8 @@ def test_certify_gives_a_verdict_that_verify_confirms(korobov):
 
 
 @pytest.mark.parametrize(
-    "size", ["-m 12 -s 100", "-m 10 -s 12 --depth 53", "-m 8 -s 8", "-m 11 -s 5"]
+    "size",
+    ["-m 12 -s 100", "-m 10 -s 12 --depth 53", "-m 10 -s 7 --depth 53", "-m 8 -s 8", "-m 11 -s 5"],
 )
 def test_certify_proves_the_bound_in_many_dimensions(size, korobov):
     def is_proved(seconds):

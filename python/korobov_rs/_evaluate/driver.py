@@ -124,6 +124,16 @@ def _resumes(run: Run) -> bool:
     return run.snapshot.tolerance <= _tolerance(run.options)
 
 
+def _method(run: Run, grid: int | None) -> str:
+    points, options = run.points, run.options
+    if _resumes(run):
+        return run.snapshot.engine
+    if grid is not None or not isinstance(points, KorobovUnion):
+        return options.method
+    is_loose = unstored.bounds_by_the_stream(points, options, run.budget)
+    return "stream" if is_loose else options.method
+
+
 def _prepare(run: Run, grid: int | None, method: str) -> _core.Problem | None:
     seconds = math.inf if run.must_advance else run.budget.remaining() + _GRACE_TO_PREPARE
     return _core.Problem.prepare(run.points, grid, method, run.options.workers, seconds)
@@ -174,7 +184,7 @@ def _search(run: Run, grid: int | None) -> None:
         _trade_tolerance_for_level(run)
     if _resumes(run) and not run.snapshot.cells:
         return
-    method = run.snapshot.engine if _resumes(run) else options.method
+    method = _method(run, grid)
     if run.checkpoint is not None and isinstance(run.points, KorobovUnion):
         run.must_advance = method == "stream" or (method == "auto" and _core.streams(run.points))
 

@@ -25,6 +25,16 @@ _COORDINATE_BYTES = 40.0
 # In many dimensions, an engine needs these seconds a coordinate to beat the bounds of `sides`.
 _TREE_SECONDS = 1e-5
 
+# From this m on, the stream proves loose bounds, unless over this share of the generators are 0.
+_STREAM_LEAST_DEGREE = 7
+_MOST_LINES = 1 / 8
+
+# A threshold is loose from this many times s / 2^m. A deep union is at about an eighth of that.
+_FAR_ABOVE = 2
+
+# By dimension: with fewer seconds for each coordinate, the stored points give no close bound.
+_EXACT_SECONDS = {4: 5e-7, 5: 5e-6, 6: 1e-4, 7: 1e-3}
+
 # The grids that may give the upper end have up to 2 to these powers of cells.
 _GRID_BITS = (12, 18, 24)
 
@@ -45,6 +55,19 @@ def is_too_large(union: KorobovUnion) -> bool:
     return False
 
 
+def bounds_by_the_stream(union: KorobovUnion, options: Options, budget: Budget) -> bool:
+    """Whether only a loose bound is in question, which the stream proves sooner than a tree."""
+    coordinates, lines = union.n * union.s, (union.generators == 0).mean()
+    is_large = union.m >= _STREAM_LEAST_DEGREE and (union.s > 4 or coordinates > 1 << 23)
+    if options.method != "auto" or not is_large or union.s not in _EXACT_SECONDS:
+        return False
+    if lines > _MOST_LINES:
+        return False
+    if options.threshold is not None:
+        return options.threshold * 2**union.m >= _FAR_ABOVE * union.s
+    return options.checkpoint is None and budget.seconds < _EXACT_SECONDS[union.s] * coordinates
+
+
 def suits(union: KorobovUnion, options: Options, budget: Budget) -> bool:
     """Whether it is to be evaluated here, and not by an engine."""
     is_plain = options.method == "auto" and options.checkpoint is None and options.executor is None
@@ -52,7 +75,7 @@ def suits(union: KorobovUnion, options: Options, budget: Budget) -> bool:
         return False
     if is_too_large(union):
         return True
-    if _core.streams(union):
+    if _core.streams(union) or bounds_by_the_stream(union, options, budget):
         return False
     coordinates = union.n * union.s
     try:

@@ -4,7 +4,7 @@ use num_rational::BigRational;
 use num_traits::Signed;
 
 use crate::base::simd::Cpu;
-use crate::base::source::Table;
+use crate::base::source::{Table, awkward};
 use crate::base::team::Resources;
 use crate::discrepancy::{Cell, Goal, Method, Problem, Side, State, Witness, count_inside};
 use crate::unions::tests::Drawn;
@@ -55,29 +55,6 @@ fn solve(points: &Table, method: Method, resources: Resources, goal: Goal, inspe
     let Witness { side, count: claimed, corner } = state.witness;
     assert_eq!(claimed, count(points, &corner, side), "{method:?} miscounted {corner:?}");
     discrepancy(points, &corner, side)
-}
-
-/// Sets with ties, duplicates, zeros, ones, near ties and tiny coordinates.
-pub fn awkward(rng: &mut fastrand::Rng, n: usize, s: usize) -> Vec<f64> {
-    let (style, levels) = (rng.u32(..7), rng.u32(1..12));
-    let mut values: Vec<f64> = (0..n * s)
-        .map(|_| {
-            let level = f64::from(rng.u32(..=levels)) / f64::from(levels);
-            match style {
-                0 => level,
-                1 => level * 0.875,
-                2 => (level * 0.9 + 0.05) * (1.0 + f64::from(rng.i32(-2..3)) * f64::EPSILON),
-                3 if rng.u32(..5) == 0 => [0.0, 5e-324, 1e-300, 1e-20, 1.0][rng.usize(..5)],
-                4 => rng.f64().powf(0.2),
-                _ => rng.f64(),
-            }
-        })
-        .collect();
-    for _ in 0..rng.usize(..3) {
-        let from = rng.usize(..n) * s;
-        values.copy_within(from..from + s, rng.usize(..n) * s);
-    }
-    values
 }
 
 /// Calls `check` on `cases` awkward sets. `sizes` is the most points in each dimension from `least` on.

@@ -3,9 +3,8 @@
 use super::dual::{Lattices, Spectrum};
 use super::tails::{Pairs, Tails};
 use super::{EFFORTS, Moments};
-use crate::base::source::Table;
+use crate::base::source::{Table, awkward};
 use crate::base::team::{Resources, Team};
-use crate::brute_force::awkward;
 use crate::unions::tests::Drawn;
 
 /// The most excess of a closed box, and the most lack of an open one, by trying every corner.
