@@ -28,6 +28,8 @@ pub struct Opening {
     pub first_level: Option<f64>,
     /// The seconds that any pass needs.
     pub least_seconds: f64,
+    /// Falling levels and the most seconds that each may take, if the engine can tell.
+    pub costs: Vec<(f64, f64)>,
 }
 
 impl Opening {
@@ -46,7 +48,14 @@ impl Opening {
             trial: for_any_set.max(for_the_top),
             first_level: None,
             least_seconds: tuning::PASS_SECONDS * coordinates,
+            costs: Vec::new(),
         }
+    }
+
+    /// No pass of these seconds should have a lower level.
+    fn lowest_level(&self, seconds: f64) -> f64 {
+        let too_costly = self.costs.iter().position(|&(_, cost)| cost > seconds);
+        too_costly.map_or(0.0, |index| self.costs[index.saturating_sub(1)].0)
     }
 }
 
@@ -151,6 +160,9 @@ impl<'q, 'a> Passes<'q, 'a> {
             self.law.typical = tuning::TYPICAL_SCORE * queue.incumbent.floor();
             let lower_side = self.lower_side();
             let (level, aim) = self.next_pass(lower_side);
+            if level >= self.proved {
+                return;
+            }
             let began = queue.elapsed();
             let reached = self.pass(level, aim, take);
             self.learn(reached, queue.elapsed() - began);
@@ -187,7 +199,7 @@ impl<'q, 'a> Passes<'q, 'a> {
         let Some(cost) = self.cost else { return (self.first_level(goal).max(lower_side), aim) };
         let reach = |seconds: f64| {
             let growth = (seconds / cost).min(tuning::MOST_GROWTH);
-            self.law.level_for(self.proved, growth).max(lower_side)
+            self.law.level_for(self.proved, growth).max(lower_side).max(self.opening.lowest_level(seconds))
         };
         let for_the_exact_search = aim.max((self.end - self.queue.elapsed()) / tuning::EXACT_SEARCH_SAFETY);
         if reach(for_the_exact_search) <= goal { (0.0, for_the_exact_search) } else { (reach(aim), aim) }

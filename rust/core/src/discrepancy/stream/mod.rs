@@ -130,11 +130,20 @@ impl Stream {
         if tuning::EXACT_SAFETY * seconds(queue.threshold()) < end {
             return None;
         }
-        let least_seconds = tuning::FIRST_PASS_COST * seconds(n);
         let levels = std::iter::successors(Some(n / 2.0), |level| Some(level * tuning::LEVEL_STEP));
-        let is_cheap = |&level: &f64| level > queue.threshold().max(1.0) && seconds(level) <= least_seconds;
-        let first_level = levels.take_while(is_cheap).last().or(Some(n / 2.0));
-        Some(Opening { dimension: self.set.dimension(), is_hopeless: false, trial: 0.0, first_level, least_seconds })
+        let levels = levels.take_while(|&level| level > queue.threshold().max(1.0));
+        let costs: Vec<_> = levels.map(|level| (level, tuning::PASS_SAFETY * seconds(level))).collect();
+        let cheap = tuning::FIRST_PASS_COST * tuning::PASS_SAFETY * seconds(n);
+        let first_level = costs.iter().take_while(|&&(_, cost)| cost <= cheap).last().map_or(n / 2.0, |first| first.0);
+        Some(Opening {
+            dimension: self.set.dimension(),
+            is_hopeless: false,
+            trial: 0.0,
+            first_level: Some(first_level),
+            // No pass is cheaper than the first, so to cut that one short would gain nothing.
+            least_seconds: f64::INFINITY,
+            costs,
+        })
     }
 
     fn visit_regions(&self, queue: &Queue, team: &Team, seconds: f64) {

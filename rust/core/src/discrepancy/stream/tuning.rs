@@ -54,6 +54,9 @@ pub fn runs(mesh: &Mesh, swept: usize, team: &Team) -> Vec<Range<usize>> {
 /// There are none if the first mesh of the exact search would fit this often into the limit. Less risks no upper end.
 pub const EXACT_SAFETY: f64 = 6.0;
 
+/// A pass may take this many times as long as its first mesh was planned to. Less lets more passes fail.
+pub const PASS_SAFETY: f64 = 5.0;
+
 /// The first pass may cost this many times the coarsest. Its level is the lowest such, in steps of this factor.
 pub const FIRST_PASS_COST: f64 = 1.5;
 pub const LEVEL_STEP: f64 = 0.8;
