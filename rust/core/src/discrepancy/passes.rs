@@ -28,6 +28,8 @@ pub struct Opening {
     pub first_level: Option<f64>,
     /// The seconds that any pass needs.
     pub least_seconds: f64,
+    /// The part of a pass's time after which it raises its level, if it has not finished.
+    pub stage_share: f64,
     /// Falling levels and the most seconds that each may take, if the engine can tell.
     pub costs: Vec<(f64, f64)>,
 }
@@ -48,6 +50,7 @@ impl Opening {
             trial: for_any_set.max(for_the_top),
             first_level: None,
             least_seconds: tuning::PASS_SECONDS * coordinates,
+            stage_share: tuning::STAGE_SHARE,
             costs: Vec::new(),
         }
     }
@@ -225,7 +228,7 @@ impl<'q, 'a> Passes<'q, 'a> {
         let finished = queue.pass(|| {
             for stage in 1..=tuning::STAGES {
                 queue.raise(level);
-                let search = team.within(tuning::STAGE_SHARE * (deadline - queue.elapsed()));
+                let search = team.within(self.opening.stage_share * (deadline - queue.elapsed()));
                 take(Step::Search { team: search, pause_at: f64::INFINITY, hurried: true });
                 let Some(after) = queue.share_waiting().filter(|_| !team.stopped()) else { return };
                 let behind = (after / (before - after).max(1e-9)).clamp(f64::from(stage), tuning::MOST_CATCHING_UP);

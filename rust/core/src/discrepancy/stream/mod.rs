@@ -142,6 +142,7 @@ impl Stream {
             first_level: Some(first_level),
             // No pass is cheaper than the first, so to cut that one short would gain nothing.
             least_seconds: f64::INFINITY,
+            stage_share: tuning::STAGE_SHARE,
             costs,
         })
     }

@@ -57,6 +57,9 @@ pub const EXACT_SAFETY: f64 = 6.0;
 /// A pass may take this many times as long as its first mesh was planned to. Less lets more passes fail.
 pub const PASS_SAFETY: f64 = 5.0;
 
+/// A pass raises its level after this part of its time. Less loses more visits, and leaves more time to catch up.
+pub const STAGE_SHARE: f64 = 0.85;
+
 /// The first pass may cost this many times the coarsest. Its level is the lowest such, in steps of this factor.
 pub const FIRST_PASS_COST: f64 = 1.5;
 pub const LEVEL_STEP: f64 = 0.8;
