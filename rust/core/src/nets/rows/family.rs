@@ -31,6 +31,9 @@ pub enum Decay {
 #[derive(Clone)]
 pub struct Family {
     pub decay: Decay,
+    /// Whether its integrands are even about 1/2. They are then functions of the tent map, whose digits are the
+    /// later digits of a coordinate, each plus the first. The decay is that of those digits.
+    pub is_even: bool,
     /// One for each of the first axes. Its integrands do not depend on the others.
     pub weights: Vec<f32>,
     /// The power of its variance in the product that a search lowers.
@@ -58,6 +61,10 @@ pub struct Growing<'a> {
     axis: usize,
     digit: u32,
     first_row: usize,
+    /// Whether the family is even, and the axis has no row yet.
+    awaits_tent: bool,
+    /// The row that the tent map adds to each later one, or 0. The tables of earlier digits have it added once more.
+    tent_row: usize,
     pub mass: Vec<f32>,
     /// The weight of all that can come before a last digit: the other axes, and the earlier digits of this one.
     pub before_last: Vec<f32>,
@@ -67,15 +74,41 @@ pub struct Growing<'a> {
 
 impl<'a> Growing<'a> {
     pub fn new(family: &'a Family, m: u32) -> Self {
-        Self { family, m, axis: 0, digit: 0, first_row: 0, mass: vec![], before_last: vec![], before_two: vec![] }
+        let (mass, before_last, before_two) = Default::default();
+        Self {
+            family,
+            m,
+            axis: 0,
+            digit: 0,
+            first_row: 0,
+            awaits_tent: false,
+            tent_row: 0,
+            mass,
+            before_last,
+            before_two,
+        }
     }
 
     /// Begins an axis, beside those that have this mass.
     pub fn begin(&mut self, axis: usize, others: &[f32]) {
         (self.axis, self.digit) = (axis, 0);
+        (self.awaits_tent, self.tent_row) = (self.family.is_even, 0);
         others.clone_into(&mut self.mass);
         others.clone_into(&mut self.before_last);
-        self.before_last[0] += UNIT;
+        self.begin_digits();
+    }
+
+    /// Takes the first row of an even family's axis.
+    fn begin_tent(&mut self, row: usize, cpu: Cpu) {
+        (self.awaits_tent, self.tent_row) = (false, row);
+        self.before_last.fill(0.0);
+        table::add_shifted(cpu, &mut self.before_last, 1.0, &self.mass, row);
+        self.begin_digits();
+    }
+
+    /// Adds the frequency 0 to those of the other axes.
+    fn begin_digits(&mut self) {
+        self.before_last[self.tent_row] += UNIT;
         if let Decay::Kinked { .. } = self.family.decay {
             self.before_last.clone_into(&mut self.before_two);
         }
@@ -85,6 +118,7 @@ impl<'a> Growing<'a> {
     pub fn next_weight(&self) -> f32 {
         let (digit, m) = (self.digit, self.m);
         let cost = match self.family.decay {
+            _ if self.awaits_tent => 0.0,
             Decay::Rough { .. } if digit > m => 0.0,
             // The first m rows span all sums, so this digit can stand for all later ones.
             Decay::Rough { alpha } if digit == m => mass::tail(alpha.into(), m as usize) as f32,
@@ -96,13 +130,16 @@ impl<'a> Growing<'a> {
     }
 
     pub fn add_row(&mut self, row: usize, cpu: Cpu) {
+        if self.awaits_tent {
+            return self.begin_tent(row, cpu);
+        }
         let (digit, weight) = (self.digit, self.next_weight());
         self.digit += 1;
         if weight == 0.0 {
             return;
         }
         table::add_shifted(cpu, &mut self.mass, weight, &self.before_last, row);
-        let earlier = &mut self.before_last;
+        let (earlier, row) = (&mut self.before_last, row ^ self.tent_row);
         match self.family.decay {
             Decay::Smooth { curvature } => {
                 table::add_own_shift(cpu, earlier, weight + curvature * quarter_power(digit), row)

@@ -14,6 +14,7 @@ pub const POLYNOMIALS: [u64; 8] = [2, 3, 7, 11, 13, 19, 25, 31];
 /// A family of integrands in any dimension.
 pub struct Model {
     decay: Decay,
+    is_even: bool,
     share: f64,
     /// The sum of the axes' weights in 8 dimensions, and the power of the dimension with which it grows.
     total_weight: f64,
@@ -23,7 +24,11 @@ pub struct Model {
 }
 
 const fn model(decay: Decay, share: f64, total_weight: f64, growth: f64, falling: f64) -> Model {
-    Model { decay, share, total_weight, growth, falling }
+    Model { decay, is_even: false, share, total_weight, growth, falling }
+}
+
+const fn even(decay: Decay, share: f64, total_weight: f64, growth: f64, falling: f64) -> Model {
+    Model { is_even: true, ..model(decay, share, total_weight, growth, falling) }
 }
 
 const ANALYTIC: Decay = Decay::Smooth { curvature: 0.0 };
@@ -33,6 +38,28 @@ const BOXES: Decay = Decay::Rough { alpha: 2.0 };
 
 /// For a net of one size.
 const OF_ONE_SIZE: &[Model] = &[
+    model(ANALYTIC, 0.85, 0.25, 0.0, 0.0),
+    model(ANALYTIC, 1.05, 0.15, 0.0, 2.2),
+    model(PEAKED, 0.9, 0.02, -1.0, 1.4),
+    model(Decay::Kinked { curvature: 2.0 }, 2.0, 0.1, 0.0, 0.2),
+    model(Decay::Kinked { curvature: 1.4 }, 2.3, 0.2, 0.0, 2.4),
+    model(Decay::Odd, 0.8, 0.3, 0.0, 1.2),
+    model(BOXES, 1.8, 0.8, 0.0, 0.8),
+];
+
+/// Integrands that are even about 1/2, or have strong interactions. Without them, a net is bad for some by chance.
+const HARD: &[Model] = &[
+    even(Decay::Smooth { curvature: 0.1 }, 0.25, 0.15, 0.0, 1.2),
+    even(Decay::Smooth { curvature: 0.1 }, 0.45, 2.5, 0.0, 0.0),
+    model(Decay::Smooth { curvature: 2.5 }, 1.1, 0.9, 0.2, 0.3),
+    model(Decay::Kinked { curvature: 2.0 }, 1.2, 1.2, 0.0, 0.0),
+];
+
+/// A larger net goes without those, since each family's tables then take gigabytes.
+const MOST_DEGREE_OF_HARD: u32 = 22;
+
+/// For the net that a Latin hypercube of 2^m points starts from.
+const OF_A_DESIGN: &[Model] = &[
     model(ANALYTIC, 0.3, 0.25, 0.0, 0.0),
     model(ANALYTIC, 0.6, 0.15, 0.0, 2.2),
     model(PEAKED, 0.6, 0.02, -1.0, 1.4),
@@ -78,7 +105,7 @@ impl Model {
         let relative: Vec<f64> = (0..s).map(|axis| relative(axis).max(LEAST_WEIGHT)).collect();
         let scale = self.total_weight * libm::pow(s as f64 / 8.0, self.growth) / relative.iter().sum::<f64>();
         let weights = relative.iter().map(|weight| (scale * weight) as f32).collect();
-        Family { decay: self.decay, weights, share: self.share }
+        Family { decay: self.decay, is_even: self.is_even, weights, share: self.share }
     }
 }
 
@@ -87,14 +114,22 @@ pub fn families(models: &[Model], s: usize, importance: Option<&[f64]>) -> Vec<F
     models.iter().map(|model| model.family(s, importance)).collect()
 }
 
+fn goal_of(families: Vec<Family>, m: u32, extensible: bool) -> Goal {
+    let (sizes, polynomials) = if extensible { (1..=m, &POLYNOMIALS[..]) } else { (m..=m, &[][..]) };
+    Goal { families, sizes, kept_columns: 0, polynomials, digits: DIGITS }
+}
+
+fn of_a_sequence(s: usize) -> &'static [Model] {
+    if s <= POLYNOMIALS.len() { OF_FIRST_AXES } else { OF_LATER_AXES }
+}
+
 /// That of 2^m points in s dimensions. If they are `extensible`, each prefix of 2^k counts too.
 pub fn goal(m: u32, s: usize, importance: Option<&[f64]>, extensible: bool) -> Goal {
-    let (models, sizes, polynomials) = match (extensible, s <= POLYNOMIALS.len()) {
-        (false, _) => (OF_ONE_SIZE, m..=m, &[][..]),
-        (true, true) => (OF_FIRST_AXES, 1..=m, &POLYNOMIALS[..]),
-        (true, false) => (OF_LATER_AXES, 1..=m, &POLYNOMIALS[..]),
-    };
-    Goal { families: families(models, s, importance), sizes, kept_columns: 0, polynomials, digits: DIGITS }
+    let mut all = families(if extensible { of_a_sequence(s) } else { OF_ONE_SIZE }, s, importance);
+    if m <= MOST_DEGREE_OF_HARD {
+        all.extend(families(HARD, s, importance));
+    }
+    goal_of(all, m, extensible)
 }
 
 /// That of the first `count` points of a net, each of which is then moved to the midpoint of its strata.
@@ -102,5 +137,7 @@ pub fn goal_on_midpoints(count: usize, s: usize) -> Goal {
     let m = count.next_power_of_two().ilog2();
     // Such points are a few whole blocks of 2^k, of which the largest matter most.
     let smallest_block = count.trailing_zeros().max(m.saturating_sub(3));
-    Goal { sizes: smallest_block..=m, digits: m as usize, ..goal(m, s, None, smallest_block < m) }
+    let extensible = smallest_block < m;
+    let models = if extensible { of_a_sequence(s) } else { OF_A_DESIGN };
+    Goal { sizes: smallest_block..=m, digits: m as usize, ..goal_of(families(models, s, None), m, extensible) }
 }

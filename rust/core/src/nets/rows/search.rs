@@ -128,12 +128,21 @@ impl<'a> Search<'a> {
         Attempt { kept_rows, skipped, slopes: self.goal.slopes(variances, tuning::JITTER, &mut self.rng) }
     }
 
+    /// Chooses the rows of an axis once, beside the axes that have these `masses`, and adds it to those.
+    ///
+    /// What a row adds to a variance counts relative to these `variances`.
+    pub fn build_axis(&mut self, axis: usize, masses: &mut Masses, variances: &BySize) -> Result<Matrix> {
+        let attempt = self.greedy(variances);
+        let matrix = self.attempt(axis, masses, &attempt)?;
+        self.take_grown(masses);
+        Ok(matrix)
+    }
+
     /// Chooses the rows of each of these axes once, beside the axes before it. Those of the first have these `masses`.
     pub fn build(&mut self, axes: Range<usize>, mut masses: Masses) -> Result<()> {
         for axis in axes {
-            let attempt = self.greedy(&self.goal.variances(masses.iter()));
-            self.matrices[axis] = self.attempt(axis, &masses, &attempt)?;
-            self.take_grown(&mut masses);
+            let variances = self.goal.variances(masses.iter());
+            self.matrices[axis] = self.build_axis(axis, &mut masses, &variances)?;
         }
         self.note_loss(self.goal.loss(&self.goal.variances(masses.iter())));
         Ok(())

@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use super::family::Family;
+use super::far;
 use super::goal::Goal;
 use super::matrix::{self, DIGITS, Matrix};
 use super::models::{OF_FIRST_AXES, OF_LATER_AXES, POLYNOMIALS, families};
@@ -13,15 +14,19 @@ use super::tuning;
 use crate::Result;
 use crate::base::team::Team;
 
-pub const DIMENSIONS: usize = 1024;
+pub const DIMENSIONS: usize = far::AXES.end;
 
-/// The rows of each axis, as little-endian words.
-static TABLE: &[u8; DIMENSIONS * size_of::<Matrix>()] = include_bytes!("sequence.bin");
+/// The axes that the stages here build.
+const NEAR_AXES: usize = far::AXES.start;
+
+/// The rows of each of those, as little-endian words.
+static TABLE: &[u8; NEAR_AXES * size_of::<Matrix>()] = include_bytes!("sequence.bin");
 
 /// Those of the first s axes.
 pub fn matrices(s: usize) -> Vec<Matrix> {
     let axes = TABLE.as_chunks::<4>().0.as_chunks::<DIGITS>().0;
-    axes.iter().take(s).map(|words| words.map(u32::from_le_bytes)).collect()
+    let near = axes.iter().map(|words| words.map(u32::from_le_bytes));
+    near.chain(far::AXES.map(far::matrix)).take(s).collect()
 }
 
 /// One search. It changes some axes, beside all those before them.
@@ -79,7 +84,7 @@ fn first_stages() -> Vec<Stage> {
 
 /// The later axes come in blocks, each of which is fitted to the dimension at its end.
 /// A long block would spread its unavoidable bad pairs of axes over its first axes too.
-const BLOCK_ENDS: [usize; 16] = [8, 10, 12, 16, 24, 32, 48, 64, 72, 80, 90, 100, 128, 256, 512, DIMENSIONS];
+const BLOCK_ENDS: [usize; 16] = [8, 10, 12, 16, 24, 32, 48, 64, 72, 80, 90, 100, 128, 256, 512, NEAR_AXES];
 
 /// The stages of the package's sequence, in their order. Sweeps are cheap on few columns, so those come first.
 pub fn stages() -> Vec<Stage> {
@@ -96,7 +101,7 @@ pub fn stages() -> Vec<Stage> {
 /// The matrices before any stage. Bits that no stage searches stay random.
 pub fn start() -> Vec<Matrix> {
     let mut rng = fastrand::Rng::with_seed(0);
-    let mut matrices: Vec<Matrix> = (0..DIMENSIONS).map(|_| std::array::from_fn(|_| rng.u32(..))).collect();
+    let mut matrices: Vec<Matrix> = (0..NEAR_AXES).map(|_| std::array::from_fn(|_| rng.u32(..))).collect();
     for (axis, matrix) in matrices.iter_mut().enumerate() {
         matrix::repair(matrix, POLYNOMIALS.get(axis).copied());
     }

@@ -1,4 +1,5 @@
 use super::family::{self, Decay, Family, Growing};
+use super::far;
 use super::matrix::{COLUMNS, Matrix};
 use super::models;
 use super::search::Search;
@@ -30,8 +31,9 @@ fn a_variance_is_the_weight_of_the_dual_net() {
     let mut rng = fastrand::Rng::with_seed(1);
     let decays =
         [Decay::Smooth { curvature: 0.3 }, Decay::Kinked { curvature: 0.7 }, Decay::Rough { alpha: 1.5 }, Decay::Odd];
-    for (decay, cpu) in decays.into_iter().flat_map(|decay| Cpu::available().map(move |cpu| (decay, cpu))) {
-        let family = Family { decay, weights: vec![0.5, 0.125, 2.0], share: 1.0 };
+    let kinds = decays.into_iter().flat_map(|decay| [(decay, false), (decay, true)]);
+    for ((decay, is_even), cpu) in kinds.flat_map(|kind| Cpu::available().map(move |cpu| (kind, cpu))) {
+        let family = Family { decay, is_even, weights: vec![0.5, 0.125, 2.0], share: 1.0 };
         let rows: [[usize; READ]; 3] = std::array::from_fn(|_| std::array::from_fn(|_| rng.usize(..1 << M)));
         let (mut mass, mut growing) = (family::no_axes(M), Growing::new(&family, M));
         for (axis, rows) in rows.iter().enumerate() {
@@ -46,7 +48,12 @@ fn a_variance_is_the_weight_of_the_dual_net() {
                 let digits: Vec<i32> =
                     (0..READ).filter(|a| frequency >> (READ * axis + a) & 1 == 1).map(|a| a as i32).collect();
                 sum = digits.iter().fold(sum, |sum, &a| sum ^ rows[a as usize]);
-                product *= weight(decay, family.weights[axis].into(), &digits);
+                let of_the_tent: Vec<i32> = digits.iter().filter(|&&a| a > 0).map(|a| a - 1).collect();
+                product *= match (is_even, digits.len() % 2) {
+                    (false, _) => weight(decay, family.weights[axis].into(), &digits),
+                    (true, 0) => weight(decay, family.weights[axis].into(), &of_the_tent),
+                    (true, _) => 0.0,
+                };
             }
             by_sum[sum] += product;
         }
@@ -85,4 +92,11 @@ fn a_corner_of_the_table_is_rebuilt_bit_for_bit() {
     for axis in stage.axes.clone() {
         assert_eq!(first_columns(&rebuilt[axis]), first_columns(&shipped[axis]));
     }
+}
+
+#[test]
+fn the_first_far_axes_are_rebuilt_bit_for_bit() {
+    const AXES: usize = 3;
+    let rebuilt = Resources::new(1).alone(|team| far::rebuild(far::AXES.start + AXES, team)).unwrap();
+    assert_eq!(rebuilt, far::TABLE[..AXES * far::BYTES]);
 }
