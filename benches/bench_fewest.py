@@ -13,6 +13,9 @@ SIZES += [(s, 10, 10) for s in (2, 3, 5)] + [(s, 10, 60) for s in (8, 10, 12)]
 # For 1/4: the dimension and the points, where there is time for only one proof.
 SINGLE = [(35, 97), (40, 117)]
 
+# Where the set is constructed: the dimension and epsilon.
+CONSTRUCTED = [(s, 0.25) for s in (45, 50, 64, 75, 100, 128)] + [(50, 0.3), (50, 0.22), (50, 0.2)]
+
 
 @pytest.mark.parametrize(("s", "inverse", "seconds"), SIZES)
 def test_fewest_points(s, inverse, seconds, best, note, request):
@@ -31,6 +34,14 @@ def test_one_proof(s, n, best, note, request):
     if folder := request.config.getoption("keep"):
         kr.Design(points, result).save(Path(folder, f"s{s}-eps4.json"))
     note(lower=result.lower, seconds=seconds)
+
+
+@pytest.mark.parametrize(("s", "epsilon"), CONSTRUCTED)
+def test_a_constructed_set(s, epsilon, best, note, tmp_path):
+    found, seconds = best(lambda: kr.fewest_points(s, epsilon, time_limit=25, rng=1), rounds=1)
+    found.save(path := tmp_path / "set.json")
+    verify_seconds = cases.seconds(lambda: kr.verify(path))
+    note(n=len(found), seconds=seconds, verify_seconds=verify_seconds)
 
 
 def needed(kind, s, epsilon):

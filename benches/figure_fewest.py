@@ -10,7 +10,9 @@ LABELS = ["Our designs, proved", "Scrambled Sobol', estimated", "Uniform, estima
 
 if __name__ == "__main__":
     text = (DOCS / "fewest.md").read_text(encoding="utf-8").replace(",", "")
-    rows = re.findall(r"^\| (1/\d+) \| (\d+) \| (\d+) \| (\d+) \| (\d+) \| 4\^(\d+) ", text, re.M)
+    rows = re.findall(
+        r"^\| (1/\d+) \| (\d+) \| (\d+) \| (\d+) \| (\d+) \| \$4\^\{?(\d+)", text, re.M
+    )
     figure = Figure(figsize=(8, 3.8), dpi=110, layout="constrained")
     for ax, epsilon in zip(figure.subplots(1, 2, sharey=True), ("1/4", "1/10"), strict=True):
         s, *sizes, m = zip(*(map(int, row[1:]) for row in rows if row[0] == epsilon), strict=True)

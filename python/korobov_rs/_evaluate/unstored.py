@@ -64,7 +64,7 @@ def bounds_by_the_stream(union: KorobovUnion, options: Options, budget: Budget) 
     if lines > _MOST_LINES:
         return False
     if options.threshold is not None:
-        return options.threshold * 2**union.m >= _FAR_ABOVE * union.s
+        return options.threshold * (1 << union.m) >= _FAR_ABOVE * union.s
     return options.checkpoint is None and budget.seconds < _EXACT_SECONDS[union.s] * coordinates
 
 
