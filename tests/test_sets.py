@@ -111,11 +111,9 @@ def test_a_keyword_need_only_start_the_line(tmp_path):
         ("# lattice\n1\n0\n1\n", "line 3: the number of points"),
         ("# lattice\n1\n8\n1 3\n", "line 4: expected one value"),
         (f"# lattice\n1\n{2**30}\n1\n", "-k"),
-        ("# sobol\n2\n1\n", "direction numbers"),
-        ("# soboljk\n2 1 0 1\n", "direction numbers"),
-        ("# Parameters for Sobol points, in JK format\n2\n3\n2 1 0 1\n", "direction numbers"),
-        ("# Initial direction numbers m_{j,c} for Sobol points\n2\n3\n1\n", "direction numbers"),
-        ("d  s  a  m_i\n2 1 0 1\n", "direction numbers"),
+        ("# sobol\n2\n1\n", "-k"),
+        ("# soboljk\n2 1 0 1\n", "-k"),
+        ("d  s  a  m_i\n2 1 0 1\n", "-k"),
     ],
 )
 def test_parameters_are_never_taken_for_points(tmp_path, text, message):

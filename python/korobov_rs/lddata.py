@@ -9,7 +9,7 @@ import numpy as np
 from . import _core
 from ._base import checks, document, source
 from ._nets import text
-from ._nets.net import DigitalNet
+from ._nets.net import ORDER_COMMENTS, DigitalNet
 from ._unions import ldtext
 from ._unions.lattice import parameters
 
@@ -34,7 +34,7 @@ def generating_matrices(
     """The (s, m) columns of a Korobov lattice's matrices, the first row being the highest bit.
 
     Only all 2^m points are good: in this order the first ones lie near 0 on the first axis. So do
-    not give these to a rule that stops early, such as QMCPy's. Use `DigitalNet.to_qmcpy`.
+    not give these to a rule that stops early, such as QMCPy's. Use `DigitalNet.prefix`.
 
     Parameters
     ----------
@@ -83,6 +83,9 @@ def write_dnet(
 ) -> None:
     """Write a Korobov lattice as generating matrices.
 
+    Only all 2^m points are good in this order, as the file's header says. For a rule that stops
+    early, such as QMCPy's, load the file as `net` and save `net.prefix(m)`.
+
     Parameters
     ----------
     path
@@ -104,7 +107,8 @@ def write_dnet(
     matrices = generating_matrices(m, s, q, modulus=modulus)
     s, m = matrices.shape
     size = {"points": 1 << m} if dialect == "qmcpy" else {"columns": m}
-    ldtext.write(path, "dnet", {"dimensions": s, **size, "digits": m}, matrices.tolist())
+    header = {"dimensions": s, **size, "digits": m}
+    ldtext.write(path, "dnet", header, matrices.tolist(), ORDER_COMMENTS)
 
 
 def write_dshift(path: Path, shift: ArrayLike, depth: int) -> None:
@@ -135,7 +139,10 @@ def write_dshift(path: Path, shift: ArrayLike, depth: int) -> None:
 
 
 def read_net(path: Path, *, digits: int | None = None) -> DigitalNet:
-    """A base-2 `dnet` or `plattice` file, as LDData, its specification or LatNet Builder write it.
+    """A base-2 `dnet` or `plattice` file, or Sobol' direction numbers (`sobol` or `soboljk`).
+
+    It may be as LDData, its specification, LatNet Builder or Joe and Kuo write it. `DigitalEngine`
+    scrambles a net of under 52 digits by default, so give an interlaced one ``scramble="shift"``.
 
     Parameters
     ----------

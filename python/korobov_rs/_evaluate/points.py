@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import _core
 from .._base import checks, notes
+from .._nets.net import PREFIX_ADVICE, DigitalNet
 from .._unions.union import KorobovUnion, Projection
 
 if TYPE_CHECKING:
@@ -19,11 +20,23 @@ Points: TypeAlias = "KorobovUnion | NDArray[np.float64]"
 # Fewer coordinates are converted in no time.
 _LARGE = 1 << 20
 
+# The core refuses more.
+_MAX_COORDINATES = 1 << 30
+
 # By the dimensions of the array.
 _HINTS = {
     1: "; use reshape(-1, 1) for n points on a line",
     3: "; star_discrepancies evaluates several sets",
 }
+
+
+def admit_if_a_net(net: object) -> None:
+    """Refuses one that is too large, with advice that suits a net."""
+    if isinstance(net, DigitalNet) and net.s << net.k > _MAX_COORDINATES:
+        raise checks.TooLargeError(
+            f"the net has 2^{net.k} points in {net.s} dimensions, and an evaluation takes at most "
+            f"2^30 coordinates; {PREFIX_ADVICE}"
+        )
 
 
 def checked(points: PointsLike, *, has_bounds: bool = False, is_evaluated: bool = False) -> Points:
@@ -35,6 +48,8 @@ def checked(points: PointsLike, *, has_bounds: bool = False, is_evaluated: bool 
         return points
     if is_evaluated and type(points) is np.ndarray and points.size > _LARGE and points.ndim == 2:
         _core.admit(*points.shape)
+    if is_evaluated:
+        admit_if_a_net(points)
     if type(points) is not np.ndarray and not has_bounds and checks.is_frame(points):
         # The core would give the index of a value outside the cube, but not its labels.
         array = checks.unit_floats("points", points, one=True)

@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import _core
 from .._base import checks
-from .._evaluate.points import checked, require_in_cube, shape
+from .._evaluate.points import admit_if_a_net, checked, require_in_cube, shape
 from .._space import runs
 from .._space.bounds import PointSet, in_unit_cube
 from .._tables import frames, skipping
@@ -71,6 +71,7 @@ def point_set(
 
     if not isinstance(given, KorobovUnion) and len(getattr(given, "shape", ())) != 2:
         given = checked(given)
+    admit_if_a_net(given)
     n, s = shape(given)
     if n and s:
         admit(n, s if columns is None else len(columns))

@@ -40,7 +40,7 @@ def _lattice(text: str, k: int | None, columns: Columns) -> Table:
     if len(rows) < 3:
         raise ValueError("the lattice file ends before its first dimension")
     _, n, *vector = (row.only() for row in rows)
-    s = ldtext.dimension(rows[0], rows[2:])
+    s = ldtext.dimension(rows[0], len(vector))
     checks.integer(f"line {rows[1].line}: the number of points", n, 1, 1 << 53)
     if k is not None:
         # An extensible lattice starts with the lattices whose sizes divide its own.

@@ -30,6 +30,15 @@ METHODS = ("cbc", "korobov", "star", "rows")
 # The merit and the t-value keep a table with an entry for each point.
 MAX_TABLED = 26
 
+# Comments in the header of a text file.
+WEIGHTS_COMMENT = "korobov_rs weights:"
+ORDER_COMMENTS = (
+    "This is a polynomial lattice. Use all of its points: the first ones are not well spread.",
+    "For a rule that stops early, save net.prefix(m) of korobov_rs, which has a good order.",
+)
+
+PREFIX_ADVICE = "take its first 2^k points with net.prefix(k)"
+
 
 @dataclass(frozen=True, eq=False)
 class DigitalNet:
@@ -74,7 +83,7 @@ class DigitalNet:
     def points(self, k: int | None = None) -> NDArray[np.float64]:
         """The points of the net, as floats, in the order of its matrices.
 
-        The first points of a polynomial lattice are not well spread. Those of `DigitalEngine` are.
+        The first points of a polynomial lattice are not well spread. Those of `prefix` are.
 
         Parameters
         ----------
@@ -89,15 +98,36 @@ class DigitalNet:
         [[0.0, 0.0], [0.25, 0.75]]
         """
         k = self.k if k is None else checks.integer("k", k, 0, self.k)
-        advice = "take the first 2^k points with a smaller k"
-        out = checks.allocate((1 << k, self.s), np.float64, advice)
+        out = checks.allocate((1 << k, self.s), np.float64, PREFIX_ADVICE)
         _core.fill_net(self.matrices[:, :k], np.zeros(self.s, np.uint64), self._depth, 0, out)
         return out
+
+    def prefix(self, k: int) -> DigitalNet:
+        """The net of the first 2^k points, in the order in which `DigitalEngine` draws them.
+
+        That order has good prefixes. So `net.prefix(net.k)` has all points of a polynomial lattice,
+        and suits a rule that stops early. A sequence keeps its own order.
+
+        Parameters
+        ----------
+        k
+            From 1 to the net's own.
+
+        Examples
+        --------
+        >>> from korobov_rs.qmc import DigitalEngine
+        >>> DigitalEngine(2).net.prefix(10).t_value()
+        0
+        """
+        k = checks.integer("k", k, 1, self.k)
+        weights = self._weights and weighing.Weights(self._weights.product)
+        return DigitalNet(self.s, k, self.digits, self._ordered[:, :k].copy(), _weights=weights)
 
     def _require_a_table(self, what: str) -> None:
         if self.k > MAX_TABLED:
             raise checks.TooLargeError(
-                f"{what} takes a net of at most 2^{MAX_TABLED} points, and this one has 2^{self.k}"
+                f"{what} takes a net of at most 2^{MAX_TABLED} points, and this one has "
+                f"2^{self.k}; {PREFIX_ADVICE}"
             )
 
     def merit(
@@ -165,13 +195,17 @@ class DigitalNet:
         return matrix.with_good_prefixes(self.matrices, self._depth, weights)
 
     def to_qmcpy(self, **options: Any) -> Any:
-        """The net as QMCPy's `DigitalNetB2`, in an order that suits its stopping rules.
+        """The net as the `DigitalNetB2` of QMCPy 2, in an order that suits its stopping rules.
+
+        A rule does not know where the net ends, so give the rule ``n_limit=2**net.k``.
 
         Parameters
         ----------
         options
-            For `DigitalNetB2`, such as `seed`, `replications` or a smaller `dimension`. For a net
-            from `digital_net`, `randomize` is "DS" by default, a digital shift alone.
+            For `DigitalNetB2`, such as `seed`, `replications` or a smaller `dimension`. By default
+            the net is scrambled and shifted. ``randomize="DS"`` only shifts it, which keeps its
+            lead on smooth integrands. Use that only with a rule that replicates, such as
+            `CubQMCRepStudentT`: `CubQMCNetG` can then stop too early, with a wrong integral.
 
         Examples
         --------
@@ -182,15 +216,21 @@ class DigitalNet:
         try:
             import qmcpy
         except ImportError as error:
-            raise ImportError("to_qmcpy needs QMCPy; run: pip install qmcpy") from error
+            raise ImportError("to_qmcpy needs QMCPy 2; run: pip install qmcpy") from error
+        if qmcpy.__version__.startswith(("0.", "1.")):
+            raise ImportError(
+                f"to_qmcpy needs QMCPy 2, not {qmcpy.__version__}; run: pip install --upgrade qmcpy"
+            )
         if not self.matrices.max() >> np.uint64(self._depth - 1):
             raise ValueError("QMCPy would misread this net, whose points all lie below 1/2")
-        randomize = "DS" if self._is_of_higher_order else "LMS DS"
-        options = {"dimension": self.s, "randomize": randomize, **options}
+        options = {"dimension": self.s, "randomize": "LMS DS", **options}
         return qmcpy.DigitalNetB2(generating_matrices=self._ordered.copy(), msb=True, **options)
 
     def save(self, path: Path, *, format: str | None = None) -> None:
         """Write the net, so that `load` reads it.
+
+        Other programs draw a polynomial lattice in the order of its matrices, whose first points
+        are not well spread. If they may stop early, save `net.prefix(net.k)` in its place.
 
         Parameters
         ----------
@@ -214,14 +254,19 @@ class DigitalNet:
             raise ValueError("a net is saved as text or JSON; write_points writes its points")
         if format is None:
             format = "json" if kind == "json" else "plattice" if is_plattice else "dnet"
+        comments = []
+        if self._weights is not None:
+            comments.append(" ".join([WEIGHTS_COMMENT, *map(repr, self._weights.product)]))
         if checks.choice("format", format, ("json", "plattice", "dnet")) == "json":
             document.write(path, FORMAT, _to_fields(self))
         elif format == "dnet":
             header = {"dimensions": self.s, "points": 1 << self.k, "digits": self._depth}
-            ldtext.write(path, "dnet", header, self.matrices.tolist())
+            comments += ORDER_COMMENTS if self.vector is not None else ()
+            ldtext.write(path, "dnet", header, self.matrices.tolist(), comments)
         elif is_plattice and self.vector is not None and self.modulus is not None:
             header = {"dimensions": self.s, "degree": self.k, "modulus": self.modulus}
-            ldtext.write(path, "plattice", header, [[component] for component in self.vector])
+            rows = [[component] for component in self.vector]
+            ldtext.write(path, "plattice", header, rows, comments)
         else:
             raise ValueError('this net is no polynomial lattice of k digits; use format="dnet"')
 

@@ -1,31 +1,50 @@
-"""A net from the text of a `dnet` or `plattice` file."""
+"""A net from the text of a `dnet`, `plattice`, `sobol` or `soboljk` file."""
 
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from .._base import checks
 from .._unions import ldtext
-from .net import DigitalNet, of_a_vector
+from . import sobol
+from . import weights as weighing
+from .net import WEIGHTS_COMMENT, DigitalNet, of_a_vector
 
 # LatNet Builder writes a scrambled net as three blocks, of which this one is the net.
 _SCRAMBLED = re.compile(r"^#[^\n]*scrambled gen", re.MULTILINE)
+_WEIGHTS = re.compile(f"^# {WEIGHTS_COMMENT}(.*)", re.MULTILINE)
 
 
 def parse(text: str, digits: int | None) -> DigitalNet:
     kind, has_base = ldtext.kind_of(text) or (None, False)
-    if kind in ("sobol", "soboljk"):
-        raise ValueError(
-            "the file holds the direction numbers of Sobol' points, not points; write them as a "
-            "dnet file (in LatNet Builder, --output-style net), or save the points themselves"
-        )
-    if kind not in ("dnet", "plattice"):
+    if kind not in ("dnet", "plattice", "sobol", "soboljk"):
         raise ValueError(
             f"the file is {'in ' + kind + ' format' if kind else 'of no LDData format'}; only "
-            "dnet and plattice are read as nets, and read_points reads a lattice too"
+            "dnet, plattice, sobol and soboljk are nets, and read_points reads a lattice too"
         )
+    if digits is not None and kind != "plattice":
+        raise ValueError("digits applies to plattice files only")
+    if kind in ("sobol", "soboljk"):
+        return sobol.parse(text, has_polynomials=kind == "soboljk")
+    return _with_weights(_net_or_lattice(text, kind, has_base, digits), text)
+
+
+def _with_weights(net: DigitalNet, text: str) -> DigitalNet:
+    """The weights of its search, which decide the order in which an engine draws the points."""
+    if (comment := _WEIGHTS.search(text)) is None:
+        return net
+    try:
+        given = [float(word) for word in comment[1].split()]
+    except ValueError:
+        raise ValueError(f'the comment "{WEIGHTS_COMMENT}" must go on with numbers') from None
+    # Axes may have been cut from the end of the file.
+    return replace(net, _weights=weighing.checked(net.k, net.s, given[: net.s], None, 2))
+
+
+def _net_or_lattice(text: str, kind: str, has_base: bool, digits: int | None) -> DigitalNet:
     rows = ldtext.rows_of(text)
     header, body = rows[: 3 + has_base], rows[3 + has_base :]
     if scrambled := _SCRAMBLED.search(text):
@@ -36,12 +55,10 @@ def parse(text: str, digits: int | None) -> DigitalNet:
     if has_base and header[0].only() != 2:
         raise ValueError(f"line {header[0].line}: only base 2 is supported")
     (k_line, size), (last_line, last) = ((row.line, row.only()) for row in header[-2:])
-    s = checks.dimension(ldtext.dimension(header[-3], body))
+    s = checks.dimension(ldtext.dimension(header[-3], len(body)))
 
     if kind == "dnet":
         k = width = len(body[0].values)
-        if digits is not None:
-            raise ValueError("digits applies to plattice files only")
         bits = digits = checks.integer(f"line {last_line}: the number of digits", last, 1, 1024)
         checks.integer(f"line {body[0].line}: the number of columns", k, 1, 64)
     else:

@@ -105,6 +105,14 @@ def _from_data(table: Table) -> Bounds:
     return limits[0], limits[1]
 
 
+def _is_a_generating_vector(values: NDArray[np.float64]) -> bool:
+    """Whether it is large whole numbers that begin with 1, perhaps beside their places."""
+    places, components = np.arange(1, len(values) + 1), values[:, -1]
+    is_shaped = values.shape[1] == 1 or (values.shape[1] == 2 and (values[:, 0] == places).all())
+    is_whole = (components >= 1).all() and (components == components.round()).all()
+    return bool(is_shaped and is_whole and components[0] == 1 and components.max() > len(values))
+
+
 def _require_inside(table: Table, space: Space | None) -> None:
     values = table.values
     lower, upper = (np.zeros(1), np.ones(1)) if space is None else space.limits
@@ -114,6 +122,12 @@ def _require_inside(table: Table, space: Space | None) -> None:
     i, j = divmod(int(inside.argmin()), values.shape[1])
     if np.isnan(values[i, j]):
         raise ValueError(f"{table.where(i, j)}: the value is NaN")
+    if space is None and _is_a_generating_vector(values):
+        raise ValueError(
+            f"{table.where(i, j)}: {float(values[i, j])!r} is outside [0, 1]. If the file is the "
+            "generating vector of a lattice, keep one component a line, and put three lines above "
+            'them: "# lattice", the dimension, and the number of points'
+        )
     advice = ""
     if table.layout is not None and len(values) > 1 and inside[1:].all():
         advice = "; if this first row is a header, say so (--header)"

@@ -8,17 +8,25 @@ from typing import TYPE_CHECKING, NamedTuple
 from .._base import atomic, checks
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     from .._base.atomic import Path
 
 _KEYWORD = re.compile(
     r"\s*#[ \t]*(dnet|p?lattice|soboljk|sobol|dshift|shiftmod1|lmscramble|nuscramble)(.*)\n"
 )
 _LATNET = re.compile(
-    r"(?:[^\S\n]*(?:#.*)?\n)*?# (?:Parameters for (?:a )?|Initial direction numbers.* for )"
-    r"(digital net in base 2|polynomial lattice rule in base 2|lattice rule|Sobol)"
+    r"(?:[^\S\n]*(?:#.*)?\n)*?# (?:Parameters for (?:a )?|Initial (?=direction.* for Sobol))"
+    r"(digital net in base 2|polynomial lattice rule in base 2|lattice rule|Sobol|direction)"
 )
-_LATNET_KINDS = {"d": "dnet", "p": "plattice", "l": "lattice", "S": "sobol"}
-_JOE_KUO = re.compile(r"\s*d\s+s\s+a\s+m_i\s")
+_LATNET_KINDS = {
+    "digital": "dnet",
+    "polynomial": "plattice",
+    "lattice": "lattice",
+    "Sobol": "soboljk",
+    "direction": "sobol",
+}
+JOE_KUO_HEADER = re.compile(r"^[^\S\n]*d[^\S\n]+s[^\S\n]+a[^\S\n]+m_i\b", re.MULTILINE)
 
 
 class Row(NamedTuple):
@@ -42,8 +50,8 @@ def kind_of(text: str) -> tuple[str, bool] | None:
         if is_bare or is_count or (keyword[1] == "soboljk" and first[0].isdigit()):
             return keyword[1], True
     if (latnet := _LATNET.match(head)) and (first[0].isdigit() or "base 2" in latnet[1]):
-        return _LATNET_KINDS[latnet[1][0]], False
-    return ("soboljk", False) if _JOE_KUO.match(head) else None
+        return _LATNET_KINDS[latnet[1].split()[0]], False
+    return ("soboljk", False) if first[:4] == ["d", "s", "a", "m_i"] else None
 
 
 def rows_of(text: str) -> list[Row]:
@@ -60,16 +68,23 @@ def rows_of(text: str) -> list[Row]:
     return rows
 
 
-def dimension(announced: Row, body: list[Row]) -> int:
+def dimension(announced: Row, found: int) -> int:
     """The dimension in the header, which must be that of the rows below it."""
-    if (s := announced.only()) != len(body):
+    if (s := announced.only()) != found:
         raise ValueError(
             f"line {announced.line} announces {checks.shown(s)} dimensions, but the file has "
-            f"{len(body)}"
+            f"{found}"
         )
     return s
 
 
-def write(path: Path, kind: str, header: dict[str, int], rows: list[list[int]]) -> None:
-    lines = [f"# {kind}", "2 # base", *(f"{value} # {name}" for name, value in header.items())]
+def write(
+    path: Path,
+    kind: str,
+    header: dict[str, int],
+    rows: list[list[int]],
+    comments: Iterable[str] = (),
+) -> None:
+    lines = [f"# {comment}" for comment in (kind, *comments)]
+    lines += ["2 # base", *(f"{value} # {name}" for name, value in header.items())]
     atomic.write_text(path, "\n".join([*lines, *(" ".join(map(str, row)) for row in rows), ""]))
