@@ -10,7 +10,7 @@ import oracles
 import pytest
 import qmcpy
 from korobov_rs.qmc import DigitalEngine
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 from scipy.stats import qmc
 
 
@@ -39,6 +39,27 @@ def test_each_axis_is_stratified_at_every_power_of_two():
     assert (np.arange(512) == np.sort((512 * points).astype(int), axis=0).T).all()
 
 
+def test_each_far_axis_is_stratified_too():
+    net = DigitalEngine(qmc.Sobol.MAXDIM).net
+    assert np.array_equal(net.matrices[:1024], SEQUENCE.matrices)
+    for axis, k in itertools.product([*range(1024, net.s, 97), net.s - 1], range(1, 33)):
+        assert rank(leading_digits(net, axis, k, k)) == k
+    points = DigitalEngine(net.s, rng=1).fast_forward(2**31 + 64).random(64)
+    assert (np.arange(64) == np.sort((64 * points).astype(int), axis=0).T).all()
+
+
+def test_the_far_axes_are_less_correlated_than_those_of_sobol():
+    def correlations(kind):
+        """The mean square of those with the first axis, of neighbours, and of all pairs."""
+        points = kind(qmc.Sobol.MAXDIM, rng=1).random(1024) - 0.5
+        far = points[:, 1024:]
+        some_pairs = np.triu(far[:, ::13].T @ far[:, ::13], 1)
+        sums = [points[:, 0] @ far, (far[:, 1:] * far[:, :-1]).sum(axis=0), some_pairs]
+        return np.array([np.mean(one**2) for one in sums])
+
+    assert (correlations(DigitalEngine) < [0.5, 0.5, 1.5] * correlations(qmc.Sobol)).all()
+
+
 @pytest.mark.parametrize(("axes", "t"), [((0, 1), 0), ((0, 1, 2), 1), ((2, 3), 3), ((4, 7), 5)])
 def test_the_first_axes_keep_the_t_values_of_niederreiter(axes, t):
     for k in (7, 13, 20, 27, 32):
@@ -65,6 +86,17 @@ def test_a_seed_keeps_its_points(scramble, digest):
     assert np.array_equal(DigitalEngine(5, scramble=scramble, rng=1).random(1), drawn[0][:, :5])
 
 
+@pytest.mark.parametrize(
+    ("scramble", "digest"), [(True, "8b6f496586f1cd66"), ("linear", "2a91c21c630648f5")]
+)
+def test_a_seed_keeps_its_far_axes(scramble, digest):
+    engine = DigitalEngine(21201, scramble=scramble, rng=1)
+    drawn = [engine.reset().fast_forward(2**k).random(1) for k in range(32)]
+    assert hashlib.sha256(np.array(drawn, "<f8").tobytes()).hexdigest()[:16] == digest
+    near = DigitalEngine(1024, scramble=scramble, rng=1).fast_forward(2**31).random(1)
+    assert np.array_equal(near, drawn[-1][:, :1024])
+
+
 def test_a_point_is_the_sum_of_the_columns_at_its_bits():
     for index in (0, 1, 12345, 2**32 - 1):
         point = DigitalEngine(40, scramble=False).fast_forward(index).random(1)[0]
@@ -74,7 +106,7 @@ def test_a_point_is_the_sum_of_the_columns_at_its_bits():
 
 @pytest.mark.parametrize("scramble", [True, "linear"])
 def test_each_point_is_uniform_and_never_on_the_boundary(scramble):
-    draws = np.array([DigitalEngine(2, scramble=scramble, rng=i).random(3) for i in range(600)])
+    draws = np.array([DigitalEngine(2, scramble=scramble, rng=i).random(4) for i in range(600)])
     for column in (*draws.reshape(600, -1).T, (draws[:, 1, 0] + draws[:, 1, 1]) % 1):
         assert stats.kstest(column, "uniform").pvalue > 1e-3
     assert (draws * 2**53 % 2 == 1).all()
@@ -100,8 +132,8 @@ def test_it_runs_a_program_for_sobol_points(options):
 
 
 def test_past_its_limits_it_says_so():
-    with pytest.raises(ValueError, match="d, for the sequence of 1024 dimensions"):
-        DigitalEngine(1025)
+    with pytest.raises(ValueError, match="d, for the sequence of 21201 dimensions"):
+        DigitalEngine(21202)
     with pytest.raises(ValueError, match=r"has 2\^32 points"):
         DigitalEngine(2, bits=64).fast_forward(2**32 - 1).random(2)
     with pytest.raises(ValueError, match=r"has 2\^4 points.*bits = 5"):
@@ -128,6 +160,21 @@ def test_a_net_beats_the_sequence_which_beats_sobol_points(m, s):
     net = error(of_a_net(kr.digital_net(m, s, iterations=5, rng=1)), m, slopes)
     sequence = error(lambda seed: DigitalEngine(s, rng=seed), m, slopes)
     assert net < sequence < 0.6 * error(lambda seed: qmc.Sobol(s, rng=seed), m, slopes)
+
+
+@pytest.mark.parametrize(("m", "s"), [(9, 4), (11, 5), (12, 5), (12, 7)])
+def test_a_net_does_not_lose_to_sobol_points_on_a_bump(m, s):
+    truth = (np.pi**0.5 / 3 * special.erf(1.5)) ** s
+
+    def mean_square_error(engine):
+        draws = (engine(seed).random_base2(m) for seed in range(100))
+        means = np.array([np.exp(-9 * ((x - 0.5) ** 2).sum(axis=1)).mean() for x in draws])
+        return np.mean((means - truth) ** 2)
+
+    of_sobol_points = mean_square_error(lambda seed: qmc.Sobol(s, rng=seed))
+    for seed in range(3):
+        net = kr.digital_net(m, s, iterations=10, rng=seed)
+        assert mean_square_error(of_a_net(net)) < of_sobol_points
 
 
 def test_weights_pay_in_any_order():
@@ -167,7 +214,8 @@ def test_quadrature_by_scipy_and_qmcpy():
     )
     assert abs(found.integral - truth) < 4 * found.standard_error < 4 * by_sobol.standard_error
     net = kr.digital_net(12, 3, iterations=5, rng=1)
-    assert abs(np.exp(net.to_qmcpy(seed=1).gen_samples(4096).sum(axis=1)).mean() - truth) < 1e-6
+    shifted = net.to_qmcpy(seed=1, randomize="DS").gen_samples(4096)
+    assert abs(np.exp(shifted.sum(axis=1)).mean() - truth) < 1e-6
     measure = qmcpy.Uniform(DigitalEngine(3).net.to_qmcpy(seed=1))
     stopping = qmcpy.CubQMCNetG(qmcpy.CustomFun(measure, lambda x: np.exp(x.sum(-1))), abs_tol=1e-5)
     assert stopping.integrate()[0] == pytest.approx(truth, abs=1e-5)

@@ -127,3 +127,17 @@ def test_a_design_that_was_rounded_beside_its_epsilon_loads_and_verifies(korobov
     assert claim["exact"]
     assert claim["lower"] < claim["upper"]
     assert (kr.load("design.json"), korobov("verify design.json").status) == (found, 0)
+
+
+def test_numpy_rounds_an_exact_result():
+    result = kr.star_discrepancy([[0.25, 0.25], [0.75, 0.75]])
+    assert (np.round(result, 2), np.around(result, decimals=1), np.round(result)) == (0.44, 0.4, 0)
+
+
+def test_an_array_that_refuses_to_be_read_gives_its_reason():
+    class NeedsDetaching:
+        def __array__(self, *_, **__):
+            raise RuntimeError("Use tensor.detach().numpy() instead.")
+
+    with pytest.raises(TypeError, match=r"points cannot be read as an array.*detach"):
+        kr.star_discrepancy(NeedsDetaching())

@@ -12,8 +12,8 @@ from . import _core
 from ._base import checks
 from ._base.words import uniform_words
 from ._nets import matrices, spread
-from ._nets.net import DigitalNet, sequence
-from ._unions.union import KorobovUnion, theorem1, theorem2
+from ._nets.net import MAX_TABLED, DigitalNet, sequence
+from ._unions.union import MAX_PARAMETERS, KorobovUnion, theorem1, theorem2
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -22,6 +22,12 @@ __all__ = ["DigitalEngine", "KorobovEngine"]
 
 _DEFAULT_DEGREE = 12
 _FEWER = "draw fewer at a time"
+_OTHER_SEEDS = "further engines with other seeds"
+
+# The digits of a float32, the largest one below 1, and the least float64 that rounds to 1.
+_FLOAT32_BITS = 24
+_BELOW_ONE = 1 - 2.0**-24
+_ROUNDS_TO_ONE = 1 - 2.0**-25
 
 
 def _optimization(name: Any) -> Any:
@@ -118,10 +124,13 @@ class KorobovEngine(QMCEngine):
     def _stop(self, n: Any) -> int:
         stop = int(self.num_generated) + checks.integer("n", n, 0)
         if stop > self.union.n:
+            needed = ((stop - 1).bit_length() + 1) // 2
+            can_be_drawn = self.union.s << needed <= MAX_PARAMETERS
+            remedy = f'm = {needed} with order="spread"' if can_be_drawn else _OTHER_SEEDS
             raise ValueError(
                 f"with m = {self.union.m} the engine has 4^m = {self.union.n} points, and "
                 f"{self.num_generated} are used, so {n} more cannot be drawn; call reset(), or use "
-                f'm = {((stop - 1).bit_length() + 1) // 2} with order="spread"'
+                f"{remedy}"
             )
         return stop
 
@@ -195,8 +204,9 @@ def _randomised(
 class DigitalEngine(QMCEngine):
     """The package's own digital sequence, or a given net. Every prefix of 2^k points is good.
 
-    It takes the place of `scipy.stats.qmc.Sobol`. The sequence has 1,024 dimensions and 2^32
-    points, and a seed keeps its points in every release.
+    It takes the place of `scipy.stats.qmc.Sobol`. The sequence has 21,201 dimensions and 2^32
+    points, and a seed keeps its points in every release. Its lead needs a power of two, so a first
+    draw of any other size warns.
 
     Parameters
     ----------
@@ -207,11 +217,14 @@ class DigitalEngine(QMCEngine):
     scramble
         "shift" applies a random digital shift, and "linear" a random linear scramble before it, as
         SciPy does. Either makes each point uniform, so integrals are unbiased, and never 0 or 1.
-        True means "shift" for the sequence and for nets from `digital_net`, whose lead on smooth
-        integrands a scramble would undo. For other nets it means "linear". With False a given net
-        is as it is, and the sequence is moved up by 2^-53.
+        True means "shift" for a net of 52 digits or more that is no polynomial lattice, such as the
+        sequence and those of `digital_net`, and "linear" for any other. A scramble undoes a lead on
+        smooth integrands, so give "shift" for an interlaced net of fewer digits. With False a given
+        net is as it is, and the sequence is moved up by 2^-53: the normal quantile of its first
+        point is -8.2 on every axis.
     bits
-        As for SciPy's engine, at most 2^bits points can be drawn. They keep all their digits.
+        As for SciPy's engine, at most 2^bits points can be drawn. They keep all their digits. With
+        24 or less, a coordinate that would become 1 in float32 is moved just below it.
     rng, seed, optimization
         As for `KorobovEngine`.
 
@@ -261,11 +274,20 @@ class DigitalEngine(QMCEngine):
         own = {"net": net, "scramble": self.scramble or True, "bits": bits}
         self._init_quad = {"d": d, "optimization": optimization, **own}
 
+    def _remedy(self, m: int) -> str:
+        """What gives 2^m points."""
+        if m <= self.net.k:
+            return f"bits = {m}"
+        if m <= MAX_TABLED:
+            return f"a net of m = {m}"
+        if m <= sequence(1).k and self.d <= self.MAXDIM:
+            return "the package's sequence, which is the default"
+        return _OTHER_SEEDS
+
     def _stop(self, n: Any) -> int:
         stop = int(self.num_generated) + checks.integer("n", n, 0)
         if stop > self.maxn:
-            needed = (stop - 1).bit_length()
-            remedy = f"bits = {needed}" if needed <= self.net.k else f"a net of m = {needed}"
+            remedy = self._remedy((stop - 1).bit_length())
             raise ValueError(
                 f"the engine has 2^{self.maxn.bit_length() - 1} points, and {self.num_generated} "
                 f"are used, so {n} more cannot be drawn; call reset(), or use {remedy}"
@@ -275,8 +297,17 @@ class DigitalEngine(QMCEngine):
     def _random(self, n: Any = 1, *, workers: Any = 1) -> NDArray[np.float64]:
         start, stop = int(self.num_generated), self._stop(n)
         out = checks.allocate((stop - start, len(self._shift)), np.float64, _FEWER)
+        if start == 0 and stop & (stop - 1):
+            warnings.warn(
+                f"The balance properties of a digital net need n to be a power of 2, and with "
+                f"{stop} points the error can be far larger than with {1 << stop.bit_length() - 1}",
+                stacklevel=3,
+            )
         if stop > start:
             _core.fill_net(self._matrices, self._shift, checks.MAX_DEPTH, start, out)
+        # Where no `bits` were given, the attribute is only the net's own size.
+        if self._init_quad["bits"] is not None and self.bits <= _FLOAT32_BITS:
+            out[out >= _ROUNDS_TO_ONE] = _BELOW_ONE
         return out[:, : self.d]
 
     def random_base2(self, m: int) -> NDArray[np.float64]:

@@ -196,8 +196,13 @@ def array(name: str, values: Any) -> NDArray[Any]:
         _core.require_memory(8.0 * size, f"{name} as an array", "use fewer points")
     try:
         given = np.asarray(values)
-    except ValueError:
-        raise ValueError(f"{name} is ragged: its rows must have the same length") from None
+    except MemoryError:
+        raise
+    except (ValueError, RuntimeError) as error:
+        if isinstance(error, ValueError) and not hasattr(values, "__array__"):
+            raise ValueError(f"{name} is ragged: its rows must have the same length") from None
+        # A tensor that requires a gradient, for one, says how to detach it.
+        raise TypeError(f"{name} cannot be read as an array: {error}") from None
     if _has_masked(values, given.ndim):
         raise ValueError(f"{name} has masked entries; fill them or drop their rows")
     return given

@@ -58,6 +58,8 @@ class Bounded(Ordered):
 
         def __getattr__(self, name: str) -> Callable[[], Any]:
             """NumPy applies a function such as `log` to a list of objects by their methods."""
+            if name == "round":
+                return lambda **options: np.round(float(self), **options)
             function = vars(np).get(name)
             if not isinstance(function, np.ufunc) or function.nin != 1:
                 raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")

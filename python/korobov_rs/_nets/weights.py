@@ -11,6 +11,9 @@ from .._base import checks
 # The lightest frequency that matters weighs 2^(-alpha m). Past this, it would leave the floats.
 _MOST_DIGITS = 900
 
+# Below 2 to this power, a term of the merit would soon lose digits.
+_LEAST_EXPONENT = -1000
+
 
 class Weights(NamedTuple):
     """The core reads these."""
@@ -62,3 +65,17 @@ def checked(m: int, s: int, weights: Any, order_weights: Any, alpha: Any) -> Wei
             f"weights must be one number, or one for each of {s} axes, got {len(product)}"
         )
     return Weights(product * (s // len(product)), orders, alpha)
+
+
+def require_no_underflow(m: int, weights: Weights) -> None:
+    """A search tells lattices apart by subsets of two axes or more, so some must weigh enough."""
+    falling = np.sort(weights.product)[::-1]
+    orders = np.ones(len(falling)) if weights.orders is None else np.array(weights.orders)
+    with np.errstate(divide="ignore"):
+        by_size = np.log2(falling[: len(orders)]).cumsum() + np.log2(orders)
+    heaviest = by_size[1:].max(initial=-np.inf)
+    if -np.inf < heaviest < weights.alpha * m + _LEAST_EXPONENT:
+        raise ValueError(
+            f"the weights underflow: no subset of two axes or more weighs over 2^{heaviest:.0f}, "
+            f"and with this m and alpha, one must reach 2^{weights.alpha * m + _LEAST_EXPONENT:.0f}"
+        )

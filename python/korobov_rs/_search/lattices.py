@@ -156,6 +156,7 @@ def polynomial_lattice(
         )
     field = checks.modulus(m, modulus)
     checked = weighing.checked(m, s, weights, order_weights, alpha)
+    weighing.require_no_underflow(m, checked)
     if method == "star" and checked != weighing.default(s):
         raise ValueError('method "star" takes no weights, order_weights or alpha')
 

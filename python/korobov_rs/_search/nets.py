@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 # The search keeps about a hundred tables with a float32 for each point.
 _MAX_DEGREE = 24
+_MAX_DIMENSION = 1024
 
 
 def digital_net(
@@ -66,10 +67,10 @@ def digital_net(
     """
     search = Search(time_limit, iterations, rng, workers, progress)
     m, s = checks.integer("m", m, 1), checks.integer("s", s, 1)
-    if m > _MAX_DEGREE or s > _core.SEQUENCE_DIMENSIONS:
+    if m > _MAX_DEGREE or s > _MAX_DIMENSION:
         raise checks.TooLargeError(
             f"m is {checks.shown(m)} and s is {checks.shown(s)}, but digital_net takes at most "
-            f"m = {_MAX_DEGREE} and s = {_core.SEQUENCE_DIMENSIONS}"
+            f"m = {_MAX_DEGREE} and s = {_MAX_DIMENSION}"
         )
     if not isinstance(extensible, bool | np.bool_):
         raise TypeError(f"extensible must be True or False, got {checks.shown(extensible)}")
