@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import uses
 from korobov_rs.qmc import DigitalEngine
-from scipy.stats import gmean, t
+from scipy.stats import gmean, qmc, t
 
 integration = pytest.importorskip("integration")
 RULES, SIZES = integration.RULES, integration.SIZES
@@ -63,6 +63,23 @@ def test_many_points(dimensions, m, draws, best, note):
 
     ratios, _ = best(lambda: [ratio(s) for s in dimensions], rounds=1)
     note(**figures(uses.FAMILIES, gmean(ratios)))
+
+
+@pytest.mark.parametrize("construction", ["steps", "pca"])
+def test_an_option_with_2520_steps(construction, best, note):
+    s, problem = integration.asian_call(construction, dates=2520)
+    block, degrees = 1 << 10, range(10, 17)
+
+    def errors(engine):
+        sums = np.cumsum([problem(engine.random(block)) for _ in range(2 ** degrees[-1] // block)])
+        return [sums[2**m // block - 1] * block / 2**m for m in degrees]
+
+    def root_mean_square(kind):
+        found = [errors(kind(s, bits=53, rng=seed)) for seed in range(32)]
+        return np.mean(np.square(found), axis=0) ** 0.5
+
+    ratios, _ = best(lambda: root_mean_square(DigitalEngine) / root_mean_square(qmc.Sobol), 1)
+    note(ratios=ratios.round(2), mean=gmean(ratios))
 
 
 def test_weights(best, note):

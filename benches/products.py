@@ -92,7 +92,7 @@ def product_ratios(points, shapes):
 
 
 def pair_variances(engine, m, shapes, first_axis, is_scrambled):
-    """Those of some sums over the axes from `first_axis` on, with 2^8 to 2^m points of an engine."""
+    """Those of sums over the axes from `first_axis` on, with 2^8 to 2^m points of an engine."""
     block, totals, found = 256, {}, {}
     for stop in range(block, 2**m + 1, block):
         cells = cells_of(engine.random(block))
