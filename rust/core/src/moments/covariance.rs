@@ -14,8 +14,10 @@ use std::ops::Range;
 
 use ndarray::{Array1, Array2, ArrayView1, Axis, s};
 
+use super::cholesky;
+use super::lanczos;
 use super::tails::{Census, Pairs, Tail};
-use super::{cholesky, lanczos, tuning};
+use super::tuning;
 use crate::Result;
 use crate::base::memory;
 use crate::base::team::Team;

@@ -9,8 +9,9 @@
 
 use ndarray::Array2;
 
+use super::closed;
 use super::tails::{Census, Pairs, Tail, Tails, intervals};
-use super::{closed, tuning};
+use super::tuning;
 use crate::base::memory;
 use crate::base::source::Source;
 use crate::base::team::Team;

@@ -2,11 +2,13 @@
 
 use ndarray::{Array2, Axis as Direction};
 
+use super::closed;
 use super::envelope::Hull;
+use super::open;
 use super::open::Subset;
 use super::strata::Cells;
 use super::tails::{Census, Pairs, Tail, Tails, tops};
-use super::{closed, open, tuning};
+use super::tuning;
 use crate::Result;
 use crate::base::memory;
 use crate::base::source::Source;

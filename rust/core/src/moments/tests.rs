@@ -1,8 +1,9 @@
 //! The bounds against the worst box of each side.
 
+use super::bounds::Moments;
 use super::dual::{Lattices, Spectrum};
 use super::tails::{Pairs, Tails};
-use super::{EFFORTS, Moments};
+use super::tuning::EFFORTS;
 use crate::base::source::{Table, awkward};
 use crate::base::team::{Resources, Team};
 use crate::unions::tests::Drawn;
