@@ -39,7 +39,8 @@ def test_qmcpy_makes_our_points_from_our_matrices_and_our_file(tmp_path):
 def test_what_is_written_is_read(tmp_path, write, options, third):
     path = tmp_path / "net.txt"
     write(path, M, S, Q, **options)
-    assert path.read_text().splitlines()[3].startswith(f"{third} #")
+    values = [line for line in path.read_text().splitlines() if not line.startswith("#")]
+    assert values[2].startswith(f"{third} #")
     assert np.array_equal(kr.read_points(path), LATTICE)
     assert np.array_equal(kr.read_points(path, k=3), LATTICE[:8])
 
@@ -85,7 +86,7 @@ def test_dialects(tmp_path, text, options, points):
         ("# dnet\n2\n1\n1\n2\n4\n", "line 6: 4 has more than 2 binary digits"),
         ("# plattice\n2\n1\n2\n7\n-1\n", "line 6: '-1' is not a whole number"),
         ("# plattice\n2\n1\n30\n1073741827\n1\n", r"choose the first 2\^k"),
-        ("# dshift\n2\n1\n3\n5\n", "only dnet and plattice"),
+        ("# dshift\n2\n1\n3\n5\n", "only dnet, plattice"),
         ("# Parameters for a digital net in base 2\n1\n2 # Interlacing factor\n", "interlaced"),
     ],
 )
