@@ -9,7 +9,6 @@ use super::family::{self, Decay, Family};
 use super::goal::Goal;
 use super::matrix::{self, Matrix};
 use super::search::Search;
-use super::sequence;
 use crate::Result;
 use crate::base::team::Team;
 
@@ -97,11 +96,10 @@ impl Model {
     }
 }
 
-/// The bytes of the table, up to the axis `end`. All of it takes some minutes.
-pub fn rebuild(end: usize, team: &Team) -> Result<Vec<u8>> {
+/// The bytes of the table up to the axis `end`, given the `matrices` of the near axes. All of it takes some minutes.
+pub fn rebuild(mut matrices: Vec<Matrix>, end: usize, team: &Team) -> Result<Vec<u8>> {
     let families = MODELS.iter().map(Model::family).collect();
     let goal = Goal { families, sizes: 1..=SEARCHED as u32, kept_columns: 0, polynomials: &[], digits: SEARCHED };
-    let mut matrices = sequence::matrices(AXES.start);
     matrices.resize(end, [0; matrix::DIGITS]);
     let mut search = Search::new(&goal, matrices, fastrand::Rng::with_seed(0), *team);
     let near = search.masses_before(AXES.start)?;

@@ -97,6 +97,7 @@ fn a_corner_of_the_table_is_rebuilt_bit_for_bit() {
 #[test]
 fn the_first_far_axes_are_rebuilt_bit_for_bit() {
     const AXES: usize = 3;
-    let rebuilt = Resources::new(1).alone(|team| far::rebuild(far::AXES.start + AXES, team)).unwrap();
+    let near = sequence::matrices(far::AXES.start);
+    let rebuilt = Resources::new(1).alone(|team| far::rebuild(near, far::AXES.start + AXES, team)).unwrap();
     assert_eq!(rebuilt, far::TABLE[..AXES * far::BYTES]);
 }
