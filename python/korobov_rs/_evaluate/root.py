@@ -23,6 +23,10 @@ _DECIDING_SHARE = 0.9
 # The most seconds under a checkpoint or an executor, since this work is neither saved nor shared.
 _LONGEST_ALONE = 60.0
 
+# Of a set with no more coordinates and axes than these, an engine soon proves more.
+_FEW_COORDINATES = 4096
+_FEW_AXES = 20
+
 # A resumed search with an upper end below this has had its sides bounded.
 _BOUNDED = 0.9
 
@@ -39,7 +43,9 @@ _GRID_SHARE = 0.2
 def wants_sides(run: Run) -> bool:
     """Whether the bounds of `sides` may serve what the run is asked for."""
     options = run.options
-    if shape(run.points)[1] < sides.LEAST_DIMENSION:
+    n, s = shape(run.points)
+    is_small = n * s <= _FEW_COORDINATES and s <= _FEW_AXES
+    if s < sides.LEAST_DIMENSION or is_small:
         return False
     if run.budget.is_timed:
         return options.threshold is not None or run.result().upper >= _BOUNDED

@@ -26,6 +26,8 @@ pub struct Opening {
     pub trial: f64,
     /// The level of the first pass, if the engine knows a good one.
     pub first_level: Option<f64>,
+    /// Whether the cost of a pass rises so steeply that the first must be only a small step down.
+    pub is_steep: bool,
     /// The seconds that any pass needs.
     pub least_seconds: f64,
     /// The part of a pass's time after which it raises its level, if it has not finished.
@@ -49,6 +51,7 @@ impl Opening {
             is_hopeless: is_large && end < tuning::HOPELESS_SECONDS * coordinates,
             trial: for_any_set.max(for_the_top),
             first_level: None,
+            is_steep: tuning::is_steep(ranked.live, dimension),
             least_seconds: tuning::PASS_SECONDS * coordinates,
             stage_share: tuning::STAGE_SHARE,
             costs: Vec::new(),
@@ -214,7 +217,7 @@ impl<'q, 'a> Passes<'q, 'a> {
         let small_step = tuning::FIRST_STEP * self.proved;
         match self.opening.first_level {
             Some(level) => level.min(small_step),
-            None if self.opening.dimension >= tuning::MANY_DIMENSIONS => small_step,
+            None if self.opening.is_steep => small_step,
             None => self.law.level_for(goal, 1.0 / tuning::FIRST_SPEEDUP).min((goal * self.proved).sqrt()),
         }
     }

@@ -71,8 +71,12 @@ pub const TYPICAL_SCORE: f64 = 0.5;
 /// The first pass aims to be this many times quicker than the exact search. More is safer, and proves less.
 pub const FIRST_SPEEDUP: f64 = 12.0;
 
-/// From this dimension on, its level is instead this part of the known bound. Less saves passes, and fails more often.
-pub const MANY_DIMENSIONS: usize = 8;
+/// Whether a set is so far from an exact value that such a guess would fail.
+pub fn is_steep(points: usize, dimension: usize) -> bool {
+    dimension > 20 || (dimension >= 8 && points * dimension > 4096)
+}
+
+/// The first level is then this part of the known bound. Less saves passes, and fails more often.
 pub const FIRST_STEP: f64 = 0.88;
 
 /// A side whose bound is below this part of the other's is left out until the other has come down to it.

@@ -140,6 +140,7 @@ impl Stream {
             is_hopeless: false,
             trial: 0.0,
             first_level: Some(first_level),
+            is_steep: false,
             // No pass is cheaper than the first, so to cut that one short would gain nothing.
             least_seconds: f64::INFINITY,
             stage_share: tuning::STAGE_SHARE,
