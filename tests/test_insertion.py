@@ -8,7 +8,7 @@ import zipfile
 
 import openpyxl
 import pytest
-from korobov_rs._xlsx.insertion import with_rows
+from korobov_rs._xlsx import insertion
 from openpyxl.chart import LineChart, Reference
 from openpyxl.comments import Comment
 from openpyxl.styles import Font
@@ -25,6 +25,10 @@ NAMESPACE = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 OLD_VALUES = [("heat", "time"), (10, 1), (20, 2)]
 NEW_VALUES = [(30, 3), (40, 4)]
 NEW_ROWS = [{0: 30, 1: 3}, {1: 4, 0: 40}]
+
+
+def with_rows(data, title, last_run, rows):
+    return insertion.with_rows(data, title, last_run, rows, [])
 
 
 @pytest.fixture

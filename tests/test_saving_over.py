@@ -3,6 +3,7 @@
 import errno
 import io
 import os
+import subprocess
 import sys
 import threading
 from pathlib import Path
@@ -55,14 +56,20 @@ def test_of_two_saves_at_once_one_fails(monkeypatch):
     assert (Path("runs.csv").read_text(), names()) == (first.to_csv(), ["runs.csv"])
 
 
-def test_a_lock_that_was_left_behind_is_named(clock):
+def test_a_lock_dies_with_its_process(monkeypatch):
     Path("runs.csv").write_text("a,b\n0.5,0.5\n")
     runs = kr.plan(AB, add=1, fixed="runs.csv", **QUICK)
-    Path(".runs.csv.lock").touch()
-    clock.step = lambda: 1.0
-    with pytest.raises(OSError, match=r"another process .* delete .*\.runs\.csv\.lock"):
-        runs.save("runs.csv")
-    assert Path("runs.csv").read_text() == "a,b\n0.5,0.5\n"
+    code = "from korobov_rs._base.atomic import locked\nwith locked('runs.csv'): print(); input()"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-u", "-c", code], **pipes) as saving:
+        saving.stdout.readline()
+        monkeypatch.setattr("korobov_rs._base.atomic._LOCK_WAIT", 0)
+        with pytest.raises(OSError, match="another process"):
+            runs.save("runs.csv")
+        saving.terminate()
+        saving.wait()
+    runs.save("runs.csv")
+    assert (Path("runs.csv").read_text(), names()) == (runs.to_csv(), ["runs.csv"])
 
 
 @pytest.mark.parametrize(

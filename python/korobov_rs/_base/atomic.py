@@ -7,11 +7,9 @@ import errno
 import itertools
 import os
 import stat
-import time
 from typing import TYPE_CHECKING, BinaryIO, TypeAlias, cast
 
 from . import checks
-from .budget import Budget
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -19,10 +17,11 @@ if TYPE_CHECKING:
     Path: TypeAlias = str | os.PathLike[str]
 
 
-_KINDS = {".npy": "npy", ".json": "json", ".xlsx": "xlsx"}
+_WORKBOOKS = (".xlsx", ".xlsm", ".xltx", ".xltm")
+_KINDS = {".npy": "npy", ".json": "json", **dict.fromkeys(_WORKBOOKS, "xlsx")}
 
-# A save holds its lock for a moment. Another waits so many seconds for it, in such steps.
-_LOCK_WAIT, _LOCK_STEP = 5.0, 0.01
+# A save holds its lock for a moment. Another waits these seconds for it.
+_LOCK_WAIT = 5.0
 
 
 def checked(name: str, path: Path) -> str:
@@ -37,9 +36,14 @@ def _split_endings(path: str) -> tuple[str, str, str]:
     return *os.path.splitext(unpacked), path[len(unpacked) :]
 
 
+def ending_of(path: str) -> str:
+    """In lower case, and before any ".gz"."""
+    return _split_endings(path)[1].lower()
+
+
 def kind_of(path: str) -> str:
     """What a file's ending asks for: "npy", "json", "xlsx", or else "csv"."""
-    return _KINDS.get(_split_endings(path)[1].lower(), "csv")
+    return _KINDS.get(ending_of(path), "csv")
 
 
 def is_same(one: str, other: str) -> bool:
@@ -109,23 +113,22 @@ def writing(path: Path, compress: bool = False) -> Iterator[BinaryIO]:
 
 @contextlib.contextmanager
 def locked(path: str) -> Iterator[None]:
-    """Keeps out any other process that asks for the same file, by a lock file beside it."""
+    """Keeps out any other process that asks for the same file. The lock dies with this one."""
+    import filelock
+
     folder, name = os.path.split(os.path.realpath(path))
     lock = os.path.join(folder, f".{name[:200]}.lock")
-    patience = Budget(_LOCK_WAIT)
-    while True:
-        try:
-            os.close(os.open(lock, os.O_CREAT | os.O_EXCL))
-            break
-        except FileExistsError:
-            if patience.is_spent():
-                problem = f"another process is saving {path!r}; if none is, delete {lock!r}"
-                raise OSError(problem) from None
-            time.sleep(_LOCK_STEP)
     try:
-        yield
-    finally:
-        os.unlink(lock)
+        held = filelock.FileLock(lock).acquire(_LOCK_WAIT)
+    except filelock.Timeout:
+        raise OSError(f"another process is saving {path!r}") from None
+    with held:
+        try:
+            yield
+        finally:
+            # A rival that has this file open notices, and makes a new one. Windows refuses.
+            with contextlib.suppress(OSError):
+                os.unlink(lock)
 
 
 def keep_a_copy(path: str) -> str:

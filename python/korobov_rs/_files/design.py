@@ -112,7 +112,8 @@ class Design(Ordered):
         >>> Path("design.csv").read_text().split()
         ['0.25', '0.75']
         """
-        kind = atomic.kind_of(atomic.checked("path", path))
+        name = atomic.checked("path", path)
+        kind = atomic.kind_of(name)
         if kind == "json":
             document.write(path, FORMAT, to_fields(self), VERSION)
             return
@@ -121,7 +122,7 @@ class Design(Ordered):
         heading = [self.names] if in_units and self.names else []
         said: list[str] = []
         with atomic.writing(path) as file:
-            write.points(file, kind, points.shape, [points], heading, said)
+            write.points(file, name, kind, points.shape, [points], heading, said)
         notes.say(said, quiet)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._base import atomic, checks, document, notes
-from .._tables import write
+from .._tables import workbook, write
 from . import contents, writer
 
 if TYPE_CHECKING:
@@ -102,7 +102,7 @@ class File(contents.Request):
             raise ValueError(f"whole rows are written as CSV or .xlsx, not as {name!r}")
         chosen = checks.indices("indices", indices, len(table.values))
         said: list[str] = []
-        content = write.whole_rows(table, chosen, kind, said)
+        content = workbook.for_the_name(write.whole_rows(table, chosen, kind, said), name)
         if atomic.is_same(atomic.checked("path", self.path), name):
             said.append(atomic.keep_a_copy(name))
         with writer.output(name) as file:

@@ -105,5 +105,6 @@ def write_points(
     _require_room(name, kind, (stop - start) * s)
     said: list[str] = []
     with output(name) as file:
-        write.points(file, kind, (stop - start, s), union.chunks(given, start, stop), heading, said)
+        chunks = union.chunks(given, start, stop)
+        write.points(file, name, kind, (stop - start, s), chunks, heading, said)
     notes.say(said, quiet)

@@ -11,7 +11,7 @@ from .._evaluate.result import brief
 from .._files.keeping import has_more
 from .._space.factors import Levels, Logarithmic, Real, as_array
 from .._space.space import Space
-from .._tables import write
+from .._tables import workbook, write
 from .._tables.names import Names
 
 if TYPE_CHECKING:
@@ -165,9 +165,10 @@ class Plan:
         said: list[str] = []
         original = self._original
         if original is not None and original.is_at(name):
-            self._original = original.written_over(name, self._content(original.kind, said))
+            content = workbook.for_the_name(self._content(original.kind, said), name)
+            self._original = original.written_over(name, content)
         else:
-            content = self._content(kind, said)
+            content = workbook.for_the_name(self._content(kind, said), name)
             if has_more(name, content, self.factors, self._headings, self._rows):
                 said.append(atomic.keep_a_copy(name))
             with atomic.writing(name) as file:

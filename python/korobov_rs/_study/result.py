@@ -12,7 +12,7 @@ import numpy as np
 
 from .._base import atomic, extras
 from .._base.display import aligned
-from .._tables import write
+from .._tables import workbook, write
 from ..theory import grid_floor, theorem_bound
 from .kinds import ON_THE_GRID, UNIONS
 
@@ -143,9 +143,10 @@ class Study:
         >>> import korobov_rs as kr
         >>> kr.study(2, 2, draws=3, rng=1).save("study.csv")
         """
-        kind = atomic.kind_of(atomic.checked("path", path))
+        name = atomic.checked("path", path)
+        kind = atomic.kind_of(name)
         if kind == "xlsx":
-            content = write.rendered(_table_of(self), kind, [])
+            content = workbook.for_the_name(write.rendered(_table_of(self), kind, []), name)
         else:
             content = (self.to_json() if kind == "json" else self.to_csv()).encode()
         with atomic.writing(path) as file:

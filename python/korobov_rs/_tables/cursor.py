@@ -166,6 +166,8 @@ class SheetCursor(Cursor):
     # The name of the sheet, and the most cells in any of its rows.
     title: str = ""
     widest: int = 0
+    # The lines of the tables' totals. With no other cell, such a line does not even part two sets.
+    totals: Sequence[int] = ()
 
     def _rows(self, lines: Iterable[int]) -> Iterator[Row]:
         for line in lines:
@@ -179,7 +181,8 @@ class SheetCursor(Cursor):
         return self.stored[line - self.first_line]
 
     def _remaining(self) -> Iterator[Row]:
-        return self._rows(range(self.line, self.first_line + len(self.stored)))
+        lines = range(self.line, self.first_line + len(self.stored))
+        return self._rows(line for line in lines if line not in self.totals or self._stored(line))
 
     def sample(self) -> list[Row]:
         return list(itertools.islice((row for row in self._remaining() if row.cells), _SAMPLE_ROWS))
@@ -218,7 +221,7 @@ class SheetCursor(Cursor):
 
     def breaks(self, separator: re.Pattern[str]) -> Iterator[tuple[int, int]]:
         for offset, cells in enumerate(self.stored):
-            if separator is BLANK and not cells:
+            if separator is BLANK and not cells and self.first_line + offset not in self.totals:
                 yield offset + 1, offset
 
     def part(self, line: int, start: int, stop: int | None) -> Cursor:

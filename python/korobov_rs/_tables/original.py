@@ -41,7 +41,7 @@ class Original(NamedTuple):
         from .._xlsx.insertion import with_rows
 
         filled = [{j: cell for j, cell in enumerate(row) if cell is not None} for row in rows]
-        return with_rows(self.data, self.sheet, self.last_row, filled)
+        return with_rows(self.data, self.sheet, self.last_row, filled, notes)
 
     def _extended_text(self, rows: Sequence[Sequence[Any]], notes: list[str]) -> bytes:
         text, style = source.decode_with_style(self.data)

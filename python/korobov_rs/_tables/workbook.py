@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import datetime
+import functools
 import io
 import math
 import re
@@ -11,9 +12,13 @@ import warnings
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
-from .._base import checks, extras, source
-from .._xlsx.cells import require_storable
-from .._xlsx.ranges import MAX_COLUMNS, MAX_ROWS
+from .._base import atomic, checks, extras, source
+from .._base.display import listed
+from .._xlsx.cells import cell_xml
+from .._xlsx.insertion import totals_rows
+from .._xlsx.kinds import as_named
+from .._xlsx.package import Package
+from .._xlsx.ranges import MAX_COLUMNS, MAX_ROWS, letters_of
 from .cursor import SheetCursor
 from .names import Names
 
@@ -29,8 +34,11 @@ _XML_BYTES, _CELL_BYTES = 12.0, 160.0
 _LEAST_RELEASE = (3, 1, 3)
 _FIRST_SURE_DAY = datetime.datetime(1900, 3, 1)
 _ADVICE = "save the sheet as CSV"
-_STORABLE = (str, int, float, datetime.date, datetime.time, datetime.timedelta, type(None))
 
+# One value of each type of date or time. A `datetime` is a `date` too, so it comes first.
+_TIMES: list[Any] = [_FIRST_SURE_DAY, _FIRST_SURE_DAY.date(), datetime.time(), datetime.timedelta()]
+
+_NAMESPACE = b"http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _ONLY_SHEET = "xl/worksheets/sheet1.xml"
 _FURTHER_PART = re.compile(r"xl/(?:worksheets/sheet(?!1\.)|comments|threadedComments|drawings)")
 _FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[\s>/]")
@@ -131,9 +139,27 @@ def _chosen(pages: list[Any], wanted: int | str) -> Any:
     return pages[index]
 
 
+def _without_totals(data: bytes, title: str, rows: list[tuple[Any, ...]]) -> list[int]:
+    """Empties the totals rows of the sheet's tables, and returns their numbers."""
+    # A zip archive has the names of its parts in plain text.
+    found = totals_rows(data, title) if b"tables/" in data else []
+    totals = [cells for cells in found if cells.top <= len(rows)]
+    for number, left, _, right in totals:
+        row = enumerate(rows[number - 1], 1)
+        kept = [None if left <= column <= right else cell for column, cell in row]
+        while kept and kept[-1] is None:
+            kept.pop()
+        rows[number - 1] = tuple(kept)
+    return sorted({cells.top for cells in totals})
+
+
 def read(data: bytes, wanted: int | str | None) -> tuple[SheetCursor, list[str]]:
     """The cells of a sheet, and any notes. By default it is the first with a number."""
     book = _opened(data)
+    if not book.worksheets and Package(data).is_strict():
+        raise ValueError(
+            'the workbook is in Strict Open XML; in Excel, save it as "Excel Workbook (*.xlsx)"'
+        )
     notes = []
     if wanted is not None:
         page = _chosen(book.worksheets, wanted)
@@ -152,8 +178,10 @@ def read(data: bytes, wanted: int | str | None) -> tuple[SheetCursor, list[str]]
         if len(visible) > 1:
             titles = checks.shown([other.title for other in visible])
             notes.append(f"read the sheet {checks.shown(page.title)} of {titles} (--sheet)")
+    if totals := _without_totals(data, page.title, rows):
+        notes.append(f"skipped a table's totals, in {listed('row', totals)}")
     widest = max(map(len, rows), default=0)
-    return SheetCursor("", stored=rows, title=page.title, widest=widest), notes
+    return SheetCursor("", stored=rows, title=page.title, widest=widest, totals=totals), notes
 
 
 def has_more_than_values(data: bytes) -> bool:
@@ -176,37 +204,49 @@ def admit(rows: int, columns: int) -> None:
         )
 
 
-def _filled(cell: Any, value: Any) -> Any:
-    if not isinstance(value, _STORABLE) or getattr(value, "tzinfo", None) is not None:
-        value = str(value)
-    if isinstance(value, float | int) and not (math.isfinite(value) and value == float(value)):
-        value = str(value)
-    if isinstance(value, str):
-        require_storable(value)
-        cell.value = value
-        # Left to itself, openpyxl makes a formula of text that starts with "=".
-        cell.data_type = "s"
-    elif type(value) in (int, float):
-        # Left to itself, it writes 16 digits, and a float needs 17.
-        cell.value = repr(value)
-        cell.data_type = "n"
-    else:
-        cell.value = value
-    return cell
+def _blank() -> tuple[Package, dict[type, int]]:
+    """A workbook with one sheet, and its style for each type of date or time."""
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    page = book.worksheets[0]
+    page.title = "Runs"
+    styles = {type(x): page.cell(1, column, x).style_id for column, x in enumerate(_TIMES, 1)}
+    file = io.BytesIO()
+    book.save(file)
+    return Package(file.getvalue()), styles
+
+
+def _storable(value: Any, styles: dict[type, int]) -> tuple[int, Any]:
+    """Its style, and itself as a number, a boolean or text."""
+    if isinstance(value, float | int):
+        return 0, value if math.isfinite(value) and value == float(value) else str(value)
+    for kind, style in styles.items():
+        if isinstance(value, kind) and getattr(value, "tzinfo", None) is None:
+            from openpyxl.utils.datetime import to_excel
+
+            return style, to_excel(value)  # type: ignore[no-untyped-call]
+    return 0, str(value)
 
 
 def rendered(rows: Iterable[Sequence[Any]]) -> bytes:
     """One sheet, whose size was admitted. Text stays text, and floats read back the same."""
-    import openpyxl
-    from openpyxl.cell import WriteOnlyCell
+    package, styles = _blank()
+    letters = functools.cache(letters_of)
+    sheet = io.BytesIO()
+    sheet.write(b'<worksheet xmlns="%s"><sheetData>' % _NAMESPACE)
+    for number, row in enumerate(rows, 1):
+        sheet.write(b'<row r="%d">' % number)
+        for column, value in enumerate(row, 1):
+            if value is not None:
+                sheet.write(cell_xml("", f"{letters(column)}{number}", *_storable(value, styles)))
+        sheet.write(b"</row>")
+    sheet.write(b"</sheetData></worksheet>")
+    package.parts[_ONLY_SHEET] = sheet.getvalue()
+    return package.zipped()
 
-    book = openpyxl.Workbook(write_only=True)
-    page = book.create_sheet("Runs")
-    file = io.BytesIO()
-    try:
-        for row in rows:
-            page.append([_filled(WriteOnlyCell(page), value) for value in row])
-    finally:
-        # Only saving takes away the sheet's temporary file.
-        book.save(file)
-    return file.getvalue()
+
+def for_the_name(content: bytes, name: str) -> bytes:
+    """What to write under a name. A workbook gets the content type that the ending asks for."""
+    is_named = atomic.kind_of(name) == "xlsx" and source.is_workbook(content)
+    return as_named(content, atomic.ending_of(name)) if is_named else content

@@ -35,6 +35,7 @@ def rendered(rows: Sequence[Sequence[Any]], kind: str, notes: list[str]) -> byte
 
 def points(
     file: BinaryIO,
+    name: str,
     kind: str,
     shape: tuple[int, ...],
     chunks: Iterable[NDArray[np.float64]],
@@ -45,7 +46,7 @@ def points(
     if kind == "xlsx":
         workbook.admit(len(heading) + shape[0], shape[1])
         rows = (row for chunk in chunks for row in chunk.tolist())
-        file.write(workbook.rendered(itertools.chain(heading, rows)))
+        file.write(workbook.for_the_name(workbook.rendered(itertools.chain(heading, rows)), name))
         return
     if kind == "npy":
         header = {"descr": "<f8", "fortran_order": False, "shape": shape}

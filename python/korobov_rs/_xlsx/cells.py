@@ -11,7 +11,7 @@ _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _WITHIN_ESCAPE = re.compile(r"(?<=_)(?=[xX][0-9A-Fa-f]{1,4}_)")
 
 
-def require_storable(text: str) -> None:
+def _require_storable(text: str) -> None:
     """Refuses text that no cell can hold."""
     if _NOT_IN_XML.search(text):
         raise ValueError(f"a workbook cannot hold the control character in {text!r:.40}; write CSV")
@@ -26,7 +26,7 @@ def _tag(prefix: str, name: str, content: str, attributes: str = "") -> str:
 
 
 def _inline_string(prefix: str, text: str) -> str:
-    require_storable(text)
+    _require_storable(text)
     # Spreadsheets take "_x000D_" for an escape, while openpyxl does not undo the "_x005F_" that
     # would guard it. Cut into two runs of rich text, it is no escape to either.
     pieces = []

@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
+from .._base import checks
 from .cells import cell_xml
 from .markup import Edit, Element, parse
 from .package import Package
@@ -21,18 +22,6 @@ _RANGE_OF_NAME = re.compile(rb"(?<=!)[$A-Z0-9:]+$")
 
 def _range_of(element: Element) -> Range:
     return parse_range(element.required("ref"))
-
-
-def _find_sheet(package: Package, book_part: str, title: str) -> tuple[int, str]:
-    """The index of a sheet in the workbook, and its part."""
-    worksheets = package.related(book_part, "worksheet")
-    for index, sheet in enumerate(package.root(book_part).find_all("sheets/sheet")):
-        if sheet.required("name") != title:
-            continue
-        for attribute, value in sheet.attributes.items():
-            if attribute.endswith(":id") and value in worksheets:
-                return index, worksheets[value]
-    raise ValueError(f"the workbook has no worksheet {title!r:.80}")
 
 
 def _numbered(elements: list[Element]) -> dict[int, Element]:
@@ -90,6 +79,9 @@ def _filled(
         new_cells[column] = cell_xml(row.prefix, f"{letters_of(column)}{number}", style, value)
     # `spans` is an optional hint at the columns in use, which the new cells may make untrue.
     edits = row.set_attribute("spans", None)
+    edits += row.set_attribute("hidden", None)
+    if row.attributes.get("ht") == "0":
+        edits += row.set_attribute("ht", None) + row.set_attribute("customHeight", None)
     edits += row.put_children(old_cells, new_cells)
     return row.edited(edits)
 
@@ -194,6 +186,18 @@ class _Insertion:
                 edits += element.set_attribute("ref", grown.ref())
         return table.edited(edits)
 
+    def notes(self, table: Element) -> Iterator[str]:
+        """What a table that holds the runs does not do for the new ones."""
+        if not self.holds_runs(_range_of(table)):
+            return
+        if _has_totals(table):
+            yield "the new runs are below the table's totals row, and do not count in its totals"
+            return
+        for column in table.find_all("tableColumns/tableColumn"):
+            if column.detached().find_all("calculatedColumnFormula"):
+                name = checks.shown(column.required("name"))
+                yield f"the new rows lack the formula of the column {name}; fill it down"
+
     def edited_book(self, book: Element, sheet_index: int) -> bytes:
         """The workbook repeats the range of a sheet's filter in a hidden name."""
         edits = []
@@ -209,8 +213,16 @@ class _Insertion:
         return book.edited(edits)
 
 
+def totals_rows(data: bytes, title: str) -> list[Range]:
+    """Those that the tables of a sheet declare."""
+    package = Package(data)
+    _, sheet_part = package.sheet(title)
+    ranges = [_range_of(x) for x in package.tables(sheet_part).values() if _has_totals(x)]
+    return [cells._replace(top=cells.bottom) for cells in ranges]
+
+
 def with_rows(
-    data: bytes, title: str, last_run: int, rows: Sequence[Mapping[int, object]]
+    data: bytes, title: str, last_run: int, rows: Sequence[Mapping[int, object]], notes: list[str]
 ) -> bytes:
     """The workbook `data` with further rows below all values and formulas of the sheet `title`.
 
@@ -221,23 +233,18 @@ def with_rows(
     The whole workbook is unpacked in memory, so the caller admits its size first.
     """
     package = Package(data)
-    books = list(package.related("", "officeDocument").values())
-    if len(books) != 1:
-        raise ValueError("the file holds no single workbook")
-    book_part = books[0]
-    sheet_index, sheet_part = _find_sheet(package, book_part, title)
+    book_part = package.book()
+    sheet_index, sheet_part = package.sheet(title)
     if not rows:
         return data
 
     sheet = package.root(sheet_part)
-    tables = {}
-    if sheet.find_all("tableParts/tablePart"):
-        table_parts = package.related(sheet_part, "table").values()
-        tables = {part: package.root(part) for part in table_parts}
+    tables = package.tables(sheet_part)
 
     insertion = _Insertion(sheet, list(tables.values()), last_run, rows)
     package.parts[book_part] = insertion.edited_book(package.root(book_part), sheet_index)
     package.parts[sheet_part] = insertion.edited_sheet()
     for part, table in tables.items():
         package.parts[part] = insertion.edited_table(table)
+        notes += insertion.notes(table)
     return package.zipped()

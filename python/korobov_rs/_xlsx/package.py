@@ -26,6 +26,11 @@ def _zip_errors() -> Iterator[None]:
         raise ValueError(f"the workbook is damaged or encrypted ({error!s:.200})") from None
 
 
+def _relationships_of(source: str) -> str:
+    folder, name = posixpath.split(source)
+    return posixpath.join(folder, "_rels", f"{name}.rels")
+
+
 class Package:
     """The parts of a workbook. Their names ignore case, and are held in lower case."""
 
@@ -43,8 +48,8 @@ class Package:
 
     def related(self, source: str, kind: str) -> dict[str, str]:
         """The parts of a kind that `source` refers to, by relationship ID."""
-        folder, name = posixpath.split(source)
-        relationships = self.root(posixpath.join(folder, "_rels", f"{name}.rels"))
+        folder = posixpath.dirname(source)
+        relationships = self.root(_relationships_of(source))
         parts = {}
         for relationship in relationships.find_all("Relationship"):
             # The strict and the transitional URI of a type end alike.
@@ -56,6 +61,34 @@ class Package:
                 part = urllib.parse.unquote(part)
             parts[relationship.required("Id")] = part
         return parts
+
+    def book(self) -> str:
+        """The part that lists the sheets."""
+        books = list(self.related("", "officeDocument").values())
+        if len(books) != 1:
+            raise ValueError("the file holds no single workbook")
+        return books[0]
+
+    def is_strict(self) -> bool:
+        """Whether it is in Strict Open XML, which has namespaces of its own."""
+        return b"http://purl.oclc.org/ooxml/spreadsheetml/main" in self.root(self.book()).document
+
+    def sheet(self, title: str) -> tuple[int, str]:
+        """The index of a sheet in the workbook, and its part."""
+        worksheets = self.related(self.book(), "worksheet")
+        for index, sheet in enumerate(self.root(self.book()).find_all("sheets/sheet")):
+            if sheet.required("name") != title:
+                continue
+            for attribute, value in sheet.attributes.items():
+                if attribute.endswith(":id") and value in worksheets:
+                    return index, worksheets[value]
+        raise ValueError(f"the workbook has no worksheet {title!r:.80}")
+
+    def tables(self, sheet: str) -> dict[str, Element]:
+        """Those of a sheet, by their parts."""
+        if _relationships_of(sheet) not in self.parts:
+            return {}
+        return {part: self.root(part) for part in self.related(sheet, "table").values()}
 
     def zipped(self) -> bytes:
         file = io.BytesIO()
