@@ -13,10 +13,8 @@ import korobov_rs as kr
 import numpy as np
 import oracles
 import pytest
-from korobov_rs._base.budget import Budget
-from korobov_rs._constraints import constraints
-from korobov_rs._region import diagram, region, walk
-from korobov_rs._space.given import of_factors
+from korobov_rs._region import diagram, region, sequential, sources
+from sampling import sampled
 from scipy import integrate, optimize, stats
 
 QUICK = {"iterations": 3, "rng": 1, "quiet": True}
@@ -33,14 +31,6 @@ def total(count):
 
 def rising(count, sign="<="):
     return sign.join(alike(count, None))
-
-
-def sampled(factors, *texts, seed=0):
-    """The values of a sample of the region by name, and their weights."""
-    space = of_factors(factors)
-    rules = constraints.checked(texts, space)
-    found = region.sample(rules, space, 1, Budget(), np.random.default_rng(seed))
-    return constraints.columns_of(space, found.runs), found.weights
 
 
 def as_written(runs):
@@ -338,15 +328,20 @@ def test_random_levels_match_enumeration(seed, monkeypatch):
     )
     assert f"there are only {len(feasible)} combinations" in runs.notes[0]
 
-    # Larger regions are drawn from the diagram, and the largest are walked.
-    monkeypatch.setattr(walk, "_ENOUGH_INSIDE", math.inf)
-    for module, limit in ((region, "_ALL_LISTED"), (diagram, "_MOST_WORK")):
-        monkeypatch.setattr(module, limit, 0)
+    # Larger regions are drawn from the diagram or a factor at a time, and the largest are walked.
+    monkeypatch.setattr(sources, "_ENOUGH_INSIDE", math.inf)
+    limits = (region, "_ALL_LISTED", 0), (diagram, "_MOST_WORK", 0), (sources, "_ENOUGH_KEPT", 1e9)
+    for limit in limits:
+        monkeypatch.setattr(*limit)
         columns, _ = sampled(factors, *texts)
         counts = Counter(zip(*columns.values(), strict=True))
         assert len(counts) == len(feasible)
         shares = np.array(list(counts.values())) / counts.total()
         assert abs(shares - 1 / len(feasible)).sum() < 0.1
+
+
+def no_runs(system):
+    return np.empty((0, len(system.space)))
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -364,6 +359,7 @@ def test_random_factors_match_plain_rejection(seed, monkeypatch):
             mean = np.average(column, weights=weights)
             assert mean == pytest.approx(truth.mean(), abs=0.06 * truth.std() + 1e-3)
         # The second time, a walk does it, from the solver's start.
-        monkeypatch.setattr(walk, "_TRIALS", 0)
+        monkeypatch.setattr(sources.Source, "_independent", lambda _, x: (no_runs(x), False))
+        monkeypatch.setattr(sequential.Sequential, "draw", lambda self, *_: no_runs(self._system))
     for run in as_written(kr.plan(factors, 12, constraints=texts, **QUICK)):
         assert all(eval(text, {}, run) for text in texts)

@@ -43,8 +43,8 @@ class Budget:
         return bool(self.signals) or self.share_spent() >= share
 
     def within(self, seconds: float) -> Budget:
-        """A budget for one step, which the same signals end."""
-        return Budget(seconds, self.iterations, self.signals)
+        """A budget for one step, which the same signals end. Time that is overdue counts as 0."""
+        return Budget(max(seconds, 0.0), self.iterations, self.signals)
 
     def part(self, share: float = 1.0, least: float = 0.0) -> Budget:
         """A budget with that share of the remaining time, and at `least` so many seconds."""

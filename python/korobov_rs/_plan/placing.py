@@ -13,8 +13,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .. import _core
-from .._base import rows
+from .._base import checks, rows
 from .._base.budget import Budget
+from .._base.display import listed
 from .._constraints.constraints import read_by
 from .._region import region
 from .._region.region import Sample
@@ -97,6 +98,12 @@ class Placing:
         budget = self.search.budget
         feasible = region.sample(self.constraints, Space(read), self.count, budget, self.rng)
         feasible = feasible._replace(runs=feasible.runs[:, [varies(factor) for factor in read]])
+        if feasible.walked_levels:
+            walked = listed("factor", [checks.shown(name) for name in feasible.walked_levels])
+            placed.notes.append(
+                f"the levels of {walked} come from a random walk, which may miss some of their "
+                "feasible combinations, or favour others"
+            )
         if not tied and all(isinstance(factor, Real) for factor in varied):
             self._as_a_design(placed, varied)
             return placed

@@ -94,7 +94,7 @@ def _layers(factors: Sequence[Levels], sums: list[_Sum]) -> list[NDArray[np.intp
 
 class Diagram:
     def __init__(self, factors: Sequence[Levels], layers: list[NDArray[np.intp]]) -> None:
-        self._layers = layers
+        self.factors, self._layers = factors, layers
         # For each factor, node and level: the probability of that level, given the node.
         self._chances: list[Floats] = []
         # From each node of the next layer on. Index -1 is the 0 at the end.
@@ -150,12 +150,12 @@ class Diagram:
             found.append((edges, edges // chances.shape[1] + np.minimum(before, _NEARLY_ONE)))
         return found
 
-    def draw(self, rng: np.random.Generator) -> Floats:
-        """A batch of independent paths."""
-        runs = np.empty((self.batch, len(self._layers)))
-        nodes = np.zeros(self.batch, np.intp)
+    def draw(self, count: int, rng: np.random.Generator) -> Floats:
+        """Independent paths."""
+        runs = np.empty((count, len(self._layers)))
+        nodes = np.zeros(count, np.intp)
         for j, (layer, (edges, starts)) in enumerate(zip(self._layers, self._edges, strict=True)):
-            drawn = nodes + _NEARLY_ONE * rng.random(self.batch)
+            drawn = nodes + _NEARLY_ONE * rng.random(count)
             taken = edges[np.searchsorted(starts, drawn, side="right") - 1]
             runs[:, j] = taken % layer.shape[1]
             nodes = layer.flat[taken]

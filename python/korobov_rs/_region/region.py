@@ -15,8 +15,8 @@ from .._constraints.constraints import passed
 from .._space.factors import Levels, has_shares
 from . import cases, system
 from .diagram import Diagram
-from .system import NoRoomError, OutOfTimeError
-from .walk import Walk
+from .sources import Source
+from .system import NoRoomError, NotFoundError
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -42,6 +42,11 @@ _LAST_HOPE = (0.8, 2048)
 # Runs that come easily are worth so many batches more than the time allows.
 _SPARE_BATCHES = 8
 
+# The first batch is small, since a quantile function may be slow. The next is this many times as
+# large, unless the last took this part of the time, and these seconds.
+_FIRST_BATCH, _BATCH_GROWTH = 32, 4
+_BATCH_SHARE, _BATCH_SECONDS = 0.02, 0.01
+
 # However short the limit, solving the equalities gets this long, in seconds.
 _GRACE = 0.25
 
@@ -52,6 +57,16 @@ class Sample(NamedTuple):
     is_complete: bool = False
     # Their probabilities, if those differ.
     weights: Floats | None = None
+    # The factors with levels that a walk has moved, and of which it may have missed combinations.
+    walked_levels: Sequence[str] = ()
+
+
+class _Drawn(NamedTuple):
+    """The feasible runs, the number of all that were tried, and the most constraints one passed."""
+
+    runs: Floats
+    tried: int
+    most_passed: int
 
 
 def combinations(factors: Sequence[Factor]) -> float:
@@ -109,7 +124,7 @@ class _Group:
     def has_only_levels(self) -> bool:
         return combinations(self.space) < math.inf
 
-    def source(self, constraints: Sequence[Constraint], case: Case) -> Diagram | Walk:
+    def source(self, constraints: Sequence[Constraint], case: Case) -> Diagram | Source:
         comparisons = [*(one for x in constraints for one in x.linear), *case.linear]
         by_name = dict(zip(self.space.names, self.space, strict=True))
         reduced = system.of(comparisons, by_name, self.budget.part(least=_GRACE))
@@ -118,7 +133,7 @@ class _Group:
         diagram = None
         if self.has_only_levels and is_worth_it:
             diagram = Diagram.of(reduced.of_levels, levels)
-        return diagram or Walk(reduced, self.space, self.budget, self.rng)
+        return diagram or Source(reduced, self.space, self.count, self.budget, self.rng)
 
     def no_room(self) -> ValueError:
         """Names the first constraint that leaves none."""
@@ -126,7 +141,7 @@ class _Group:
 
         def has_no_room(last: int, first: int = 0) -> bool:
             try:
-                with contextlib.suppress(OutOfTimeError):
+                with contextlib.suppress(NotFoundError):
                     if not self.budget.signals:
                         self.source(constraints[first : last + 1], cases.Case(1.0))
             except NoRoomError:
@@ -153,28 +168,38 @@ class _Group:
         is_weighted = any(map(has_shares, self.space))
         return Sample(runs[is_feasible], True, weights[is_feasible] if is_weighted else None)
 
-    def drawn(self, source: Diagram | Walk, case: Case, budget: Budget) -> tuple[Floats, int, int]:
-        """Feasible runs, the number of all that were drawn, and the most constraints passed."""
+    def drawn(self, source: Diagram | Source, case: Case, budget: Budget) -> _Drawn:
         batches: list[Floats] = []
         seen: set[int] = set()
-        found = most_passed = 0
+        found = tried = most_passed = 0
         needs_distinct = self.has_only_levels and not any(map(has_shares, self.space))
+        size = min(_FIRST_BATCH, source.batch)
         while True:
-            runs = source.draw(self.rng)
+            batch = budget.within(max(_BATCH_SHARE * budget.seconds, _BATCH_SECONDS))
+            runs = source.draw(size, self.rng)
             runs = runs[case.holds(runs)]
             counts = passed(self.constraints, self.space, runs)
             batches.append(runs[counts == len(self.constraints)])
-            found += len(batches[-1])
+            found, tried = found + len(batches[-1]), tried + size
             most_passed = max(most_passed, counts.max(initial=0))
             if needs_distinct and len(seen) < self.count:
                 seen.update(rows.keys(batches[-1]).tolist())
+            if size < source.batch and batch.remaining() > 0:
+                size = min(_BATCH_GROWTH * size, source.batch)
+                continue
             useful = len(seen) if needs_distinct else found
             share, most_batches = _PATIENCE if useful >= self.count else _LAST_HOPE
-            is_late = budget.is_spent(share) or len(batches) >= most_batches
-            is_nearly_done = found < self.count <= found * (1 + _SPARE_BATCHES / len(batches))
+            is_late = budget.is_spent(share) or tried >= most_batches * source.batch
+            is_nearly_done = found < self.count <= found * (1 + _SPARE_BATCHES * size / tried)
             is_ample = found >= self.wanted * (1 if useful >= self.count else 32)
             if is_ample or (is_late and not is_nearly_done):
-                return np.concatenate(batches), len(batches) * source.batch, most_passed
+                return _Drawn(np.concatenate(batches), tried, most_passed)
+
+    def not_found(self, error: NotFoundError) -> ValueError:
+        blamed = _blame(self.constraints, len(self.constraints) - 1)
+        if error.args:
+            return ValueError(f"no run that meets {blamed} was found: {error}")
+        return ValueError(f"no run that meets {blamed} was found in time; raise time_limit")
 
     def sample(self) -> Sample:
         sources = []
@@ -182,10 +207,8 @@ class _Group:
             for case in cases.of(self.constraints, self.space):
                 with contextlib.suppress(NoRoomError):
                     sources.append((case, self.source(self.constraints, case)))
-        except OutOfTimeError:
-            blamed = _blame(self.constraints, len(self.constraints) - 1)
-            problem = f"no run that meets {blamed} was found in time; raise time_limit"
-            raise ValueError(problem) from None
+        except NotFoundError as error:
+            raise self.not_found(error) from None
         if not sources:
             raise self.no_room()
         _, first = sources[0]
@@ -195,14 +218,16 @@ class _Group:
 
         each = self.budget.remaining() / len(sources)
         drawn = [self.drawn(source, case, self.budget.within(each)) for case, source in sources]
-        sizes = [len(runs) for runs, _, _ in drawn]
+        sizes = [len(one.runs) for one in drawn]
         if sum(sizes) < self.count and not (sum(sizes) and self.has_only_levels):
-            raise self.too_few(sum(sizes), sum(x[1] for x in drawn), max(x[2] for x in drawn))
-        runs = np.concatenate([runs for runs, _, _ in drawn])
+            tried, most_passed = sum(x.tried for x in drawn), max(x.most_passed for x in drawn)
+            raise self.too_few(sum(sizes), tried, most_passed)
+        runs = np.concatenate([one.runs for one in drawn])
+        walked = [x for _, one in sources if isinstance(one, Source) for x in one.walked_levels]
         if len(sources) == 1:
-            return Sample(runs)
+            return Sample(runs, walked_levels=walked)
         shares = np.array([case.share for case, _ in sources])
-        return Sample(runs, weights=(shares / np.maximum(sizes, 1)).repeat(sizes))
+        return Sample(runs, False, (shares / np.maximum(sizes, 1)).repeat(sizes), walked)
 
     def too_few(self, found: int, tried: int, most_passed: int) -> ValueError:
         index = min(most_passed, len(self.constraints) - 1)
@@ -217,12 +242,8 @@ class _Group:
 
 def _linked(constraints: Sequence[Constraint], space: Space) -> list[list[int]]:
     """The indices of the factors, in groups that no constraint links."""
-    groups: list[set[str]] = []
-    for constraint in constraints:
-        touched = [group for group in groups if group & constraint.names]
-        groups = [group for group in groups if group not in touched]
-        groups.append(constraint.names.union(*touched))
-    return sorted([j for j, x in enumerate(space) if x.name in group] for group in groups if group)
+    groups = system.linked(constraint.names for constraint in constraints)
+    return sorted([j for j, x in enumerate(space) if x.name in group] for group in groups)
 
 
 def sample(
@@ -242,7 +263,7 @@ def sample(
     plenty = min(_LEAST_WANTED, _WANTED_CODES // max(len(space), 1))
     wanted = max(plenty, _WANTED_A_RUN * count)
     linked = _linked(constraints, space)
-    each = max(budget.remaining(), 0.0) / max(len(linked), 1)
+    each = budget.remaining() / max(len(linked), 1)
     parts = []
     for indices in linked:
         factors = space.part(indices)
@@ -258,4 +279,6 @@ def sample(
     else:
         whole = Sample(np.column_stack([_resized(part, wanted, rng) for part in parts]))
     order = np.argsort([j for indices in linked for j in indices])
-    return whole._replace(runs=whole.runs[:, order])
+    walked = {name for part in parts for name in part.walked_levels}
+    walked_levels = [name for name in space.names if name in walked]
+    return whole._replace(runs=whole.runs[:, order], walked_levels=walked_levels)

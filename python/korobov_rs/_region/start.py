@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import threading
+import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .system import NoRoomError, OutOfTimeError
+from . import solver
+from .floating import Row
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 
     from .._base.budget import Budget
     from .._space.factors import Floats
+    from .floating import Floating
+    from .marginals import Marginal
 
 # The solver tells apart about 1e-7. A thinner region is magnified this much, so many times.
 _ZOOM, _MOST_ZOOMS = 1e5, 12
@@ -23,9 +26,8 @@ _ZOOM, _MOST_ZOOMS = 1e5, 12
 # To the solver, any larger bound is this one.
 _FAR = 1e6
 
-# The seconds that it gets where there is no time limit.
-_LONGEST = 60.0
-_TIMED_OUT = 1
+# It first tries within these quantiles of a distribution, and this many of a long list.
+_CENTRAL, _COARSE_LEVELS = (1e-3, 1 - 1e-3), 64
 
 
 class Variable(NamedTuple):
@@ -58,32 +60,9 @@ class Rows(NamedTuple):
         return bool((self.slacks(values) > 1e-15 * sizes)[self.needs_room].all())
 
 
-def _solved(budget: Budget, *problem: Any, **details: Any) -> Any:
-    """The solver heeds no signal, so it runs in a thread that can be left behind."""
-    from scipy.optimize import milp
-
-    seconds = min(max(budget.remaining(), 1.0), _LONGEST)
-    # Undoing its presolve, HiGHS may print a line on standard output.
-    options: Any = {"time_limit": seconds, "mip_rel_gap": 1.0, "presolve": False}
-    outcomes = []
-
-    def solve() -> None:
-        outcomes.append(milp(*problem, **details, options=options))
-
-    thread = threading.Thread(target=solve, daemon=True)
-    thread.start()
-    # However late it is, an easy problem is worth a moment.
-    thread.join(0.25)
-    while thread.is_alive() and not budget.is_spent():
-        thread.join(0.02)
-    if not outcomes or (outcomes[0].status == _TIMED_OUT and outcomes[0].x is None):
-        raise OutOfTimeError
-    return outcomes[0].x
-
-
 @np.errstate(over="ignore")
 def _deepest(variables: Sequence[Variable], rows: Rows, budget: Budget) -> tuple[Floats, float]:
-    """The values that leave the most room, and that room in units of their scales."""
+    """The values that leave the most room, and that room in units of their scales, or -inf."""
     from scipy import sparse
     from scipy.optimize import Bounds, LinearConstraint
 
@@ -111,7 +90,7 @@ def _deepest(variables: Sequence[Variable], rows: Rows, budget: Budget) -> tuple
 
     costs = np.zeros(count + binaries)
     costs[count - 1] = -1.0
-    found = _solved(
+    found = solver.solved(
         budget,
         costs,
         integrality=np.r_[is_integer, 0, np.ones(binaries)],
@@ -121,14 +100,14 @@ def _deepest(variables: Sequence[Variable], rows: Rows, budget: Budget) -> tuple
         ),
     )
     if found is None:
-        raise NoRoomError
+        return origins, -math.inf
     z = np.where(is_integer, np.rint(found[: count - 1]), found[: count - 1])
     for j, choices in listed:
         z[j] = choices[abs(choices - z[j]).argmin()]
     return origins + scales * z, float(found[count - 1])
 
 
-def find(variables: Sequence[Variable], rows: Rows, budget: Budget) -> Floats:
+def _inside(variables: Sequence[Variable], rows: Rows, budget: Budget) -> Floats | None:
     """The value of each variable. The rows must include the bounds of the real ones."""
     largest = np.maximum(abs(rows.matrix).max(axis=1), 1.0)
     rows = rows._replace(matrix=rows.matrix / largest[:, None], bounds=rows.bounds / largest)
@@ -136,7 +115,7 @@ def find(variables: Sequence[Variable], rows: Rows, budget: Budget) -> Floats:
     parts: list[Any] = [part[rows.needs_room] for part in rows]
     real_rows = Rows(*parts)
     for zooms in range(1, _MOST_ZOOMS):
-        if rows.has_room(values):
+        if room > -math.inf and rows.has_room(values):
             return values
         if room < -10 / _ZOOM:
             break
@@ -146,4 +125,46 @@ def find(variables: Sequence[Variable], rows: Rows, budget: Budget) -> Floats:
             for value, one, is_free in zip(values, variables, is_real, strict=True)
         ]
         values, room = _deepest(nearby, real_rows, budget)
-    raise NoRoomError
+    return None
+
+
+def _support(marginal: Marginal, is_coarse: bool) -> tuple[float, float]:
+    if marginal.kind == "quantiles" and is_coarse:
+        least, most = np.interp(_CENTRAL, marginal.lists[1], marginal.lists[0]).tolist()
+        return least, most
+    return marginal.support
+
+
+def _variable(marginal: Marginal, is_coarse: bool) -> Variable:
+    values = marginal.lists[0]
+    if marginal.kind == "range":
+        return Variable(values[0], values[1], 0, values[2] - 1, is_integer=True)
+    if marginal.kind == "levels":
+        width = values[-1] - values[0]
+        tried = [*values[: -1 : 1 + is_coarse * len(values) // _COARSE_LEVELS], values[-1]]
+        return Variable(values[0], width, 0, 1, choices=(np.array(tried) - values[0]) / width)
+    least, most = _support(marginal, is_coarse=True)
+    return Variable(least, most - least, -math.inf, math.inf)
+
+
+def _found(system: Floating, is_coarse: bool, budget: Budget) -> Floats | None:
+    variables = [_variable(marginal, is_coarse) for marginal in system.marginals]
+    supports = [_support(marginal, is_coarse) for marginal in system.marginals]
+    roomy = system.of_reals + system.bounds(supports)
+    rows = [*roomy, *system.of_levels, Row([], 1.0)]
+    is_equality = np.array([row.is_equality for row in rows])
+    needs_room = np.arange(len(rows)) < len(roomy)
+    return _inside(variables, Rows(*system.dense(rows), is_equality, needs_room), budget)
+
+
+def find(system: Floating, budget: Budget) -> Floats | None:
+    """The value of each factor, or None if the solver sees no room."""
+    values = None
+    if any(len(marginal.lists[0]) >= _COARSE_LEVELS for marginal in system.marginals):
+        values = _found(system, True, budget)
+    if values is None:
+        values = _found(system, False, budget)
+    if values is not None:
+        for j, (terms, bound, _, _) in system.solutions.items():
+            values[j] = sum(weight * values[k] for k, weight in terms) - bound
+    return values

@@ -12,18 +12,18 @@ from .._constraints.tree import COMPARISONS, TOLERANCE
 from .._space.factors import Distribution, Levels, Real
 
 if TYPE_CHECKING:
-    from collections.abc import Mapping, Sequence
+    from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 
     from .._base.budget import Budget
     from .._space.factors import Factor
 
 
 class NoRoomError(Exception):
-    """The linear constraints leave no region, or only a flat one."""
+    """It is proved that the linear constraints leave no region, or only a flat one."""
 
 
-class OutOfTimeError(Exception):
-    """It is not known yet whether they leave one."""
+class NotFoundError(Exception):
+    """No run was found, though there may be one. Unless it gives a cause, the time ran out."""
 
 
 class System(NamedTuple):
@@ -34,10 +34,15 @@ class System(NamedTuple):
     of_levels: list[Linear]
 
 
-def _substituted(form: Form, name: str, solution: Form) -> Form:
+def substituted(form: Form, name: str, solution: Form) -> Form:
     if name not in form:
         return form
     return combination((1, form), (form[name], solution | {name: Fraction(-1)}))
+
+
+def solved_for(form: Form, name: str) -> Form:
+    """What `name` is if the form is 0."""
+    return combination((-1 / form[name], form), (1, {name: Fraction(1)}))
 
 
 def _width(factor: Real) -> float:
@@ -47,11 +52,11 @@ def _width(factor: Real) -> float:
 def _with_constants(form: Form, factors: Mapping[str, Factor]) -> Form:
     for factor in [factors[name] for name in form if name is not None]:
         if isinstance(factor, Levels) and factor.count == 1:
-            form = _substituted(form, factor.name, {None: Fraction(bool(factor.levels[0]))})
+            form = substituted(form, factor.name, {None: Fraction(bool(factor.levels[0]))})
     return form
 
 
-def _bounds(factor: Real, solution: Form) -> list[Linear]:
+def bounds_of(factor: Real, solution: Form) -> list[Linear]:
     ends = [(-1, factor.low), (1, factor.high)]
     return [
         Linear(combination((sign, solution), (-sign, {None: decimal(end)})), "<=")
@@ -66,6 +71,19 @@ def _holds_as_a_constant(one: Linear) -> bool:
     return is_close or bool(COMPARISONS[one.sign](constant, Fraction(0)))
 
 
+def _always_holds(one: Linear, factors: Mapping[str, Factor]) -> bool:
+    """Whether the factors' ranges ensure it. Floats will do, since every run is tested."""
+    if one.form.keys() <= {None}:
+        return False
+    most = float(one.form.get(None, 0))
+    for name, weight in one.form.items():
+        if name is not None:
+            factor = factors[name]
+            ends = (factor.low, factor.high) if isinstance(factor, Real) else factor.levels
+            most += float(weight) * float(ends[-1 if weight > 0 else 0])
+    return most < 0 if one.sign == "<" else one.sign == "<=" and most <= 0
+
+
 def of(comparisons: Sequence[Linear], factors: Mapping[str, Factor], budget: Budget) -> System:
     """Those of a discrete distribution that has too many values to list are left out."""
     reals = {name: factor for name, factor in factors.items() if isinstance(factor, Real)}
@@ -75,20 +93,21 @@ def of(comparisons: Sequence[Linear], factors: Mapping[str, Factor], budget: Bud
         for one in comparisons
         if atomic.isdisjoint(one.form)
     ]
+    rest = [one for one in rest if not _always_holds(one, factors)]
     solved: dict[str, Form] = {}
     while equalities := [x for x in rest if x.sign == "==" and x.form.keys() & reals.keys()]:
         if budget.is_spent():
-            raise OutOfTimeError
+            raise NotFoundError
         form = equalities[0].form
         # The widest term loses the fewest digits.
         widths = {x: abs(form[x]) * Fraction(_width(reals[x])) for x in reals if x in form}
         name = max(widths, key=lambda x: widths[x])
-        solution = combination((-1 / form[name], form), (1, {name: Fraction(1)}))
-        rest = [one._replace(form=_substituted(one.form, name, solution)) for one in rest]
-        solved = {other: _substituted(own, name, solution) for other, own in solved.items()}
+        solution = solved_for(form, name)
+        rest = [one._replace(form=substituted(one.form, name, solution)) for one in rest]
+        solved = {other: substituted(own, name, solution) for other, own in solved.items()}
         solved[name] = solution
 
-    bounds = [bound for name, form in solved.items() for bound in _bounds(reals[name], form)]
+    bounds = [bound for name, form in solved.items() for bound in bounds_of(reals[name], form)]
     # The walk keeps to the bounds of whatever real factors can move.
     rest += [bound for bound in bounds if not bound.form.keys() & reals.keys()]
     system = System(solved, [], [])
@@ -100,3 +119,30 @@ def of(comparisons: Sequence[Linear], factors: Mapping[str, Factor], budget: Bud
         elif not _holds_as_a_constant(one):
             raise NoRoomError
     return system
+
+
+def names_of(system: System) -> set[str]:
+    forms = [*system.solved.values(), *(one.form for one in system.of_reals + system.of_levels)]
+    return {*system.solved, *(name for form in forms for name in form if name is not None)}
+
+
+def linked(sets: Iterable[Set[str]]) -> list[set[str]]:
+    """The unions of those that overlap."""
+    groups: list[set[str]] = []
+    for names in sets:
+        touched = [group for group in groups if not group.isdisjoint(names)]
+        groups = [group for group in groups if group not in touched]
+        groups.append(set(names).union(*touched))
+    return [group for group in groups if group]
+
+
+def parts_of(system: System) -> Iterator[System]:
+    """Systems that share no factor, and together say the same."""
+    solutions = [{name, *form} for name, form in system.solved.items()]
+    comparisons = [set(one.form) for one in system.of_reals + system.of_levels]
+    for names in linked({x for x in own if x is not None} for own in solutions + comparisons):
+        yield System(
+            {name: form for name, form in system.solved.items() if name in names},
+            [one for one in system.of_reals if not names.isdisjoint(one.form)],
+            [one for one in system.of_levels if not names.isdisjoint(one.form)],
+        )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,7 @@ from .factors import LARGEST_INTEGER, Distribution, Levels, mapped, mistake
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from .._base.budget import Budget
     from .factors import Factor, Floats
 
 _PROBES = np.array([0.001, 0.5, 0.999])
@@ -24,6 +26,12 @@ _MOST_LEVELS = 1 << 16
 
 # Values that are not integers are looked for at so many quantiles.
 _GRID = 1 << 12
+
+# A table has a knot at each of these steps from the median, or at least at every 16th.
+_STEPS, _LONGEST_STRIDE = 990, 16
+
+# It may take these seconds whatever the limit, as far as this many quantiles can tell.
+_TABLE_SECONDS, _TIMED_QUANTILES = 0.2, 16
 
 
 def _method(given: Any, *names: str) -> Callable[[Any], Any] | None:
@@ -41,7 +49,9 @@ def _end(quantile: Callable[[Any], Any], share: float, otherwise: float) -> floa
 
 def _is_discrete(given: Any, factor: Distribution, median: float) -> bool:
     if (mass := _method(given, "pmf")) is not None:
-        return bool(mapped(mass, np.array([median]))[0] > 0)
+        # In SciPy 1.17, that of a transformed variable calls itself. Those are all continuous.
+        with contextlib.suppress(RecursionError):
+            return bool(mapped(mass, np.array([median]))[0] > 0)
     shares = np.array([0.137, 0.382, 0.618, 0.853])
     is_flat = factor.from_unit(shares) == factor.from_unit(shares + 1e-6)
     return _method(given, "pdf") is None and bool(is_flat.all())
@@ -118,12 +128,21 @@ def _tail(function: Callable[[Any], Any], shares: Floats) -> Floats:
     return np.concatenate([_tail(function, half) for half in np.array_split(shares, 2)])
 
 
-def quantile_table(factor: Distribution) -> tuple[Floats, Floats, Floats]:
+def _stride(factor: Distribution, budget: Budget) -> int:
+    """The steps between the knots of a table. They are more than 1 only if time is short."""
+    probing = budget.part(least=_TABLE_SECONDS)
+    mapped(factor.quantile, np.linspace(0.01, 0.99, _TIMED_QUANTILES))
+    shares_needed = 2 * _STEPS / _TIMED_QUANTILES * probing.share_spent()
+    return min(max(int(shares_needed), 1), _LONGEST_STRIDE)
+
+
+def quantile_table(factor: Distribution, budget: Budget) -> tuple[Floats, Floats, Floats]:
     """Rising quantiles, the probability below each, and the same less 1.
 
-    Their log odds are 1/24 apart in the middle, and further apart out to about 690.
+    Their log odds are 1/24 apart in the middle, and further apart out to about 690. A slow
+    quantile function gets fewer.
     """
-    log_odds = 8 * np.sinh(np.arange(989, -1, -1) / 192)
+    log_odds = 8 * np.sinh(np.arange(0, _STEPS, _stride(factor, budget))[::-1] / 192)
     tails = 1 / (1 + np.exp(log_odds))
     above = tails[-2::-1]
     if factor.upper_quantile is None:
