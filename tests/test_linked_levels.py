@@ -161,6 +161,16 @@ def test_no_room_is_proved_exactly_where_enumeration_finds_none(seed):
     assert proof.has_no_room(reduced, space, Budget()) == (not has_room)
 
 
+def test_many_dense_constraints_are_proved_to_leave_no_room():
+    """The rows and their bounds add up to 0 and to less than 0."""
+    matrix = np.random.default_rng(0).integers(-99, 100, (39, 40))
+    rows = [*matrix, -matrix.sum(axis=0)]
+    sums = ["+".join(f"{weight} * x{j}" for j, weight in enumerate(row)) for row in rows]
+    factors = {f"x{j}": (-1, 1) for j in range(40)}
+    with pytest.raises(ValueError, match="leave no room"):
+        kr.plan(factors, 4, constraints=[f"{left} <= -0.01" for left in sums], **QUICK)
+
+
 def test_what_only_the_solver_denies_is_not_called_impossible(monkeypatch):
     monkeypatch.setattr(start, "find", lambda *_: None)
     with pytest.raises(ValueError, match=r"no run that meets .* was found"):

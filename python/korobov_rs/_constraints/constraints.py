@@ -27,6 +27,9 @@ MAX_CONSTRAINTS = 256
 # The runs on which a function shows which factors it reads.
 _PROBED = 64
 
+# A sum below this may have lost its terms to underflow.
+_TINY = 1e-290
+
 
 class Constraint(NamedTuple):
     # How a message names it.
@@ -58,6 +61,26 @@ def is_flat(node: Node, signs: Sequence[str] = ("==",)) -> bool:
     return is_equality and tree.has_reals(node) and not _is_stepped(node)
 
 
+def _inequalities_hold(root: Node, inequalities: Sequence[Linear], runs: Evaluation) -> Any:
+    """For a constraint that says no more. Its tree, which is slow, decides only the close runs."""
+    count = len(next(iter(runs.columns.values())))
+    is_met, is_broken = np.ones(count, bool), np.zeros(count, bool)
+    for form, _, _ in inequalities:
+        total = np.full(count, float(form.get(None, 0)))
+        size = abs(total)
+        with np.errstate(all="ignore"):
+            for name in (name for name in form if name is not None):
+                term = float(form[name]) * runs.columns[name].astype(np.float64)
+                total, size = total + term, size + abs(term)
+        is_met &= total < -tree.CLEAR * size - _TINY
+        is_broken |= total > tree.CLEAR * size + _TINY
+    close = np.flatnonzero(~is_met & ~is_broken)
+    if len(close):
+        columns = {name: column[close] for name, column in runs.columns.items()}
+        is_met[close] = tree.holds(root, Evaluation(columns))
+    return is_met
+
+
 def _from_text(text: str, factors: Sequence[Factor]) -> Constraint:
     label = repr(text if len(text) <= 100 else f"{text[:60]} ... {text[-30:]}")
     root = linear.without_negations(grammar.parse(text, label, factors))
@@ -65,8 +88,10 @@ def _from_text(text: str, factors: Sequence[Factor]) -> Constraint:
     found = [one for one in required if one is not None]
     leaves = [node for node in tree.nodes(root) if node.kind in tree.CONDITIONS]
     is_linear = len(found) == sum(node.kind != "and" for node in leaves)
-    test = functools.partial(tree.holds, root)
-    return Constraint(label, tree.names(root), test, root, found, is_linear)
+    names, test = tree.names(root), functools.partial(tree.holds, root)
+    if is_linear and names and all(one.sign != "==" for one in found):
+        test = functools.partial(_inequalities_hold, root, found)
+    return Constraint(label, names, test, root, found, is_linear)
 
 
 def _require_servable(constraint: Constraint) -> None:

@@ -34,7 +34,7 @@ UNDEFINED = 0.5
 TOLERANCE = 1e-9
 
 # Floats decide an inequality whose sides differ by more than this share of their terms.
-_CLEAR = 1e-12
+CLEAR = 1e-12
 
 CONDITIONS = ("compare", "same", "and", "or", "not")
 COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
@@ -146,7 +146,7 @@ class Evaluation:
         signs = rational.signs(difference)
         if isinstance(difference, Rational) or self.is_strict or not has_reals(node):
             return signs
-        close = np.flatnonzero(abs(difference) <= _CLEAR * self._size(node))
+        close = np.flatnonzero(abs(difference) <= CLEAR * self._size(node))
         if len(close):
             columns = {name: self.columns[name][close] for name in names(node)}
             strict = Evaluation(columns, is_strict=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
@@ -34,6 +35,7 @@ class Grid(NamedTuple):
     multiples: Sequence[int]
 
 
+@functools.lru_cache(maxsize=256)
 def grid(factor: Levels) -> Grid:
     """For levels that are numbers or booleans."""
     if isinstance(factor.levels, range):

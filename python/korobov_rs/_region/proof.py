@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
 
 from .._constraints.linear import combination
+from .._constraints.rational import decimal
 from .._space.factors import Levels, Real
 from . import lattice
 from .system import NotFoundError, bounds_of, solved_for, substituted
@@ -15,11 +19,18 @@ if TYPE_CHECKING:
 
     from .._base.budget import Budget
     from .._constraints.linear import Form
+    from .._space.factors import Factor
     from .._space.space import Space
     from .system import System
 
 # The names of the unknowns start with these. A strict inequality holds by an infinitesimal.
 _FACTOR, _SLACK, _INFINITESIMAL = "factor ", "slack ", "infinitesimal"
+
+# The least and the largest value of a factor. None is no bound.
+Ends: TypeAlias = tuple[Fraction | None, Fraction | None]
+
+# The solver in floats heeds no signal, so it gets no more than these seconds.
+_FLOAT_SECONDS = 0.5
 
 
 def _pivot(slacks: dict[str, Form], leaving: str, entering: str, budget: Budget) -> Form:
@@ -76,6 +87,49 @@ def _slacks(system: System, space: Space, levels: Mapping[str, Levels]) -> Itera
             yield _slack(combination((-1, terms)), -(origin + unit * least))
 
 
+def _multipliers(forms: list[Form], budget: Budget) -> list[float]:
+    """Weights with which the forms nearly add up to a negative constant, if floats see any."""
+    from scipy import sparse
+    from scipy.optimize import linprog
+
+    unknowns = sorted({x for form in forms for x in form if x and x.startswith(_FACTOR)})
+    rows = {name: i for i, name in enumerate(unknowns)}
+    matrix: Any = sparse.dok_array((len(unknowns), len(forms)))
+    for j, form in enumerate(forms):
+        for name, weight in form.items():
+            if name in rows:
+                matrix[rows[name], j] = float(weight)
+    constants = [float(form.get(None, 0)) for form in forms]
+    options: Any = {"time_limit": min(max(budget.remaining(), 0.0), _FLOAT_SECONDS)}
+    zeros = np.zeros(len(unknowns))
+    found = linprog(constants, A_eq=matrix, b_eq=zeros, bounds=(0, 1), options=options)
+    return [] if found.x is None else list(found.x.clip(0))
+
+
+def _has_a_certificate(forms: list[Form], ends: Mapping[str, Ends], budget: Budget) -> bool:
+    """Whether a sum of them is negative for all values of the factors, as in Farkas's lemma.
+
+    It is far quicker than the simplex method, but fails where there is nearly room.
+    """
+    weights = map(Fraction, _multipliers(forms, budget))
+    total = combination(*(pair for pair in zip(weights, forms, strict=False) if pair[0]))
+    most = total.get(None, Fraction(0))
+    for name, (low, high) in ends.items():
+        if weight := total.get(_FACTOR + name):
+            if (end := high if weight > 0 else low) is None:
+                return False
+            most += weight * end
+    return most < 0
+
+
+def _ends(factor: Factor) -> Ends:
+    if isinstance(factor, Real):
+        low, high = (decimal(x) if math.isfinite(x) else None for x in (factor.low, factor.high))
+        return low, high
+    first, step, multiples = lattice.grid(factor)
+    return first, first + step * multiples[-1]
+
+
 def has_no_room(system: System, space: Space, budget: Budget) -> bool:
     """True is proved. If the time runs out, this raises NotFoundError."""
     levels = {factor.name: factor for factor in space if isinstance(factor, Levels)}
@@ -87,12 +141,16 @@ def has_no_room(system: System, space: Space, budget: Budget) -> bool:
         least, most = (first + step * multiples[code] for code in (codes[0], codes[-1]))
         return [_slack({name: Fraction(1)}, most), _slack({name: Fraction(-1)}, -least)]
 
+    def forms(node: dict[str, range]) -> list[Form]:
+        return slacks + [form for name, codes in node.items() for form in within(name, codes)]
+
     # Each node has the codes that are left to each factor with levels.
     nodes = [{name: range(factor.count) for name, factor in levels.items()}]
+    if _has_a_certificate(forms(nodes[0]), {x.name: _ends(x) for x in space}, budget):
+        return True
     while nodes:
         node = nodes.pop()
-        ranges = [form for name, codes in node.items() for form in within(name, codes)]
-        if not _can_hold(slacks + ranges, budget):
+        if not _can_hold(forms(node), budget):
             continue
         undecided = [name for name, codes in node.items() if len(codes) > 1]
         if not undecided:

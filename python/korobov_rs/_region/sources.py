@@ -26,8 +26,11 @@ if TYPE_CHECKING:
 # The most coordinates in one batch.
 _COORDINATES = 1 << 17
 
-# Independent runs are tried in batches of this size, up to this number or this part of the time.
-_TRIAL_BATCH, _TRIAL_BATCHES, _TRIAL_SHARE = 32, 16, 0.1
+# The trial of a method ends after this part of the time, but not before these seconds.
+_TRIAL_SHARE, _TRIAL_SECONDS = 0.1, 0.02
+
+# Independent runs are tried in batches of this size, up to this number.
+_TRIAL_BATCH, _TRIAL_BATCHES = 32, 16
 
 # If this share of them is inside, the others are simply rejected.
 _ENOUGH_INSIDE = 1 / 16
@@ -64,7 +67,9 @@ class Source:
     def _method(self, part: System, space: Space) -> Diagram | Sequential | Walk | None:
         """None if enough independent runs meet it."""
         levels = [factor for factor in space if isinstance(factor, Levels)]
-        diagram = self._diagram(part.of_levels, levels)
+        # If that is the whole space, the caller has found its diagram too large.
+        is_too_large = len(levels) == len(self._space)
+        diagram = None if is_too_large else self._diagram(part.of_levels, levels)
         if diagram is not None and len(diagram.factors) == len(space) and not part.of_reals:
             return diagram
         system = Floating(part, space, self._budget)
@@ -76,7 +81,7 @@ class Source:
             if diagram is None and len(short) < len(levels):
                 diagram = self._diagram(part.of_levels, short)
             sequential = Sequential(system, diagram)
-            pilot = [sequential.draw(sequential.batch, self._rng) for _ in range(_PILOT_BATCHES)]
+            pilot = self._pilot(sequential)
             if _PILOT_BATCHES * len(pilot[-1]) >= max(_ENOUGH_KEPT, self._count / 2):
                 return sequential
             inside = np.concatenate([inside, *pilot[::-1]])
@@ -98,7 +103,7 @@ class Source:
         if system.solutions or any(row.is_equality for row in rows):
             return np.empty((0, len(space))), False
         matrix, bounds = system.dense(rows)
-        trial, batches = self._budget.part(_TRIAL_SHARE, least=0.02), []
+        trial, batches = self._budget.part(_TRIAL_SHARE, least=_TRIAL_SECONDS), []
         for _ in range(_TRIAL_BATCHES):
             runs = space.from_unit(self._rng.random((_TRIAL_BATCH, len(space))))
             sums = np.einsum("ij,kj->ik", system.values(runs), matrix)
@@ -107,6 +112,15 @@ class Source:
                 break
         inside = np.concatenate(batches)
         return inside, len(inside) >= _ENOUGH_INSIDE * _TRIAL_BATCH * len(batches)
+
+    def _pilot(self, sequential: Sequential) -> list[Floats]:
+        """Its first batches, which find the heaviest weights."""
+        trial, batches = self._budget.part(_TRIAL_SHARE, least=_TRIAL_SECONDS), []
+        for _ in range(_PILOT_BATCHES):
+            batches.append(sequential.draw(sequential.batch, self._rng))
+            if trial.is_spent():
+                break
+        return batches
 
     def _start(self, part: System, system: Floating) -> Floats:
         """The solver works in floats, so that it finds none proves nothing."""
