@@ -103,7 +103,7 @@ def test_weights(best, note):
 
 @pytest.mark.parametrize(("m", "s"), [(11, 7), (14, 20)])
 def test_more_time(m, s, best, note):
-    limits = (0.03, 0.3, 3, 30)
+    limits = (0.3, 3, 30)
     nets, _ = best(
         lambda: [kr.digital_net(m, s, time_limit=one, rng=0) for one in limits], rounds=1
     )
