@@ -30,7 +30,7 @@ PYTHON_LAYERS = [
 RUST_LAYERS = [
     "lib",
     "brute_force",
-    "search projections moments unstored",
+    "search region projections moments",
     "discrepancy nets",
     "unions",
     "base",

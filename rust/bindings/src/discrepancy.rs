@@ -178,7 +178,7 @@ pub fn search_union(
     let (union, resources) = (union.view()?, resources(workers)?.within(seconds));
     let found = detached(py, |watcher| {
         let mut watch = |lower: f64| watcher.ask(|py| watch.bind(py).call1((lower,))?.is_truthy());
-        korobov_core::unstored::search(&union, is_brief, resources, &mut watch)
+        korobov_core::discrepancy::unstored::search(&union, is_brief, resources, &mut watch)
     });
     found.map(CountedBox::from)
 }

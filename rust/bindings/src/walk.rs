@@ -1,8 +1,8 @@
 //! Random runs under linear constraints.
 
-use korobov_core::search::walk;
-use korobov_core::search::walk::marginal::{Levels, Marginal, Quantiles, Real};
-use korobov_core::search::walk::region::{Constraint, Region};
+use korobov_core::region::constraints::{Constraint, Region};
+use korobov_core::region::marginal::{Levels, Marginal, Quantiles, Real};
+use korobov_core::region::walk;
 use numpy::PyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

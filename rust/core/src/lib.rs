@@ -1,6 +1,6 @@
 //! Korobov polynomial lattices, their unions, and the exact star discrepancy of any point set.
 //!
-//! Each module uses only those after it: [`search`], [`projections`], [`moments`] and [`unstored`],
+//! Each module uses only those after it: [`search`], [`region`], [`projections`] and [`moments`],
 //! [`discrepancy`] and [`nets`], [`unions`], [`base`].
 
 pub mod base;
@@ -10,8 +10,8 @@ pub mod discrepancy;
 pub mod moments;
 pub mod nets;
 pub mod projections;
+pub mod region;
 pub mod search;
 pub mod unions;
-pub mod unstored;
 
 pub use base::error::{Error, Result};

@@ -3,7 +3,7 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Criterion {
     Star,
-    /// Only for designs: the [balanced kernel](super::engine::kernel::Balanced), beside the star discrepancy.
+    /// Only for designs: the [balanced kernel](super::descent::kernel::Balanced), beside the star discrepancy.
     Balanced,
     /// Only for designs: the centred L2 discrepancy.
     Centered,

@@ -1,8 +1,8 @@
 //! The value of a criterion for a finished set, in f64.
 
 use super::criterion::Criterion;
+use super::descent::kernel::{Balanced, Centered, Product};
 use super::distance::{Metric, Pairs};
-use super::engine::kernel::{Balanced, Centered, Product};
 use crate::Result;
 use crate::base::simd::with_lanes;
 use crate::base::source::{Source, Table};

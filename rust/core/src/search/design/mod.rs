@@ -4,25 +4,26 @@ mod line;
 mod order;
 mod placement;
 mod plane;
+mod tuning;
 
 use std::collections::HashSet;
 
 use super::budget::{Budget, Run, Watch};
 use super::criterion::Criterion;
-use super::engine::adam::Freedom;
-use super::engine::cloud::Cloud;
-use super::engine::descent::Descent;
-use super::engine::energy::Energy;
-use super::engine::moments::Moments;
-use super::engine::start;
+use super::descent::adam::Freedom;
+use super::descent::cloud::Cloud;
+use super::descent::energy::Energy;
+use super::descent::hopping::Descent;
+use super::descent::moments::Moments;
+use super::descent::start;
 use super::latin::hypercube::Hypercube;
 use super::latin::levels::Axis;
 use super::latin::{self, crowds};
-use super::tuning;
 use crate::Result;
 use crate::base::memory;
 use crate::base::source::{Source, Table};
 use crate::base::team::Resources;
+use crate::search::latin::tuning::has_table;
 use placement::Placement;
 
 /// The points that complete some fixed ones.
@@ -91,7 +92,7 @@ impl Request<'_> {
         let (n, s) = (self.n, self.fixed.dimension);
         let task = self.latin(self.criterion);
         // With no table of pairs, runs could not be compared, and the start is most of the work.
-        self.spend(!tuning::has_table(n, s), task.bytes(), watch, |run| {
+        self.spend(!has_table(n, s), task.bytes(), watch, |run| {
             let (score, set) = task.search(run);
             ((set.levels.imbalance, score), Completion { points: set.rows(), is_crowded: false })
         })
@@ -110,7 +111,7 @@ impl Request<'_> {
         let (given, s) = self.fixed.shape();
         let together = tuning::works_together(n, s);
         let parts = if together { self.budget.parts(self.resources) } else { 1 };
-        let probes = given > 0 && tuning::has_table(n, s);
+        let probes = given > 0 && has_table(n, s);
         let probe = self.latin(Criterion::Balanced);
         let bytes = Descent::bytes(n, s, parts) + if probes { probe.bytes() } else { 0.0 };
         self.spend(together, bytes, watch, |run| {

@@ -1,10 +1,10 @@
 //! The order of a design's new points. People stop early, so every prefix should be well spread.
 
+use super::tuning;
 use crate::Result;
 use crate::base::source::{Source, Table};
 use crate::base::team::Team;
 use crate::search::subset::field::{Field, Kernels, SHORTLIST};
-use crate::search::tuning;
 
 /// The rows of `new` in a good order to follow `fixed`.
 pub fn spread(fixed: &Table, new: &[f64], team: &Team) -> Result<Vec<f64>> {

@@ -6,9 +6,9 @@
 //! began. After two neighbours swap, only the boxes that end between them have changed, so the pushes
 //! start there, and mostly die out at once.
 
+use super::tuning;
 use crate::base::simd::with_lanes;
 use crate::search::budget::Run;
-use crate::search::tuning;
 
 /// Smaller changes are taken for rounding.
 const SLACK: f32 = 1.0 + 4.0 * f32::EPSILON;

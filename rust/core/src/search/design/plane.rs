@@ -4,9 +4,9 @@
 //! under a level that it raises and slowly lowers again.
 
 use super::placement::{Coordinate, Placement};
+use super::tuning;
 use crate::search::budget::Run;
-use crate::search::engine::rough::between;
-use crate::search::tuning;
+use crate::search::descent::rough::between;
 
 /// Levels closer than this part of their size count as equal.
 const PRECISION: f32 = 2e-5;

@@ -5,11 +5,11 @@
 //! then counts only as much as its region deserves.
 
 use super::hypercube::Hypercube;
+use super::tuning;
 use crate::Result;
 use crate::base::simd::with_lanes;
 use crate::search::budget::Run;
-use crate::search::engine::kernel::{Balanced, Product};
-use crate::search::tuning;
+use crate::search::descent::kernel::{Balanced, Product};
 
 /// Gives each fixed point in turn its best weight beside all the others.
 pub fn weigh(set: &mut Hypercube, rounds: usize, run: &Run) -> Result<()> {

@@ -6,10 +6,10 @@
 //! Any axes with [levels](super::levels) come after these real ones.
 
 use super::levels::{Axis, Tally};
+use super::tuning;
 use crate::base::simd::MAX_LANES;
 use crate::base::source::{Source, Table};
-use crate::search::engine::kernel::Kernel;
-use crate::search::tuning;
+use crate::search::descent::kernel::Kernel;
 
 #[derive(Clone)]
 pub struct Hypercube {

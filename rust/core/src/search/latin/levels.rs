@@ -5,9 +5,9 @@
 
 use std::collections::HashMap;
 
+use super::tuning;
 use crate::search::budget::{Run, Stage};
-use crate::search::engine::rough::between;
-use crate::search::tuning;
+use crate::search::descent::rough::between;
 
 /// An axis whose values are given. Unless it is frozen, the new runs may exchange theirs.
 #[derive(Clone)]

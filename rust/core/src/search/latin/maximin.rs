@@ -6,13 +6,14 @@
 use super::hypercube::Hypercube;
 use super::levels::Tally;
 use super::swaps::Swaps;
+use super::tuning;
 use crate::Result;
 use crate::base::source::Table;
 use crate::search::budget::{Run, Stage};
+use crate::search::descent::kernel::Gaps;
+use crate::search::descent::rough::between;
+use crate::search::descent::tuning::{LAST, SWEEP};
 use crate::search::distance::{Metric, Pairs};
-use crate::search::engine::kernel::Gaps;
-use crate::search::engine::rough::between;
-use crate::search::tuning;
 
 /// A set, and its least squared distance that a new point has.
 struct Record {
@@ -64,7 +65,7 @@ fn try_lattices(record: &mut Record, run: &mut Run) -> Result<()> {
         if gap > record.gap {
             *record = Record { gap, set };
         }
-        run.done += tuning::SWEEP;
+        run.done += SWEEP;
     }
     Ok(())
 }
@@ -73,8 +74,8 @@ fn anneal(record: &mut Record, run: &mut Run) -> Result<()> {
     let (n, s) = (record.set.n, record.set.dimension());
     let has_table = tuning::has_table(n, s);
     let mut swaps = Swaps::new(Gaps { reach: 0.0 }, record.set.clone(), run)?;
-    while run.spent() < tuning::LAST {
-        let stage = Stage::new(run, tuning::annealing_swaps(n, s), tuning::LAST);
+    while run.spent() < LAST {
+        let stage = Stage::new(run, tuning::annealing_swaps(n, s), LAST);
         let mut tried = 0;
         let mut gap = record.gap;
         let mut look_at = 0;

@@ -11,19 +11,20 @@ mod maximin;
 mod net;
 mod swaps;
 mod trends;
+pub mod tuning;
 
 use super::budget::{Run, Stage};
 use super::criterion::Criterion;
-use super::engine::adam::Freedom;
-use super::engine::cloud::Cloud;
-use super::engine::descent::Descent;
-use super::engine::energy::Energy;
-use super::engine::kernel::{Balanced, Centered, Product};
-use super::engine::rough::between;
-use super::engine::start;
-use super::tuning;
+use super::descent::adam::Freedom;
+use super::descent::cloud::Cloud;
+use super::descent::energy::Energy;
+use super::descent::hopping::Descent;
+use super::descent::kernel::{Balanced, Centered, Product};
+use super::descent::rough::between;
+use super::descent::start;
 use crate::base::source::{Source, Table};
 use crate::nets::rows::models::goal_on_midpoints;
+use crate::search::descent::tuning::LAST;
 use hypercube::Hypercube;
 use levels::{Axis, Tally};
 use swaps::Swaps;
@@ -64,7 +65,7 @@ impl Task<'_> {
                 (0.0, start)
             }
             Criterion::Maximin => maximin::search(start, run),
-            Criterion::Centered => lower(Centered, start, tuning::LAST, run),
+            Criterion::Centered => lower(Centered, start, LAST, run),
             _ if given > 0 && start.real_axes() > 0 => {
                 let (energy, set) = extend(start, tuning::EXTENDING_SHARE, run);
                 (energy, maximin::part_close_pairs(set, run))
@@ -73,7 +74,7 @@ impl Task<'_> {
                 let (_, swapped) = lower(Balanced::new(s), start, tuning::SWAPPING_SHARE, run);
                 slide(swapped, run)
             }
-            _ => lower(Balanced::new(s), start, tuning::LAST, run),
+            _ => lower(Balanced::new(s), start, LAST, run),
         }
     }
 

@@ -1,10 +1,10 @@
 //! The first n points of a digital net of 2^m, as a start for a Latin hypercube.
 
+use super::tuning;
 use crate::nets::rows::matrix::{self, DIGITS, Matrix};
 use crate::nets::rows::models::goal_on_midpoints;
 use crate::search::budget::{Run, Stage};
 use crate::search::net::anneal;
-use crate::search::tuning;
 
 /// The stratum of each of the first `count` points, after a digital shift.
 fn strata(matrix: &Matrix, m: u32, shift: u64, count: usize) -> Vec<f32> {

@@ -6,12 +6,12 @@
 use std::array::from_fn;
 
 use super::hypercube::Hypercube;
+use super::tuning;
 use crate::Result;
 use crate::base::simd::{MAX_LANES, with_lanes};
 use crate::search::budget::Run;
-use crate::search::engine::kernel::{Kernel, by_sameness};
-use crate::search::engine::rough::total;
-use crate::search::tuning;
+use crate::search::descent::kernel::{Kernel, by_sameness};
+use crate::search::descent::rough::total;
 
 pub struct Swaps<K> {
     pub kernel: K,

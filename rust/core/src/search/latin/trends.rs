@@ -5,9 +5,9 @@
 //! what it does to those sums takes s steps to see, not n.
 
 use super::hypercube::Hypercube;
+use super::tuning;
 use crate::Result;
 use crate::search::budget::Run;
-use crate::search::tuning;
 
 /// The two polynomials, which have a mean of 0.
 fn features(u: f32) -> [f64; 2] {

@@ -3,12 +3,13 @@
 use std::array::from_fn;
 
 use super::field::{CHUNK, Field, SHORTLIST, Terms};
+use super::tuning;
 use crate::base::simd::{MAX_LANES, with_lanes};
 use crate::base::source::Table;
 use crate::search::budget::{Run, Stage};
+use crate::search::descent::rough::{draw, total};
+use crate::search::descent::tuning::{LAST, SWEEP};
 use crate::search::distance::{Metric, Pairs};
-use crate::search::engine::rough::{draw, total};
-use crate::search::tuning;
 
 /// Writes the squared distances from a point to the candidates from `first` on.
 #[inline(always)]
@@ -131,8 +132,8 @@ pub fn like_data(
     let mut field = Field::new(&pulls, run.team.resources.cpu);
     let mut chosen = field.choose_greedily(n, kept, run);
     let mut best = (f64::MAX, chosen.clone());
-    while run.spent() < tuning::LAST {
-        let stage = Stage::new(run, tuning::DATA_MOVES * n as f32, tuning::LAST);
+    while run.spent() < LAST {
+        let stage = Stage::new(run, tuning::DATA_MOVES * n as f32, LAST);
         field.anneal(&mut chosen[kept..], &stage, tuning::DATA_HEAT, run);
         // Up to a constant, this is n^2 times the energy distance.
         let share =
@@ -153,7 +154,7 @@ pub fn far_apart(columns: &[Vec<f32>], (n, kept): (usize, usize), run: &mut Run)
     let mut chosen = farthest_first(columns, n, kept, run);
     let mut best = (least_gap(columns, &chosen, kept, run), chosen.clone());
     let mut margin = tuning::FIRST_MARGIN;
-    while run.spent() < tuning::LAST {
+    while run.spent() < LAST {
         let conflicts = Conflicts { columns, reach: best.0 * (1.0 + margin) };
         if resolve(&conflicts, &mut chosen, kept, run) {
             let gap = least_gap(columns, &chosen, kept, run);
@@ -173,9 +174,9 @@ fn resolve(conflicts: &Conflicts, chosen: &mut [usize], kept: usize, run: &mut R
     for &candidate in chosen.iter().take_while(|_| !run.team.stopped()) {
         field.count(candidate, 1.0);
     }
-    let stage = Stage::new(run, tuning::RESOLVING_MOVES * chosen.len() as f32, tuning::LAST);
+    let stage = Stage::new(run, tuning::RESOLVING_MOVES * chosen.len() as f32, LAST);
     for step in 0.. {
-        run.done += tuning::SWEEP;
+        run.done += SWEEP;
         if stage.part(run, step).is_none() {
             break;
         }

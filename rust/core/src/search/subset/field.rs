@@ -4,9 +4,9 @@ use crate::Result;
 use crate::base::simd::{Cpu, MAX_LANES, with_lanes};
 use crate::base::team::{STRIDE, Team};
 use crate::search::budget::{Run, Stage};
-use crate::search::engine::l2::kernels;
-use crate::search::engine::rough::draw;
-use crate::search::tuning;
+use crate::search::descent::l2::kernels;
+use crate::search::descent::rough::draw;
+use crate::search::descent::tuning::SWEEP;
 
 /// Candidates handled at a time, so that their products stay in the cache.
 pub const CHUNK: usize = 512;
@@ -23,7 +23,7 @@ pub trait Terms {
     fn write(&self, chosen: usize, first: usize, terms: &mut [f32]);
 }
 
-/// The [L2 energy](crate::search::engine::l2), which all runs read.
+/// The [L2 energy](crate::search::descent::l2), which all runs read.
 pub struct Kernels {
     /// u of each coordinate, a column for each axis.
     columns: Vec<Vec<f32>>,
@@ -125,7 +125,7 @@ impl<'a, T: Terms> Field<'a, T> {
             self.count(chosen[index], 1.0);
             costs.sort_by(f32::total_cmp);
             spread += 0.01 * (costs[(costs.len() - 1).min(4)] - costs[0] - spread);
-            run.done += tuning::SWEEP;
+            run.done += SWEEP;
         }
     }
 

@@ -4,12 +4,12 @@
 mod distances;
 pub(super) mod field;
 mod star;
+mod tuning;
 
 use super::budget::{Budget, Progress, Watch};
 use super::criterion::Criterion;
-use super::engine::chains::Chains;
-use super::engine::cloud::TOP;
-use super::tuning;
+use super::descent::chains::Chains;
+use super::descent::cloud::TOP;
 use crate::base::memory;
 use crate::base::source::{Source, Table};
 use crate::base::team::{Resources, STRIDE, Team};

@@ -6,13 +6,14 @@
 use std::f32::consts::LOG2_E;
 
 use super::field::{Field, Kernels, SHORTLIST};
+use super::tuning;
 use crate::base::simd::{Lanes, with_lanes};
 use crate::search::budget::{Run, Stage};
-use crate::search::engine::chains::Chains;
-use crate::search::engine::cloud::Cloud;
-use crate::search::engine::pool::Pool;
-use crate::search::engine::rough::{between, draw, exp2};
-use crate::search::tuning;
+use crate::search::descent::chains::Chains;
+use crate::search::descent::cloud::Cloud;
+use crate::search::descent::pool::Pool;
+use crate::search::descent::rough::{between, draw, exp2};
+use crate::search::descent::tuning::{grain, second_looks};
 
 /// Stands for a coordinate of 1, which lies in no box.
 pub const OUTSIDE: f32 = 2.0;
@@ -56,13 +57,11 @@ impl<'a> Subset<'a> {
         let mut swapped = None;
         let mut idle = 0;
         for round in 0.. {
-            if let Some(score) =
-                self.pool.challenge(&self.cloud(), best.0, tuning::second_looks(round), &mut self.crew, run)
-            {
+            if let Some(score) = self.pool.challenge(&self.cloud(), best.0, second_looks(round), &mut self.crew, run) {
                 best = (score, self.chosen.clone());
             }
             let Some(part) = stage.part(run, round) else { break };
-            let grain = tuning::grain(self.pool.top(), self.columns.len());
+            let grain = grain(self.pool.top(), self.columns.len());
             let inverse_temperature = between(tuning::SWAPPING_INVERSE_TEMPERATURE, part) / grain;
             let heat = between(tuning::SWAPPING_HEAT, part);
             // A swap is judged again once the pool knows the boxes that it has spoiled, and is often undone.

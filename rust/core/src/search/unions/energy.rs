@@ -1,15 +1,15 @@
-//! Theorem 2's shifts: annealing on the [L2 energy](crate::search::engine::l2).
+//! Theorem 2's shifts: annealing on the [L2 energy](crate::search::descent::l2).
 //!
 //! Vectors always have eight lanes and products are never fused, so every CPU computes the same bits.
 
 use std::array::from_fn;
 
 use super::lattices::Lattices;
+use super::tuning;
 use crate::base::simd::{Cpu, Lanes, with_lanes};
 use crate::search::budget::{Run, Stage};
-use crate::search::engine::l2::kernels;
-use crate::search::engine::rough::draw;
-use crate::search::tuning;
+use crate::search::descent::l2::kernels;
+use crate::search::descent::rough::draw;
 
 type Block = [f32; 8];
 

@@ -2,13 +2,14 @@
 
 use super::energy::Energy;
 use super::lattices::Lattices;
+use super::tuning;
 use crate::base::simd::{MAX_LANES, with_lanes};
 use crate::discrepancy::{Goal, Method, Problem, Side, Witness};
 use crate::search::budget::Run;
-use crate::search::engine::chains::Chains;
-use crate::search::engine::pool::Pool;
-use crate::search::engine::rough::{between, draw, exp2};
-use crate::search::tuning;
+use crate::search::descent::chains::Chains;
+use crate::search::descent::pool::Pool;
+use crate::search::descent::rough::{between, draw, exp2};
+use crate::search::descent::tuning::second_looks;
 use crate::{Error, Result};
 
 pub struct Jumps {
@@ -40,8 +41,7 @@ impl Jumps {
         let mut seems_on_floor = true;
         let began = run.elapsed();
         if !tuning::exact_is_cheaper(self.lattices.fine_digits(), self.lattices.dimension) {
-            score =
-                self.pool.challenge(&self.lattices.cloud(), record, tuning::second_looks(round), &mut self.crew, run);
+            score = self.pool.challenge(&self.lattices.cloud(), record, second_looks(round), &mut self.crew, run);
             seems_on_floor = f64::from(self.pool.top()) <= floor.score(n) + 1e-6 * n as f64;
         }
         // Under a count of iterations, the clock must have no say.

@@ -2,7 +2,7 @@
 
 use crate::base::simd::Cpu;
 use crate::base::source::Source;
-use crate::search::engine::cloud::Cloud;
+use crate::search::descent::cloud::Cloud;
 use crate::unions::gf2::Ring;
 use crate::unions::lattice::korobov;
 use crate::unions::net::Rows;

@@ -8,19 +8,20 @@ mod energy;
 mod jumps;
 mod lattices;
 mod net;
+mod tuning;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::budget::{Budget, Run, Stage, Watch};
-use super::engine::adam::Freedom;
-use super::engine::chains::Chains;
-use super::engine::descent::Descent;
-use super::engine::moments::Moments;
-use super::engine::pool::Pool;
-use super::tuning;
+use super::descent::adam::Freedom;
+use super::descent::chains::Chains;
+use super::descent::hopping::Descent;
+use super::descent::moments::Moments;
+use super::descent::pool::Pool;
 use crate::Result;
 use crate::base::memory;
 use crate::base::team::Resources;
+use crate::search::descent::tuning::POLISHING_POOL;
 use crate::unions::gf2::Ring;
 use energy::Energy;
 use jumps::Jumps;
@@ -92,13 +93,8 @@ fn prepare(lattices: &mut Lattices, all_generators: bool, run: &mut Run) -> Opti
     let mut crew = Chains::crew(run, net.dimension);
     loop {
         net::draw(&mut net, &stage, run);
-        let score = Pool::new(net.dimension, tuning::POLISHING_POOL).challenge(
-            &net.cloud(),
-            best,
-            tuning::NET_LOOKS,
-            &mut crew,
-            run,
-        );
+        let score =
+            Pool::new(net.dimension, POLISHING_POOL).challenge(&net.cloud(), best, tuning::NET_LOOKS, &mut crew, run);
         if score.is_some() || best.is_infinite() {
             best = score.unwrap_or(f32::MAX);
             *lattices = net.clone();

@@ -5,8 +5,9 @@
 //! over the points (Dick and Pillichshammer, *Digital Nets and Sequences*, 2010), so many can be tried.
 
 use super::lattices::Lattices;
+use super::tuning;
 use crate::search::budget::{Run, Stage};
-use crate::search::tuning;
+use crate::search::descent::tuning::SWEEP;
 
 /// Makes `lattices` a good net with a random digital shift, by a local search.
 pub fn draw(lattices: &mut Lattices, stage: &Stage, run: &mut Run) {
@@ -57,7 +58,7 @@ pub fn draw(lattices: &mut Lattices, stage: &Stage, run: &mut Run) {
             }
         }
         products.iter_mut().zip(factors(axis, basis)).for_each(|(product, factor)| *product *= f64::from(factor));
-        run.done += m as f64 / s as f64 * tuning::SWEEP;
+        run.done += m as f64 / s as f64 * SWEEP;
     }
 
     let (spans, common): (Vec<_>, _) =

@@ -6,9 +6,9 @@ use super::cloud::Cloud;
 use super::kernel::{Balanced, Product};
 use super::penalty::Penalty;
 use super::rough::total;
+use super::tuning;
 use crate::base::simd::{MAX_LANES, with_lanes};
 use crate::base::team::Team;
-use crate::search::tuning;
 
 pub struct Energy {
     kernel: Balanced,

@@ -1,8 +1,8 @@
 //! Gradient steps on the coordinates that may move.
 
 use super::cloud::Cloud;
+use super::tuning;
 use crate::base::simd::{Cpu, with_lanes};
-use crate::search::tuning;
 
 #[derive(Clone, Copy)]
 pub enum Freedom {

@@ -5,7 +5,7 @@
 //! `sum over pairs of prod(min(u(x_j), u(y_j))) - 2n * sum over points of prod(g(x_j))`,
 //! with `u(x) = 1 - x^a` and `g(x) = a / (a + 1) * (1 - x^(a + 1))`.
 
-use crate::search::tuning;
+use super::tuning;
 
 /// u(x) and g(x).
 pub fn kernels(x: f32, dimension: usize) -> (f32, f32) {

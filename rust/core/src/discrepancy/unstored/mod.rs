@@ -7,7 +7,12 @@ mod tuning;
 
 use crate::base::source::{Source, Table};
 use crate::base::team::{Resources, Team};
-use crate::discrepancy::{Goal, Incumbent, Method, Problem, Side, Witness};
+use crate::discrepancy::choice::Method;
+use crate::discrepancy::exact::Witness;
+use crate::discrepancy::incumbent::Incumbent;
+use crate::discrepancy::problem::Problem;
+use crate::discrepancy::side::Side;
+use crate::discrepancy::state::Goal;
 use crate::unions::face::Face;
 use crate::unions::net::Rows;
 use crate::unions::union::Union;

@@ -5,13 +5,9 @@
 //! Levels may cut the region into parts that no single move joins, so Metropolis jumps take several at once.
 //! The directions are drawn anew from time to time, and depend on the past only through its mean.
 
-mod directions;
-pub mod marginal;
-pub mod region;
-
-use directions::Move;
-use marginal::{Levels, Marginal, Real};
-use region::Region;
+use super::constraints::Region;
+use super::directions::{self, Move};
+use super::marginal::{Levels, Marginal, Real};
 
 /// A level may lie this share of a sum's terms past a bound, as rounding may have put it there.
 const ROUNDING: f64 = 1e-13;

@@ -15,9 +15,9 @@ use std::sync::LazyLock;
 
 use super::cloud::Cloud;
 use super::rough::{EXPONENT, RANGE, exp2, log2, total};
+use super::tuning;
 use crate::base::simd::{Buffer, Cpu, Lanes, MAX_LANES, with_lanes};
 use crate::search::budget::Run;
-use crate::search::tuning;
 
 /// The chains in a batch. The first half are closed boxes, the second open.
 pub const WIDTH: usize = 2 * MAX_LANES;

@@ -8,10 +8,10 @@ use std::array::from_fn;
 
 use super::chains::{Batch, Chains, Row, SIGNS, WIDTH};
 use super::cloud::Cloud;
+use super::tuning;
 use crate::base::simd::{Lanes, with_lanes};
 use crate::base::team::Team;
 use crate::search::budget::Run;
-use crate::search::tuning;
 
 pub struct Pool {
     /// A column for each axis: a box holds the points that are at or below this.

@@ -2,7 +2,7 @@
 
 use num_traits::Float;
 
-use crate::search::tuning;
+use super::tuning;
 
 /// A pair of points has a term on each axis, and these join into its *value*.
 pub trait Kernel: Copy + Send + Sync {

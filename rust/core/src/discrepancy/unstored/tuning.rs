@@ -2,7 +2,7 @@
 //! the lower end gets. `benches/bench_unions.py` refits them.
 
 use crate::base::team::Team;
-use crate::discrepancy::MAX_STREAMED_DIMENSION;
+use crate::discrepancy::sweep::MAX_AXES;
 
 /// The points of the sample. More show fainter faults, and take longer to rank.
 pub fn sample_size(dimension: usize) -> usize {
@@ -18,7 +18,7 @@ pub fn sample_seconds(remaining: f64) -> f64 {
 pub fn climbs(n: usize, dimension: usize, is_brief: bool) -> usize {
     match is_brief {
         _ if n > 1 << 36 => 0,
-        true => usize::from(dimension > MAX_STREAMED_DIMENSION),
+        true => usize::from(dimension > MAX_AXES),
         false => usize::MAX,
     }
 }

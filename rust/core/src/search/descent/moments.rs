@@ -5,9 +5,9 @@ use std::array::from_fn;
 use super::cloud::Cloud;
 use super::penalty::Penalty;
 use super::rough::total;
+use super::tuning;
 use crate::base::simd::{MAX_LANES, with_lanes};
 use crate::base::team::Team;
-use crate::search::tuning;
 
 const MOST_DEGREE: usize = 8;
 

@@ -13,9 +13,9 @@ use super::penalty::Penalty;
 use super::pool::Pool;
 use super::rough::between;
 use super::tied::Tied;
+use super::tuning::{self, Schedule};
 use crate::base::simd::MAX_LANES;
 use crate::search::budget::{Run, Stage};
-use crate::search::tuning::{self, Schedule};
 
 pub struct Descent {
     freedom: Freedom,

@@ -1,7 +1,7 @@
 //! The directions that the walk moves along. Gaussian elimination makes each keep some constraints as they are.
 
+use super::constraints::{Constraint, Region};
 use super::marginal::{Levels, Marginal};
-use super::region::{Constraint, Region};
 
 /// A difference below this share of its terms is 0.
 const CANCELLED: f64 = 1e-12;
