@@ -10,7 +10,7 @@ import cases
 import korobov_rs as kr
 import pytest
 from korobov_rs import _core
-from korobov_rs._evaluate.result import box_of
+from korobov_rs._discrepancy.result import box_of
 
 SETS = (
     "sobol-4096-3 sobol-1024-4 sobol-1024-6 sobol-512-8 sobol-256-10 sobol-64-20 uniform-4096-4 "

@@ -7,7 +7,7 @@ import cases
 import distributed
 import korobov_rs as kr
 import pytest
-from korobov_rs._evaluate.checkpoint import Checkpoint
+from korobov_rs._discrepancy.checkpoint import Checkpoint
 
 LONG = "sobol-1024-10"
 

@@ -6,7 +6,7 @@ import cases
 import korobov_rs as kr
 import pytest
 from korobov_rs._base.budget import Budget
-from korobov_rs._evaluate import sides
+from korobov_rs._discrepancy import sides
 
 SOBOL = ["1024-50", "4096-20", "4096-100", "8192-40", "65536-16", "65536-50"]
 

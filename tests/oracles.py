@@ -3,17 +3,12 @@
 import itertools
 import json
 import math
-import os
-import subprocess
-import sys
-import time
 from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 
 REFERENCE = json.loads(Path(__file__).with_name("values.json").read_text())
-COMMAND = [sys.executable, "-m", "korobov_rs"]
 
 
 def count(points, corner, closed):
@@ -109,34 +104,6 @@ def assert_the_upper_end_falls(**options):
         return result.lower < result.upper < 0.6
 
     given_time(falls, 1)
-
-
-def wait_for(event):
-    """Polls until `event()` is true. Giving up after ten minutes keeps a fault from hanging."""
-    end = time.monotonic() + 600
-    while not event():
-        assert time.monotonic() < end
-        time.sleep(0.01)
-
-
-def cpu_paths():
-    """An environment for each instruction set that this machine has."""
-    from korobov_rs import _core
-
-    return [os.environ | {"KOROBOV_RS_CPU": name} for name in _core.cpu_paths()[0]]
-
-
-def python(code, *arguments, **options):
-    """The output of a fresh interpreter."""
-    done = subprocess.run(
-        [sys.executable, "-c", code, *map(str, arguments)],
-        capture_output=True,
-        text=True,
-        timeout=600,
-        **options,
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout
 
 
 def t_value(points, m):

@@ -9,8 +9,8 @@ from pathlib import Path
 import korobov_rs as kr
 import korobov_rs.qmc
 import pytest
+from helpers import ROOT
 
-ROOT = Path(__file__).parent.parent
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 
 

@@ -3,27 +3,28 @@
 import ast
 import graphlib
 import re
-from pathlib import Path
 
 import korobov_rs as kr
 import pytest
+from helpers import ROOT, TESTS
 
-ROOT = Path(__file__).parent.parent
 PYTHON, RUST = ROOT / "python" / "korobov_rs", ROOT / "rust" / "core" / "src"
 
+# A subject's objects lie low and its searches high, so a module may rank apart from its folder.
 PYTHON_LAYERS = [
     "__main__ cli",
     "__init__ plot",
-    "_assess _study",
-    "_discrepancy _plan qmc",
-    "_region _search",
-    "_constraints",
-    "_files",
-    "_space",
-    "_tables",
-    "_xlsx",
-    "_evaluate",
-    "_nets lddata",
+    "_experiments _unions/study",
+    "qmc _discrepancy/star",
+    "_designs _nets/lattices _nets/rows _nets/star_generator _unions/optimize",
+    "_io",
+    "_designs/result",
+    "_io/space",
+    "_io/tables",
+    "_io/xlsx",
+    "_discrepancy",
+    "lddata _unions/spread",
+    "_nets",
     "_unions gf2 theory walsh",
     "_base _core _moved",
 ]
@@ -75,7 +76,9 @@ def test_imports_run_one_way(root, pattern, imports, layers):
     depths = {name: depth for depth, names in enumerate(layers) for name in names.split()}
 
     def depth(file):
-        return depths[file.relative_to(root).parts[0].partition(".")[0]]
+        module = file.relative_to(root).with_suffix("")
+        names = (path.as_posix() for path in (module, *module.parents))
+        return next(depths[name] for name in names if name in depths)
 
     graph = {file: set(imports(file)) for file in root.rglob(pattern)}
     assert sum(map(len, graph.values())) > len(graph)
@@ -98,3 +101,9 @@ def test_the_command_line_uses_public_names_alone(file):
             assert node.attr in kr.__all__
         elif owner != "self":
             assert node.attr == "_asdict" or not node.attr.startswith("_")
+
+
+def test_the_tests_have_the_folders_of_the_package():
+    folders = {file.parent.name.lstrip("_") for file in PYTHON.glob("*/__init__.py")}
+    assert {file.parent.name for file in TESTS.glob("*/test_*.py")} == folders
+    assert len(folders) <= 9

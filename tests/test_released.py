@@ -6,6 +6,7 @@ import shutil
 from fractions import Fraction
 from pathlib import Path
 
+import helpers
 import korobov_rs as kr
 import numpy as np
 import oracles
@@ -126,7 +127,7 @@ def test_an_unpickled_engine_goes_on_where_it_was():
 @pytest.mark.parametrize(("release", "name"), every("reprs"))
 def test_a_pickle_opens_before_the_package_is_imported(release, name):
     code = "import pickle, sys; print(repr(pickle.load(open(sys.argv[1], 'rb'))))"
-    printed = oracles.python(code, ROOT / release / f"{name}.pickle")
+    printed = helpers.python(code, ROOT / release / f"{name}.pickle")
     assert_shows_what_it_did(printed.removesuffix("\n"), release, name)
 
 
@@ -168,6 +169,21 @@ def test_unpickled_reports_work():
 def test_a_pickled_function_is_the_public_one():
     for function in unpickled("684ecfb", "functions"):
         assert function is getattr(kr, function.__name__)
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_public_name_is_found_in_the_module_that_it_had(release):
+    for name, module in json.loads((ROOT / "names.json").read_text())[release].items():
+        assert pickle.loads(f"c{module}\n{name}\n.".encode()) is getattr(kr, name)
+
+
+@pytest.mark.parametrize("name", ["text", "workbook"])
+def test_a_file_that_was_read_keeps_its_rows(name, tmp_path):
+    """The file itself is gone."""
+    runs = unpickled("459958f", f"file-{name}")
+    assert runs.points.tolist() == [[0.25, 0.25], [0.75, 0.75]]
+    runs.write_rows(tmp_path / "rows.csv", [1])
+    assert kr.read_points(tmp_path / "rows.csv", columns=["größe"], bounds=(0, 2)) == [[0.75]]
 
 
 @pytest.mark.parametrize("name", ["lattice", "net"])

@@ -11,29 +11,8 @@ import numpy as np
 import oracles
 import pandas as pd
 import pytest
+from helpers import PLANS, SEARCHES, points_of
 
-# Each is an expression in `options`, so that another process can run it too.
-SEARCHES = {
-    "design": "kr.design(30, 4, **options)",
-    "plane design": "kr.design(30, 2, **options)",
-    "extended design": "kr.design(20, 3, fixed=[[0.5, 0.5, 0.5]], **options)",
-    "balanced": "kr.design(30, 4, criterion='balanced', **options)",
-    "centered": "kr.design(30, 4, criterion='centered', fixed=[[0.5] * 4], **options)",
-    "maximin": "kr.design(30, 4, criterion='maximin', **options)",
-    "far apart": "kr.select(kr.theorem2(4, 4, rng=0), 20, criterion='maximin', **options)",
-    "data": "kr.select(kr.theorem2(4, 4, rng=0), 20, criterion='data', **options)",
-    "select": "kr.select(np.random.default_rng(0).random((300, 4)), 20, **options)",
-    "fewest_points": "kr.fewest_points(6, 0.15, **options)",
-    "optimize": "kr.optimize(3, 4, **options)",
-}
-PLANS = {
-    "plan": "kr.plan({'a': (0, 1), 'b': (1, 9, 'log'), 'c': (2, 3)}, 20, **options)",
-    "plan of levels": "kr.plan({'a': (0, 1), 'b': range(5), 'c': ['x', 'y']}, 20, **options)",
-    "extended plan": "kr.plan({'a': (0, 1), 'b': [1, 2]}, 20, fixed=dict(a=[1], b=[2]), **options)",
-    "constrained plan": (
-        "kr.plan(dict(a=(0, 1), b=range(5), c=(0, 1)), 20, constraints='a+b<4.5', **options)"
-    ),
-}
 # These use the seed only for want of time, and end by themselves. `m` is large where they must not.
 LATTICES = {
     "cbc": "kr.polynomial_lattice(m, 60, **options)",
@@ -60,12 +39,6 @@ def call(request):
 @pytest.fixture
 def search(call):
     return lambda **options: eval(call, {"kr": kr, "np": np, "m": 7, "options": options})
-
-
-def points_of(found):
-    if isinstance(found, kr.Plan):
-        return list(found)
-    return np.asarray(getattr(found, "union", found))
 
 
 @of_random_searches

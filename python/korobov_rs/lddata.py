@@ -8,9 +8,8 @@ import numpy as np
 
 from . import _core
 from ._base import checks, document, source
-from ._nets import text
+from ._nets import ldtext, text
 from ._nets.net import ORDER_COMMENTS, DigitalNet
-from ._unions import ldtext
 from ._unions.lattice import parameters
 
 if TYPE_CHECKING:

@@ -11,8 +11,9 @@ from scipy.stats.qmc import QMCEngine
 from . import _core
 from ._base import checks
 from ._base.words import uniform_words
-from ._nets import matrices, spread
+from ._nets import matrices
 from ._nets.net import MAX_TABLED, DigitalNet, sequence
+from ._unions import spread
 from ._unions.union import MAX_PARAMETERS, KorobovUnion, theorem1, theorem2
 
 if TYPE_CHECKING:

@@ -19,6 +19,12 @@ if TYPE_CHECKING:
 
 _ONE = np.uint64(1)
 
+# Past 2^this points, finding the best halves of a net would take many seconds.
+MAX_FOLDED = 22
+
+_CANDIDATES = 96
+GOLDEN = 0x9E3779B97F4A7C15
+
 
 def of_a_vector(modulus: int, vector: Sequence[int], digits: int) -> Matrices:
     """Those of a polynomial lattice, cut after so many digits."""
@@ -48,6 +54,22 @@ def in_basis(matrices: Matrices, basis: Sequence[int] | NDArray[np.uint64]) -> M
 def with_good_prefixes(matrices: Matrices, depth: int, weights: Weights) -> Matrices:
     """The same points, in an order in which each prefix is the best half of the next."""
     return in_basis(matrices, _core.prefix_basis(matrices.shape[1], rows(matrices, depth), weights))
+
+
+def stratified(matrices: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """The matrices in a basis whose each vector adds the most digits that the axes still lack."""
+    m = matrices.shape[1]
+    # The unit rows make sure that the candidates span everything.
+    mixed = np.arange(1, _CANDIDATES + 1, dtype=np.uint64) * np.uint64(GOLDEN) >> np.uint64(64 - m)
+    rows = np.concatenate([mixed, 1 << np.arange(m, dtype=np.uint64)])
+    digits = in_basis(matrices, rows).T
+    # What is new in each candidate, by Gaussian elimination on each axis.
+    new, chosen = digits.copy(), []
+    for _ in range(m):
+        leading = np.ldexp(new > 0, np.frexp(new)[1] - 1, dtype=np.float64).astype(np.uint64)
+        chosen.append(int(leading.sum(axis=1).argmax()))
+        new ^= new[chosen[-1]] * (new & leading[chosen[-1]] > 0)
+    return np.ascontiguousarray(digits[chosen].T)
 
 
 def is_progressive(matrices: Matrices, depth: int) -> bool:

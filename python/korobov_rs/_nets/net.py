@@ -11,9 +11,8 @@ import numpy as np
 from .. import _core
 from .._base import atomic, checks, document
 from .._base.origin import Origin, origin_of
-from .._unions import ldtext
+from . import ldtext
 from . import matrices as matrix
-from . import spread
 from . import weights as weighing
 
 if TYPE_CHECKING:
@@ -183,11 +182,11 @@ class DigitalNet:
     @functools.cached_property
     def _ordered(self) -> NDArray[np.uint64]:
         """The matrices of the same points, in an order in which each prefix of 2^k is good."""
-        is_large = self.k > spread.MAX_FOLDED
+        is_large = self.k > matrix.MAX_FOLDED
         if self.vector is None and (is_large or matrix.is_progressive(self.matrices, self._depth)):
             return self.matrices
         if is_large:
-            return spread.stratified(self.matrices)
+            return matrix.stratified(self.matrices)
         given = np.array((self._weights or weighing.default(self.s)).product)
         # As in the default weights, single axes and pairs count the most, and no axis for nothing.
         shares = np.maximum(given / given.max(), 1e-6)

@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import _core
 from .._base import checks
-from .._unions import ldtext
+from . import ldtext
 from .net import DigitalNet
 
 if TYPE_CHECKING:

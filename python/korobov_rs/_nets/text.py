@@ -8,8 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._base import checks
-from .._unions import ldtext
-from . import sobol
+from . import ldtext, sobol
 from . import weights as weighing
 from .net import WEIGHTS_COMMENT, DigitalNet, of_a_vector
 

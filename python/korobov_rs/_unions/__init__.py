@@ -1,1 +1,1 @@
-"""The paper's point sets: one lattice, and unions of them."""
+"""The paper: one `lattice`, a `union` of them, how to `optimize` one, and a `study` of many."""

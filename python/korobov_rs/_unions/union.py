@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _core
+from .. import _core, _moved
 from .._base import checks, document
 from .._base.words import uniform_words
 
@@ -21,6 +21,8 @@ FORMAT = "korobov-union"
 MAX_PARAMETERS = 1 << 27
 MAX_SAVED_PARAMETERS = 1 << 23
 _SLICES = "take slices with union.points(start, stop)"
+
+_moved.keep(__name__, "load")
 
 
 class KorobovUnion:

@@ -1,0 +1,1 @@
+"""Designs and subsets, their certificates, and the steps that every `search` takes."""

@@ -1,1 +1,0 @@
-"""The search for the worst box: results, runs, checkpoints and executors."""

@@ -1,0 +1,123 @@
+"""The named columns in the unit cube that are assessed, from points or from runs of factors."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ... import _core
+from ..._base import notes
+from ..._base.display import listed
+from ..._discrepancy.points import shape
+from ..._io.given import point_set, runs_of
+from ..._io.reader import File
+from ..._io.space.factors import Real
+from ..._io.space.given import of_factors
+from ..._io.space.space import Space
+from ..._io.tables.hints import Hints
+from ..._io.tables.names import Names
+from ..._io.tables.table import Table
+from ..constraints import constraints as constraining
+from ..plan.result import Plan
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from ..._discrepancy.points import Points
+    from ..._io.space.bounds import Bounds
+    from ..._io.space.factors import Floats
+    from ..constraints.constraints import Constraint
+
+
+_CONSTRAINED = "Under constraints, the runs are not meant to fill the cube."
+
+
+class Columns(NamedTuple):
+    points: Points
+    names: tuple[str, ...]
+    # Whether the points are meant to.
+    fills_the_cube: bool = True
+    findings: tuple[str, ...] = ()
+
+
+def _about_breaches(constraints: Sequence[Constraint], space: Space, runs: Floats) -> list[str]:
+    return [
+        f"It has {listed('run', indices + 1)} outside {cause}."
+        for indices, cause in constraining.outside(constraints, space, runs)
+    ]
+
+
+def of_points(
+    given: Any,
+    columns: Sequence[int | str] | None,
+    bounds: Bounds | None,
+    constraints: Any,
+    quiet: bool,
+) -> Columns:
+    """A column without a name is called by its number in the source."""
+    if isinstance(given, str | os.PathLike):
+        given, columns, bounds = File(given, columns=columns, bounds=bounds), None, None
+    if isinstance(given, File) and quiet:
+        given = replace(given, quiet=True)
+    found = point_set(given, columns, bounds, _core.admit)
+    table = found.table or Table.of(np.empty((0, shape(found.points)[1])))
+    notes.say(table.notes, quiet or isinstance(given, File))
+    names = tuple(table.headings[column] or f"x{column + 1}" for column in table.chosen)
+    if not constraints:
+        return Columns(found.points, names)
+    limits = np.array([[0.0], [1.0]]).repeat(len(names), 1)
+    if found.space is not None:
+        limits = found.space.limits
+    space = Space(map(Real, names, *limits.tolist()))
+    rules = constraining.checked(constraints, space)
+    points = np.asarray(found.points)
+    values = space.from_unit(points) if found.table is None else found.table.values
+    return Columns(points, names, False, (*_about_breaches(rules, space, values), _CONSTRAINED))
+
+
+def _of_a_space(
+    space: Space, points: Floats, is_constrained: bool, columns: Sequence[int | str] | None
+) -> Columns:
+    """By default its real factors, if it has any."""
+    if not len(points):
+        raise ValueError("there is no run within the ranges of the factors")
+    reals = [j for j, factor in enumerate(space) if isinstance(factor, Real)]
+    chosen = reals or list(range(len(space)))
+    if (columns := Hints(columns).checked().columns) is not None:
+        chosen = Names(space.names).pick(columns)
+    has_levels = not set(chosen) <= set(reals)
+    fills_the_cube = not is_constrained and not has_levels
+
+    findings = []
+    if is_constrained:
+        findings.append(_CONSTRAINED)
+    elif has_levels:
+        findings.append("With levels, the runs are not meant to fill the cube.")
+    if columns is None and len(chosen) < len(space):
+        findings.append("The factors with levels are left out; see the plan's report.")
+    names = tuple(space.part(chosen).names)
+    return Columns(points[:, chosen], names, fills_the_cube, tuple(findings))
+
+
+def of_runs(
+    given: Any, factors: Any, constraints: Any, columns: Sequence[int | str] | None, quiet: bool
+) -> Columns:
+    """Those of a plan, or of a table of runs of some `factors`."""
+    if isinstance(given, Plan):
+        if factors is not None or constraints:
+            raise ValueError("a plan has its own factors and constraints")
+        return _of_a_space(given._space, given._points, given._is_constrained, columns)
+    space = of_factors(factors)
+    rules = constraining.checked(constraints, space)
+    runs = runs_of(given, space, "points")
+    is_inside = np.ones(len(runs.values), bool)
+    for indices, cause in constraining.outside(rules, space, runs.values):
+        is_inside[indices] = False
+        runs.table.notes.append(f"left out {listed('run', indices + 1)}, outside {cause}")
+    notes.say(runs.table.notes, quiet)
+    varied = space.part(space.varied)
+    points = varied.to_unit(runs.values[is_inside][:, space.varied])
+    return _of_a_space(varied, points, bool(rules), columns)

@@ -1,0 +1,93 @@
+"""Each factor's own distribution, as a few lists of floats."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ..._io.space.distributions import quantile_table
+from ..._io.space.factors import Distribution, Logarithmic, Real
+
+if TYPE_CHECKING:
+    from ..._base.budget import Budget
+    from ..._io.space.factors import Factor, Floats
+
+
+class Marginal(NamedTuple):
+    """The core reads these."""
+
+    kind: str
+    lists: list[list[float]]
+
+    @property
+    def is_real(self) -> bool:
+        return self.kind not in ("range", "levels")
+
+    @property
+    def support(self) -> tuple[float, float]:
+        values = self.lists[0]
+        if self.kind == "range":
+            first, step, count = values
+            return first, first + step * (count - 1)
+        return values[0], values[-1]
+
+
+def of(factor: Factor, budget: Budget) -> Marginal:
+    if isinstance(factor, Distribution):
+        return Marginal("quantiles", [part.tolist() for part in quantile_table(factor, budget)])
+    if isinstance(factor, Real):
+        kind = "log" if isinstance(factor, Logarithmic) else "uniform"
+        return Marginal(kind, [[factor.low, factor.high]])
+    if isinstance(factor.levels, range):
+        return Marginal("range", [[factor.levels.start, factor.levels.step, factor.count]])
+    log_shares = np.zeros(factor.count) if factor.shares is None else np.log(factor.shares)
+    return Marginal("levels", [list(map(float, factor.levels)), log_shares.tolist()])
+
+
+def truncated(marginal: Marginal, low: Floats, high: Floats, unit: Floats) -> tuple[Floats, Floats]:
+    """The quantiles at `unit` within some intervals, and the masses of those intervals.
+
+    A level is given by its code. The masses share some factor, and an empty interval has none.
+    """
+    least, most = marginal.support
+    low, high = np.maximum(low, least), np.minimum(high, most)
+    if marginal.kind == "range":
+        first, step, _ = marginal.lists[0]
+        lowest, highest = np.ceil((low - first) / step), np.floor((high - first) / step)
+        counts = highest - lowest + 1
+        return lowest + np.floor(unit * counts), counts
+    if marginal.kind == "levels":
+        values, log_shares = marginal.lists
+        below = np.append(0.0, np.exp(log_shares).cumsum())
+        before = below[np.searchsorted(values, low)]
+        masses = below[np.searchsorted(values, high, side="right")] - before
+        return np.searchsorted(below[1:-1], before + unit * masses, side="right") * 1.0, masses
+    if marginal.kind == "uniform":
+        return low + unit * (high - low), high - low
+    if marginal.kind == "log":
+        masses = np.log(np.maximum(high, least) / low)
+        return low * np.exp(unit * masses), masses
+
+    knots, lower, upper = marginal.lists
+
+    def by_the_table(probabilities: list[float]) -> Floats:
+        before = np.interp(low, knots, probabilities)
+        masses = np.interp(high, knots, probabilities) - before
+        return np.array([np.interp(before + unit * masses, probabilities, knots), masses])
+
+    # Probabilities near 1 have lost their digits.
+    is_high = np.interp(low, knots, lower) > 0.5
+    quantiles, masses = np.where(is_high, by_the_table(upper), by_the_table(lower))
+    return quantiles, masses
+
+
+def density(marginal: Marginal, values: Floats) -> Floats:
+    """That of a real factor within its support, times some constant."""
+    if marginal.kind == "uniform":
+        return np.ones(len(values))
+    if marginal.kind == "log":
+        return 1 / values
+    knots, lower, upper = map(np.array, marginal.lists)
+    masses = np.where(lower[:-1] > 0.5, np.diff(upper), np.diff(lower))
+    return np.asarray((masses / np.diff(knots))[np.searchsorted(knots[1:-1], values)])

@@ -1,0 +1,133 @@
+"""A table: its named columns, the numbers in the chosen ones, and its cells as they were saved."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ..._base import checks
+from .cursor import Notation, SheetCursor
+from .names import Names
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from ..._base.source import Style
+    from .cells import Grid
+    from .cursor import Row
+    from .original import Original
+
+# What a workbook can hold as a number with nothing lost: not "007", "1e5" or a long serial number.
+_PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:[.,][0-9]{1,17})?")
+
+
+class Layout(NamedTuple):
+    """How a table stands in its file."""
+
+    grid: Grid
+    style: Style
+    # The lines that belong above the runs: Excel's "sep=;", and the header with any units below it.
+    declarations: list[Row]
+    header: list[Row]
+    has_row_names: bool
+    # The lines below those that are blank or comments, and the others that are no runs.
+    skipped: NDArray[np.uint32]
+    unfilled: NDArray[np.uint32]
+
+    @property
+    def is_workbook(self) -> bool:
+        return isinstance(self.grid.cursor, SheetCursor)
+
+
+def typed(cell: Any, number: float | None) -> Any:
+    """The number of a cell if it has one, as an integer if it is whole."""
+    if number is None:
+        return cell
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number
+
+
+@dataclass(frozen=True)
+class Table:
+    # The number in each chosen cell. It is NaN where a factor's cell has none.
+    values: NDArray[np.float64]
+    # The name of every column, which may be empty, and the index of each chosen one.
+    headings: Sequence[str]
+    chosen: Sequence[int]
+    # Where each row is in its source, counting from 1. None is in turn.
+    lines: NDArray[Any] | None = None
+    notes: list[str] = field(default_factory=list)
+    # A file has a layout, and is kept whole if runs may be added. A DataFrame has its rows stored.
+    layout: Layout | None = None
+    original: Original | None = None
+    stored: list[list[Any]] | None = None
+    # The table that this one is the transpose of.
+    turned: Table | None = None
+
+    @staticmethod
+    def of(values: NDArray[np.float64], turned: Table | None = None) -> Table:
+        """An array, whose columns have no names."""
+        return Table(values, [""] * values.shape[1], range(values.shape[1]), turned=turned)
+
+    @property
+    def names(self) -> list[str] | None:
+        """Those of the chosen columns, if any has one."""
+        names = [self.headings[column] for column in self.chosen]
+        return names if any(names) else None
+
+    def transposed(self) -> Table:
+        return replace(Table.of(self.values.T, self), notes=self.notes)
+
+    def choosing(self, columns: Sequence[int | str] | None) -> Table:
+        """Some columns of a table in which all are chosen so far."""
+        if columns is None:
+            return self
+        chosen = Names(self.headings).pick(columns)
+        return replace(self, values=self.values[:, chosen], chosen=chosen)
+
+    def row(self, i: int) -> str:
+        """Where row i of `values` is in the source."""
+        if self.turned is not None:
+            return f"column {self.turned.chosen[i] + 1}"
+        number = i + 1 if self.lines is None else self.lines[i]
+        return f"row {number}" if self.layout is None else f"line {number}"
+
+    def column(self, j: int) -> str:
+        """Where column j of `values` is in the source."""
+        if self.turned is not None:
+            return self.turned.row(self.chosen[j])
+        name = f" ({checks.shown(self.names[j])})" if self.names else ""
+        return f"column {self.chosen[j] + 1}{name}"
+
+    def where(self, i: int, j: int) -> str:
+        if self.turned is not None:
+            return self.turned.where(self.chosen[j], i)
+        return f"{self.row(i)}, column {self.chosen[j] + 1}"
+
+    def rows(self, indices: Any = slice(None)) -> list[Row]:
+        """Some rows of a file, in rising order, as they were typed."""
+        assert self.layout is not None
+        assert self.lines is not None
+        return self.layout.grid.cursor.rows_at(self.lines[indices].tolist())
+
+    def cells(self, indices: Any = slice(None)) -> list[list[Any]]:
+        """Those rows with a cell for each column, and None for an empty one.
+
+        Text in a column that is not chosen becomes a number, if that loses nothing.
+        """
+        if self.layout is None:
+            return [list(row) for row in self.stored or ()]
+        grid, width = self.layout.grid, len(self.headings)
+        notation = Notation(grid.notation.decimal_comma)
+        others = set() if self.layout.is_workbook else set(range(width)) - set(self.chosen)
+        rows = []
+        for row in self.rows(indices):
+            cells = [*grid.cursor.cells(row), *[None] * width][:width]
+            for column in others:
+                if _PLAIN_NUMBER.fullmatch(row.cell(column)):
+                    cells[column] = typed(cells[column], notation.number(cells[column]))
+            rows.append(cells)
+        return rows

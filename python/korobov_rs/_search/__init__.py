@@ -1,1 +1,0 @@
-"""Searching for sets with a low star discrepancy."""

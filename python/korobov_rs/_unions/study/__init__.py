@@ -1,0 +1,1 @@
+"""The distribution of the star discrepancy over random draws, beside the bounds."""
