@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._base import checks, document, source
+from ._base.atomic import Path
 from ._nets import ldtext, text
 from ._nets.net import ORDER_COMMENTS, DigitalNet
 from ._unions.lattice import parameters
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
-
-    from ._base.atomic import Path
 
 __all__ = [
     "DigitalNet",

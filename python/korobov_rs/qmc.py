@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import warnings
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.stats.qmc import QMCEngine
 
 from . import _core
@@ -15,9 +16,6 @@ from ._nets import matrices
 from ._nets.net import MAX_TABLED, DigitalNet, sequence
 from ._unions import spread
 from ._unions.union import MAX_PARAMETERS, KorobovUnion, theorem1, theorem2
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 __all__ = ["DigitalEngine", "KorobovEngine"]
 

@@ -7,14 +7,12 @@ import errno
 import itertools
 import os
 import stat
-from typing import TYPE_CHECKING, BinaryIO, TypeAlias, cast
+from collections.abc import Iterator
+from typing import BinaryIO, TypeAlias, cast
 
 from . import checks
 
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    Path: TypeAlias = str | os.PathLike[str]
+Path: TypeAlias = str | os.PathLike[str]
 
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xltx", ".xltm")

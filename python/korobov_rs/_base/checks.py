@@ -13,12 +13,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from .. import _core
 
 if TYPE_CHECKING:
-    from numpy.typing import DTypeLike, NDArray
-
     Seed: TypeAlias = (
         int | np.random.Generator | np.random.SeedSequence | np.random.BitGenerator | None
     )

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from numpy.typing import NDArray
+from numpy.typing import NDArray
 
 # A longer table shows only so many rows at each end.
 _MOST_ROWS = 60

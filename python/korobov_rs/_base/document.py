@@ -5,15 +5,12 @@ from __future__ import annotations
 import contextlib
 import json
 import re
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Iterator
+from typing import Any, Literal
 
 from .. import _core
 from . import atomic, checks, source
-
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from .atomic import Path
+from .atomic import Path
 
 # The newest version of a format, where that is not 1.
 _NEWEST = {"korobov-checkpoint": 2, "korobov-design": 2}

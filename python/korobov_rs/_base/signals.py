@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import signal
 import threading
-from typing import TYPE_CHECKING, TypeVar
+from collections.abc import Callable, Collection
+from typing import TypeVar
 
 from .budget import Budget
-
-if TYPE_CHECKING:
-    from collections.abc import Callable, Collection
 
 T = TypeVar("T")
 

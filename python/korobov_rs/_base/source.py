@@ -7,17 +7,16 @@ import contextlib
 import io
 import os
 import sys
+from collections.abc import Iterable
 from typing import IO, TYPE_CHECKING, NamedTuple
 
 from .. import _core
 from . import atomic, checks
+from .atomic import Path
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable
     from gzip import GzipFile
     from zipfile import ZipFile
-
-    from .atomic import Path
 
 MAX_BYTES = 1 << 31
 NPY = b"\x93NUMPY"

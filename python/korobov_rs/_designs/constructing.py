@@ -4,22 +4,17 @@ from __future__ import annotations
 
 import bisect
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
+from .._base.budget import Budget
+from .._base.progress import Bar
 from .._discrepancy.driver import evaluate
 from .._discrepancy.options import Options
 from . import orthogonal
 from .result import Design
-from .search import PROOF_SECONDS
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from .._base.budget import Budget
-    from .._base.progress import Bar
-    from .search import Search
+from .search import PROOF_SECONDS, Search
 
 # From this epsilon on, the first set is proved whatever the time limit.
 _SURE_EPSILON = Fraction(1, 4)

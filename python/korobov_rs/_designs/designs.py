@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import functools
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks, notes
@@ -14,15 +15,10 @@ from .._base.signals import keeping_the_best
 from .._discrepancy.points import shape
 from .._io.given import point_set
 from .._io.reader import File
-from .._io.space.bounds import PointSet, of_bounds
+from .._io.space.bounds import Bounds, PointSet, of_bounds
 from .._unions.union import KorobovUnion
 from .result import Design, in_space
 from .search import Search
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
-
-    from .._io.space.bounds import Bounds
 
 MAX_POINTS = 1 << 16
 MAX_DIMENSION = 256

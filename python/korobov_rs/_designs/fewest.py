@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from fractions import Fraction
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
 from .._base import checks
@@ -17,18 +18,11 @@ from .._base.signals import keeping_the_best
 from .._discrepancy.driver import evaluate
 from .._discrepancy.options import Options, exactly
 from .._discrepancy.result import beside, is_at_most
-from .._io.space.bounds import of_bounds
+from .._io.space.bounds import Bounds, of_bounds
 from .constructing import Construction
 from .designs import MAX_COORDINATES, MAX_POINTS, admit
 from .result import Design, in_space
 from .search import PROOF_SECONDS, Search
-
-if TYPE_CHECKING:
-    from fractions import Fraction
-
-    from numpy.typing import NDArray
-
-    from .._io.space.bounds import Bounds
 
 # Rules of thumb, which decide only how few the points are. `benches/bench_fewest.py` refits them.
 

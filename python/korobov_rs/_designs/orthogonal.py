@@ -11,12 +11,9 @@ Nothing here is a proof: the evaluator judges each set from its points, like any
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from numpy.typing import NDArray
 
 # With more levels, the evaluator would merge some of them.
 MOST_LEVELS = 283

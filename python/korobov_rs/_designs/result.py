@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from dataclasses import fields as fields_of
-from typing import TYPE_CHECKING, Any, NamedTuple
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from .._base import atomic, checks, document, notes
+from .._base.atomic import Path
 from .._base.origin import Origin, origin_of
 from .._discrepancy.order import Ordered
 from .._discrepancy.result import Discrepancy
+from .._io.space.space import Space
 from .._io.tables import write
-
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-    from fractions import Fraction
-
-    from numpy.typing import DTypeLike, NDArray
-
-    from .._base.atomic import Path
-    from .._io.space.space import Space
 
 FORMAT = "korobov-design"
 VERSION = 2

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 import secrets
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
 from .._base import checks
@@ -16,14 +18,8 @@ from .._base.progress import Bar
 from .._discrepancy import scores
 from .._discrepancy.driver import evaluate
 from .._discrepancy.options import Options
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from numpy.typing import NDArray
-
-    from .._discrepancy.points import Points
-    from .._discrepancy.result import Discrepancy
+from .._discrepancy.points import Points
+from .._discrepancy.result import Discrepancy
 
 T = TypeVar("T")
 

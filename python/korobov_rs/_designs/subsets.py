@@ -3,28 +3,23 @@
 from __future__ import annotations
 
 import functools
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
 from .._base import checks, notes
 from .._base.rows import distinct
 from .._base.signals import keeping_the_best
-from .._discrepancy.points import shape
+from .._discrepancy.points import PointsLike, shape
 from .._io.given import point_set
+from .._io.reader import File
+from .._io.space.bounds import Bounds
 from .designs import CriterionWarning, admit, from_source
 from .result import Design
 from .search import Search
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable
-
-    from numpy.typing import NDArray
-
-    from .._discrepancy.points import PointsLike
-    from .._io.reader import File
-    from .._io.space.bounds import Bounds
 
 MAX_CANDIDATES = 1 << 20
 MAX_CANDIDATE_COORDINATES = 1 << 25

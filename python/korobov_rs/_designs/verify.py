@@ -5,24 +5,22 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .. import _core
 from .._base import document
+from .._base.atomic import Path
 from .._base.budget import Budget
 from .._discrepancy import unstored
 from .._discrepancy.driver import evaluate
 from .._discrepancy.options import AnyExecutor, Options, seconds_for, threads_for
+from .._discrepancy.points import Points
 from .._discrepancy.result import Discrepancy, box_of, bracketed, is_at_most, worse
 from .._io.saved import DESIGN, FORMATS, points_of, recount
 from .._unions.union import KorobovUnion
 from .result import search_of
-
-if TYPE_CHECKING:
-    from .._base.atomic import Path
-    from .._discrepancy.points import Points
 
 _ADVICE = "; `korobov discrepancy` evaluates plain points, and -o FILE.json saves a result"
 

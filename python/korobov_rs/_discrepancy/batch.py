@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import contextlib
 import signal
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base import checks
@@ -20,12 +23,6 @@ from .driver import evaluate
 from .options import Options, exactly, is_instant, method_for, seconds_for
 from .points import Points, PointsLike, admit, checked, require_in_cube, shape, warn_if_transposed
 from .result import Discrepancy, beside, settled
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
-    from fractions import Fraction
-
-    from numpy.typing import ArrayLike
 
 # Small sets go to the core this many at a time for each thread.
 _CHUNK = 256

@@ -6,23 +6,19 @@ import functools
 import math
 import os
 import warnings
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
 from .._base import atomic, checks, document
+from .._base.atomic import Path
 from .._unions.union import KorobovUnion, chunks
 from .points import Points, shape
 from .snapshot import Snapshot
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable
-
-    from numpy.typing import NDArray
-
-    from .._base.atomic import Path
 
 FORMAT = "korobov-checkpoint"
 _ENGINES = ("plane", "sweep", "branch", "stream")

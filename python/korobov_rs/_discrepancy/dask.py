@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from distributed import SchedulerPlugin, WorkerPlugin, get_worker
 
+from .. import _core
+from .points import Points
 from .task import Outcome, Task, perform
-
-if TYPE_CHECKING:
-    from .. import _core
-    from .points import Points
 
 # What Dask assumes, by default, of a kind of task that has never run.
 _MARKER_SECONDS = 0.5

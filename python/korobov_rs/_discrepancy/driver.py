@@ -6,25 +6,20 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING
 
 from .. import _core
+from .._base.budget import Budget
 from .._base.progress import Bar
 from .._base.signals import holding_back
 from .._unions.union import KorobovUnion
 from . import root, unstored
 from .checkpoint import Checkpoint
-from .points import admit, shape
+from .options import Options
+from .points import Points, admit, shape
 from .remote import Remote
-from .result import beside, rounded_up, worse
+from .result import Discrepancy, beside, rounded_up, worse
 from .run import Run
 from .snapshot import Snapshot
-
-if TYPE_CHECKING:
-    from .._base.budget import Budget
-    from .options import Options
-    from .points import Points
-    from .result import Discrepancy
 
 # Past the limit, preparation may take this long and the search that long, in seconds. Without
 # them a very short limit would give no interval at all.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 import operator
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -12,9 +13,6 @@ import numpy as np
 
 from .._base.display import interval_text
 from .order import Ordered
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 # These get the results themselves, so that nothing is rounded.
 _COMPARISONS = (

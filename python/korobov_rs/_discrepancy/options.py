@@ -11,11 +11,10 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, TypeAlias
 
 from .._base import checks
+from .._base.atomic import Path
 
 if TYPE_CHECKING:
     from distributed import Client
-
-    from .._base.atomic import Path
 
 AnyExecutor: TypeAlias = "Executor | Client"
 

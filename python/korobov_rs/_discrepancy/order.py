@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import numbers
 import operator
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
+from typing import Any
 
 
 class Ordered:

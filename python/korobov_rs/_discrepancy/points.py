@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks, notes
 from .._nets.net import PREFIX_ADVICE, DigitalNet
 from .._unions.union import KorobovUnion, Projection
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
 
 PointsLike: TypeAlias = "KorobovUnion | ArrayLike"
 Points: TypeAlias = "KorobovUnion | NDArray[np.float64]"

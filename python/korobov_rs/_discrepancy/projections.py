@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import itertools
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 
@@ -15,16 +16,9 @@ from .._base.progress import Bar
 from .._unions.union import KorobovUnion
 from .driver import evaluate
 from .options import Options, seconds_for
-from .points import checked, projected, shape
-from .result import settled
+from .points import Points, PointsLike, checked, projected, shape
+from .result import Discrepancy, settled
 from .snapshot import Snapshot
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-    from fractions import Fraction
-
-    from .points import Points, PointsLike
-    from .result import Discrepancy
 
 MAX_PROJECTIONS = 1 << 20
 

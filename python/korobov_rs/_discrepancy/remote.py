@@ -11,15 +11,13 @@ import math
 import os
 import queue
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .. import _core
 from .options import is_dask
 from .result import worse
+from .run import Run
 from .task import Outcome, Task, perform, ranked
-
-if TYPE_CHECKING:
-    from .run import Run
 
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.02, 1.0
 _CELLS_IN_A_TASK = 64

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 from .. import _core
 from .._unions.union import KorobovUnion
 from . import sides, unstored
 from .points import shape
 from .result import rounded_down
-
-if TYPE_CHECKING:
-    from .run import Run
+from .run import Run
 
 # The part of the time for the sides, before an engine narrows the interval.
 _NARROWING_SHARE = 0.6

@@ -4,22 +4,17 @@ from __future__ import annotations
 
 import math
 import warnings
-from typing import TYPE_CHECKING
 
+from .._base.budget import Budget
 from .._base.display import interval_text
-from .points import shape
-from .result import bracketed
+from .._base.progress import Bar
+from .checkpoint import Checkpoint
+from .options import Options
+from .points import Points, shape
+from .result import Discrepancy, bracketed
 from .sides import Sides
 from .snapshot import Snapshot
 from .task import Goal
-
-if TYPE_CHECKING:
-    from .._base.budget import Budget
-    from .._base.progress import Bar
-    from .checkpoint import Checkpoint
-    from .options import Options
-    from .points import Points
-    from .result import Discrepancy
 
 # Seconds before a run with little progress is said to have no end in sight. Progress is only a
 # guess, so after twenty times as long any run points to `time_limit`.

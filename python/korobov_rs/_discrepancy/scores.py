@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
 from .._base.budget import Budget
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 # A trial takes about this many pairs of coordinates. The quickest of a few counts, as any one may
 # be held up.

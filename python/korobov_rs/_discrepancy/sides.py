@@ -4,16 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from .. import _core
-from .points import shape
-
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
-
-    from .._base.budget import Budget
-    from .points import Points
+from .._base.budget import Budget
+from .points import Points, shape
 
 # Rules of thumb, which decide only how low the bounds get. `benches/bench_moments.py` refits them.
 

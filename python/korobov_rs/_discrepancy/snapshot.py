@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from .. import _core
 from .result import Discrepancy, bracketed, excess, rounded_up, settled
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from .sides import Sides
+from .sides import Sides
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base import checks
+from .._base.atomic import Path
 from .._base.budget import Budget
 from .driver import evaluate
 from .options import AnyExecutor, Options, exactly, is_instant, method_for, seconds_for, threads_for
@@ -13,11 +17,6 @@ from .points import PointsLike, checked, counted, shape, warn_if_transposed
 from .result import Discrepancy, beside, excess, settled
 
 if TYPE_CHECKING:
-    from fractions import Fraction
-
-    from numpy.typing import ArrayLike
-
-    from .._base.atomic import Path
     from .._io.space.bounds import Bounds
 
 CHECKPOINT_INTERVAL = 10.0

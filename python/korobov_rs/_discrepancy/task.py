@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from .. import _core
 from .._base.budget import Budget
-
-if TYPE_CHECKING:
-    from .points import Points
+from .points import Points
 
 _MOST_KEPT = 4
 

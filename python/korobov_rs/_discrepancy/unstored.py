@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from fractions import Fraction
 
 from .. import _core
+from .._base.budget import Budget
 from .._base.progress import Bar
+from .._unions.union import KorobovUnion
 from . import sides
-from .result import bracketed, rounded_down
+from .options import Options
+from .result import Discrepancy, bracketed, rounded_down
 from .run import Meter
-
-if TYPE_CHECKING:
-    from fractions import Fraction
-
-    from .._base.budget import Budget
-    from .._unions.union import KorobovUnion
-    from .options import Options
-    from .result import Discrepancy
 
 # About what a stored coordinate takes, before an engine has done better than the parameters alone.
 _COORDINATE_SECONDS = 2e-7

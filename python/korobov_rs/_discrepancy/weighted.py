@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks
@@ -17,15 +18,9 @@ from .._unions.union import KorobovUnion
 from .driver import evaluate, fair_box
 from .number import Bounded
 from .options import Options, seconds_for
-from .points import checked, projected, require_in_cube, shape
-from .result import bracketed, exact_product, fraction_text, rounded_up, settled
+from .points import Points, PointsLike, checked, projected, require_in_cube, shape
+from .result import Discrepancy, bracketed, exact_product, fraction_text, rounded_up, settled
 from .run import Meter
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
-
-    from .points import Points, PointsLike
-    from .result import Discrepancy
 
 # The largest weight of any subset lies between these, so no product of weights leaves the floats.
 _LIGHTEST, _HEAVIEST = 1e-150, 1e150

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base import checks, document, notes, source
+from .._base.atomic import Path
 from .._designs import result as design
 from .._discrepancy.points import warn_if_transposed
 from .._nets import net as nets
 from . import brackets, npy, parameters, saved
 from .space import runs
-from .space.bounds import PointSet, in_unit_cube, is_from_data, limits_of, of_bounds
+from .space.bounds import Bounds, PointSet, in_unit_cube, is_from_data, limits_of, of_bounds
+from .space.space import Space
 from .tables import blocks
 from .tables.hints import Hints
 from .tables.names import pick_unnamed
@@ -23,15 +27,6 @@ from .tables.opening import Opened, opened
 from .tables.original import Original
 from .tables.read import read as read_table
 from .tables.table import Table
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from numpy.typing import NDArray
-
-    from .._base.atomic import Path
-    from .space.bounds import Bounds
-    from .space.space import Space
 
 _NO_K = "k applies to lattice, dnet and plattice files only"
 _SHORTENED = re.compile(r"^[^#\n]*(?<![^\s\[,])(\.\.\.|…|⋮|⋱)", re.MULTILINE)

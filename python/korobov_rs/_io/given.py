@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -17,16 +17,11 @@ from .._unions.union import KorobovUnion
 from . import contents
 from .reader import File
 from .space import runs
-from .space.bounds import PointSet, in_unit_cube
+from .space.bounds import Bounds, PointSet, in_unit_cube
+from .space.space import Space
 from .tables import frames, skipping
 from .tables.hints import Hints
 from .tables.table import Table
-
-if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
-
-    from .space.bounds import Bounds
-    from .space.space import Space
 
 MAX_RUNS = 1 << 16
 

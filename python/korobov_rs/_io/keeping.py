@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Sequence
+from typing import Any
 
 from . import contents
 from .given import MAX_RUNS
 from .space.matching import spelling
 from .tables import workbook
 from .tables.hints import Hints
-
-if TYPE_CHECKING:
-    from collections.abc import Collection, Sequence
 
 
 def _other_cells(

@@ -5,14 +5,11 @@ from __future__ import annotations
 import io
 import math
 import warnings
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._discrepancy.points import checked
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 
 def parse(data: bytes) -> list[NDArray[np.float64]]:

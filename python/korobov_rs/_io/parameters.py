@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._base import checks
 from .._nets import ldtext
 from .._nets import text as net_text
+from .._nets.net import DigitalNet
 from .tables.names import pick_unnamed
 from .tables.table import Table
 
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from .._nets.net import DigitalNet
-
-    Columns = Sequence[int | str] | None
+Columns = Sequence[int | str] | None
 
 # Without k, a net or lattice is read whole only up to this many points.
 _WHOLE = 1 << 20

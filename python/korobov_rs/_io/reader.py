@@ -3,23 +3,18 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base import atomic, checks, document, notes
+from .._base.atomic import Path
+from .._discrepancy.points import Points
 from . import contents, writer
+from .space.bounds import Bounds, PointSet
 from .tables import workbook, write
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
-
-    from numpy.typing import NDArray
-
-    from .._base.atomic import Path
-    from .._discrepancy.points import Points
-    from .space.bounds import Bounds, PointSet
 
 
 @dataclass(frozen=True, eq=False)

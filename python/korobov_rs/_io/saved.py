@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .. import _core
 from .._base import checks, document, source
+from .._base.atomic import Path
 from .._designs import result as design
-from .._discrepancy.points import admit, counted, shape
+from .._discrepancy.points import Points, admit, counted, shape
 from .._discrepancy.result import Discrepancy, bracketed, settled
 from .._nets import ldtext, net
 from .._nets import text as net_text
 from .._unions import union
-
-if TYPE_CHECKING:
-    from .._base.atomic import Path
-    from .._discrepancy.points import Points
 
 DESIGN = design.FORMAT
 # Those that may hold a discrepancy.

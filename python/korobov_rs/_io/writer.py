@@ -5,18 +5,14 @@ from __future__ import annotations
 import contextlib
 import os
 import sys
-from typing import TYPE_CHECKING, BinaryIO
+from collections.abc import Sequence
+from typing import BinaryIO
 
 from .._base import atomic, checks, document, notes
-from .._discrepancy.points import checked, shape
+from .._base.atomic import Path
+from .._discrepancy.points import PointsLike, checked, shape
 from .._unions import union
 from .tables import write
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from .._base.atomic import Path
-    from .._discrepancy.points import PointsLike
 
 _FORMATS = ("csv", "npy", "xlsx", "json")
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 import sys
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base import checks, notes
@@ -17,11 +17,7 @@ from .._designs.search import DEFAULT_SECONDS, Search
 from . import weights as weighing
 from .net import MAX_TABLED, DigitalNet, of_a_vector
 from .star_generator import best_by_star
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
-    from .weights import Weights
+from .weights import Weights
 
 # By method: the most m and s.
 _LIMITS = {"cbc": (MAX_TABLED, 1 << 16), "korobov": (24, 4096), "star": (16, 64)}

@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from .._base import atomic, checks
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable
-
-    from .._base.atomic import Path
+from .._base.atomic import Path
 
 _KEYWORD = re.compile(
     r"\s*#[ \t]*(dnet|p?lattice|soboljk|sobol|dshift|shiftmod1|lmscramble|nuscramble)(.*)\n"

@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
+from .weights import Weights
 
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from numpy.typing import NDArray
-
-    from .weights import Weights
-
-    Matrices = NDArray[np.uint64]
+Matrices = NDArray[np.uint64]
 
 _ONE = np.uint64(1)
 

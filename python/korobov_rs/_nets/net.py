@@ -3,25 +3,21 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .. import _core
 from .._base import atomic, checks, document
+from .._base.atomic import Path
 from .._base.origin import Origin, origin_of
 from . import ldtext
 from . import matrices as matrix
 from . import weights as weighing
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
-
-    from numpy.typing import ArrayLike, DTypeLike, NDArray
-
-    from .._base.atomic import Path
-    from .weights import Weights
+from .weights import Weights
 
 FORMAT = "korobov-net"
 METHODS = ("cbc", "korobov", "star", "rows")

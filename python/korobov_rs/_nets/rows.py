@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import functools
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base import checks, notes
@@ -14,9 +14,6 @@ from .._base.signals import keeping_the_best
 from .._designs.search import Search
 from . import weights as weighing
 from .net import DigitalNet
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 # The search keeps about a hundred tables with a float32 for each point.
 _MAX_DEGREE = 24

@@ -9,25 +9,21 @@ reversed, so only one of the two is tried.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from typing import TYPE_CHECKING
+from fractions import Fraction
 
 import numpy as np
 
 from .. import _core
 from .._base.progress import Bar
+from .._designs.search import Search
 from .._discrepancy.driver import evaluate
 from .._discrepancy.options import Options
 from .._discrepancy.projections import project
+from .._discrepancy.result import Discrepancy
 from .._unions.lattice import korobov
 from . import weights
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable
-    from fractions import Fraction
-
-    from .._designs.search import Search
-    from .._discrepancy.result import Discrepancy
 
 # The generators of a batch are judged against one best, so the threads do not change the outcome.
 _LARGEST_BATCH = 32

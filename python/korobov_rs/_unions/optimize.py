@@ -4,23 +4,20 @@ from __future__ import annotations
 
 import functools
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import _core
 from .._base import checks, document
+from .._base.atomic import Path
 from .._base.signals import keeping_the_best
 from .._designs.search import Search
 from .._discrepancy.order import Ordered
 from .._discrepancy.result import Discrepancy
 from ..theory import _exact_floor
 from .union import FORMAT, KorobovUnion, theorem2, to_fields
-
-if TYPE_CHECKING:
-    from fractions import Fraction
-
-    from .._base.atomic import Path
 
 MAX_COORDINATES = 1 << 22
 

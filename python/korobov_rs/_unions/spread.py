@@ -7,18 +7,13 @@ coordinate. So the rows come in another basis.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
 from .._nets import matrices as matrix
 from .._nets import weights
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from .union import KorobovUnion
+from .union import KorobovUnion
 
 # Lattices are ranked by the pairs of so many first axes.
 _RANKED_AXES = 256

@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .. import _core, _moved
 from .._base import checks, document
+from .._base.atomic import Path
 from .._base.words import uniform_words
-
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from numpy.typing import ArrayLike, DTypeLike, NDArray
-
-    from .._base.atomic import Path
 
 FORMAT = "korobov-union"
 MAX_PARAMETERS = 1 << 27

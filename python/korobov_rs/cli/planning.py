@@ -6,17 +6,14 @@ import contextlib
 import functools
 import os
 import sys
-from typing import TYPE_CHECKING
+from argparse import Namespace
+from collections.abc import Iterator
 
 import korobov_rs as kr
 
 from .._base import atomic
 from . import pictures, shared, spelling
 from .report import Report
-
-if TYPE_CHECKING:
-    from argparse import Namespace
-    from collections.abc import Iterator
 
 
 def _file_of_runs(arguments: Namespace, path: str) -> kr.File:

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import json
-from typing import TYPE_CHECKING, Any
+from fractions import Fraction
+from typing import Any
 
 import korobov_rs as kr
 
 from .._base.display import interval_text, labelled
-
-if TYPE_CHECKING:
-    from fractions import Fraction
 
 _LONGEST_FRACTION = 60
 _SCORES = {

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import functools
 import warnings
-from typing import TYPE_CHECKING, Any
+from argparse import Namespace
+from collections.abc import Callable
+from typing import Any
 
 import korobov_rs as kr
 
 from .._base import atomic, checks, notes
 from . import pictures, shared
 from .report import Report
-
-if TYPE_CHECKING:
-    from argparse import Namespace
-    from collections.abc import Callable
 
 
 def optimize(arguments: Namespace) -> None:

@@ -6,18 +6,15 @@ import contextlib
 import secrets
 import signal
 import threading
-from typing import TYPE_CHECKING, Any, TypeVar
+from argparse import Namespace
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
 
 import korobov_rs as kr
 
 from .._base import atomic, extras, notes
 from . import pictures
-
-if TYPE_CHECKING:
-    from argparse import Namespace
-    from collections.abc import Callable, Iterable, Iterator
-
-    from .report import Report
+from .report import Report
 
 T = TypeVar("T")
 

@@ -5,16 +5,13 @@ from __future__ import annotations
 import csv
 import math
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .._base import checks, document, source
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable
-
-    from .._base.atomic import Path
+from .._base.atomic import Path
 
 _WHOLE = re.compile(r"[-+]?(?:0|[1-9][0-9]{0,30})")
 _REAL = re.compile(r"[-+]?(?:(?:0|[1-9][0-9]*)(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")

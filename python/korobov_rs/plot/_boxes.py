@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base import checks
 from .._base.display import interval_text
@@ -15,10 +17,7 @@ from .._unions.union import KorobovUnion, chunks
 from ._canvas import EXCESS, LACK, canvas
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
     from matplotlib.axes import Axes
-    from numpy.typing import NDArray
 
 _MOST_DOTS = 20_000
 # A union with more coordinates than the first is shown by a sample of about the second.

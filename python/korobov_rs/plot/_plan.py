@@ -9,13 +9,11 @@ import numpy as np
 from .._base import checks, extras
 from .._base.display import cell
 from .._experiments.plan.result import Plan
-from .._io.space.factors import Levels, Logarithmic, Real
+from .._io.space.factors import Factor, Floats, Levels, Logarithmic, Real
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from .._io.space.factors import Factor, Floats
 
 _MOST_FACTORS = 10
 _MOST_TICKS = 10

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import importlib
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ... import _core
 from ..._base import checks
@@ -15,6 +17,7 @@ from ..._base.progress import Bar
 from ..._discrepancy.driver import evaluate
 from ..._discrepancy.options import Options
 from ..._discrepancy.points import admit, shape
+from ..._io.space.bounds import Bounds
 from ..._unions.union import KorobovUnion
 from ..plan.result import Plan
 from .baseline import Baseline, baselines, kinds_that_fit
@@ -23,13 +26,6 @@ from .dependence import Dependence, sample
 from .figures import GRACE, Figures, add_discrepancies, add_least_distance, describe
 from .findings import findings
 from .result import Assessment
-
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Mapping, Sequence
-
-    from numpy.typing import NDArray
-
-    from ..._io.space.bounds import Bounds
 
 DEFAULT_SECONDS = 4.0
 

@@ -5,18 +5,15 @@ from __future__ import annotations
 import math
 import statistics
 import warnings
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base.budget import Budget
 from .dependence import Dependence
 from .figures import GRACE, Figures, add_discrepancies, add_least_distance, describe
-
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
-
-    from numpy.typing import NDArray
 
 _DRAWS = 9
 

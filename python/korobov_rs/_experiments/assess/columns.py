@@ -3,34 +3,28 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ... import _core
 from ..._base import notes
 from ..._base.display import listed
-from ..._discrepancy.points import shape
+from ..._discrepancy.points import Points, shape
 from ..._io.given import point_set, runs_of
 from ..._io.reader import File
-from ..._io.space.factors import Real
+from ..._io.space.bounds import Bounds
+from ..._io.space.factors import Floats, Real
 from ..._io.space.given import of_factors
 from ..._io.space.space import Space
 from ..._io.tables.hints import Hints
 from ..._io.tables.names import Names
 from ..._io.tables.table import Table
 from ..constraints import constraints as constraining
+from ..constraints.constraints import Constraint
 from ..plan.result import Plan
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from ..._discrepancy.points import Points
-    from ..._io.space.bounds import Bounds
-    from ..._io.space.factors import Floats
-    from ..constraints.constraints import Constraint
-
 
 _CONSTRAINED = "Under constraints, the runs are not meant to fill the cube."
 

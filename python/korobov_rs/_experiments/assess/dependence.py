@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base.rows import keys
 
-if TYPE_CHECKING:
-    from collections.abc import Collection
-
-    from numpy.typing import NDArray
-
-    Floats = NDArray[np.floating[Any]]
+Floats = NDArray[np.floating[Any]]
 
 # Correlations take a sample of the rows if they would need more multiplications than this.
 _MOST_PRODUCTS = 1 << 31

@@ -3,24 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..._base.budget import Budget
 from ..._base.rows import distinct
 from ..._discrepancy.driver import evaluate
 from ..._discrepancy.options import Options
 from ..._discrepancy.points import counted
 from ..._discrepancy.projections import project, worst_first
-from ..._discrepancy.result import bracketed
+from ..._discrepancy.result import Discrepancy, bracketed
 from ..._discrepancy.scores import score
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from ..._base.budget import Budget
-    from ..._discrepancy.result import Discrepancy
-    from .dependence import Dependence
+from .dependence import Dependence
 
 # However short the limit, each figure gets this long, in seconds.
 GRACE = 0.02

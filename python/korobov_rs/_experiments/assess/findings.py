@@ -3,21 +3,15 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base import checks
-from .dependence import MIRRORED, has_few_levels
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from numpy.typing import NDArray
-
-    from .baseline import Baseline
-    from .dependence import Dependence
-    from .figures import Figures
+from .baseline import Baseline
+from .dependence import MIRRORED, Dependence, has_few_levels
+from .figures import Figures
 
 # With the factor by which the discrepancy of such sets often differs from its median.
 _RIVALS = {"random": ("random points", 1.3), "sobol": ("scrambled Sobol' points", 1.15)}

@@ -7,18 +7,15 @@ import json
 import math
 import textwrap
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..._base import display
-from ..._discrepancy.result import brief
+from ..._discrepancy.result import Discrepancy, brief
+from .baseline import Baseline
 from .dependence import correlated_rows
-
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-
-    from ..._discrepancy.result import Discrepancy
-    from .baseline import Baseline
 
 _PAIRS_IN_TEXT = 3
 _PAIRS_IN_JSON = 100

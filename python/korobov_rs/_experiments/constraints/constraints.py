@@ -4,23 +4,19 @@ from __future__ import annotations
 
 import functools
 import textwrap
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base import checks
+from ..._io.space.factors import Factor, Floats
 from ..._io.space.runs import outside_the_ranges, roundings_of
 from ..._io.space.space import Space
 from . import grammar, linear, tree
+from .linear import Linear
 from .tree import Evaluation, Node
-
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator, Mapping, Sequence
-
-    from numpy.typing import NDArray
-
-    from ..._io.space.factors import Factor, Floats
-    from .linear import Linear
 
 MAX_CONSTRAINTS = 256
 

@@ -4,23 +4,19 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from ..._base import checks
-from ..._io.space.factors import Levels
+from ..._io.space.factors import Factor, Levels
 from ..._io.space.matching import Matcher
 from ..._io.tables.names import nearest
 from ..._io.tables.table import typed
 from . import tree
 from .rational import decimal
 from .tree import Node
-
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator, Sequence
-
-    from ..._io.space.factors import Factor
 
 MAX_LENGTH = 8192
 MAX_DEPTH = 32

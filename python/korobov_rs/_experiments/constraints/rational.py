@@ -9,16 +9,12 @@ import functools
 import math
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..._io.space.factors import Levels
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from ..._io.space.factors import Factor
+from ..._io.space.factors import Factor, Levels
 
 _MOST_BITS = 4096
 

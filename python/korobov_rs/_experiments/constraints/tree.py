@@ -10,23 +10,17 @@ from __future__ import annotations
 
 import functools
 import operator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..._io.space.factors import Real
+from ..._io.space.factors import Floats, Real
 from . import rational
-from .rational import Rational, floats
-
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator, Mapping
-
-    from numpy.typing import NDArray
-
-    from ..._io.space.factors import Floats
-    from .rational import Value
+from .rational import Rational, Value, floats
 
 UNDEFINED = 0.5
 

@@ -4,19 +4,15 @@ from __future__ import annotations
 
 import itertools
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..._base.budget import Budget
+from ..._io.space.factors import Floats, Levels
 from ..region.region import systematic
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from numpy.typing import NDArray
-
-    from ..._base.budget import Budget
-    from ..._io.space.factors import Floats, Levels
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 

@@ -3,25 +3,18 @@
 from __future__ import annotations
 
 import functools
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ... import _core
 from ..._base import rows
 from ..._designs import subsets
-from ..._io.space.factors import Levels, has_shares
-from ..region.region import systematic
+from ..._designs.search import Search
+from ..._io.space.factors import Factor, Floats, Levels, has_shares
+from ..region.region import Sample, systematic
 from . import balance
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from numpy.typing import NDArray
-
-    from ..._designs.search import Search
-    from ..._io.space.factors import Factor, Floats
-    from ..region.region import Sample
 
 # Levels with no order are the corners of a simplex, or past so many are random points.
 _MOST_CORNERS = 32

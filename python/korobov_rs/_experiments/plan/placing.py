@@ -7,33 +7,27 @@ searches the other factors around them.
 from __future__ import annotations
 
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ... import _core
 from ..._base import checks, rows
 from ..._base.budget import Budget
 from ..._base.display import listed
 from ..._designs import designs
-from ..._io.space.factors import Levels, Real, has_shares, varies
+from ..._designs.search import Search
+from ..._discrepancy.result import Discrepancy
+from ..._io.space.factors import Factor, Floats, Levels, Real, has_shares, varies
 from ..._io.space.space import Space
-from ..constraints.constraints import read_by
+from ..constraints.constraints import Constraint, read_by
 from ..region import region
 from ..region.region import Sample
 from . import balance
 from .choosing import Region
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from numpy.typing import NDArray
-
-    from ..._designs.search import Search
-    from ..._discrepancy.result import Discrepancy
-    from ..._io.space.factors import Factor, Floats
-    from ..constraints.constraints import Constraint
 
 # With so few combinations for each run, swaps might not undo the repeats of a random start.
 _SCARCE = 4

@@ -2,35 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base import checks, notes, rows
+from ..._base.budget import Budget
 from ..._base.display import listed
 from ..._base.signals import keeping_the_best
 from ..._designs import designs
 from ..._designs.search import Search
 from ..._io.given import runs_of
-from ..._io.space.factors import Distribution, Levels, Real, has_shares
+from ..._io.space.factors import Distribution, Floats, Levels, Real, has_shares
 from ..._io.space.given import of_factors
 from ..._io.space.runs import Runs
 from ..._io.space.space import Space
+from ..._io.tables.table import Table
 from ..constraints import constraints as constraining
+from ..constraints.constraints import Constraint
 from . import balance
 from .placing import Placed, Placing
 from .result import Plan, Quality
-
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Mapping, Sequence
-
-    from numpy.typing import NDArray
-
-    from ..._base.budget import Budget
-    from ..._io.space.factors import Floats
-    from ..._io.tables.table import Table
-    from ..constraints.constraints import Constraint
 
 # However late it is, the pairs of levels are counted for this long.
 _LEAST_COUNTING_SECONDS = 0.05

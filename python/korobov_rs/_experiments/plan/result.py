@@ -3,27 +3,22 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, overload
+from typing import Any, NamedTuple, overload
+
+from numpy.typing import NDArray
 
 from ..._base import atomic, checks, display, extras, notes, source
-from ..._discrepancy.result import brief
+from ..._base.atomic import Path
+from ..._base.origin import Origin
+from ..._discrepancy.result import Discrepancy, brief
 from ..._io.keeping import has_more
-from ..._io.space.factors import Levels, Logarithmic, Real, as_array
+from ..._io.space.factors import Floats, Levels, Logarithmic, Real, as_array
 from ..._io.space.space import Space
 from ..._io.tables import workbook, write
 from ..._io.tables.names import Names
-
-if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
-
-    from numpy.typing import NDArray
-
-    from ..._base.atomic import Path
-    from ..._base.origin import Origin
-    from ..._discrepancy.result import Discrepancy
-    from ..._io.space.factors import Floats
-    from ..._io.tables.original import Original
+from ..._io.tables.original import Original
 
 
 class Quality(NamedTuple):

@@ -8,25 +8,19 @@ each case keeps the share that its levels have by themselves.
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base.rows import groups
-from ..._io.space.factors import Levels
+from ..._io.space.factors import Floats, Levels
+from ..._io.space.space import Space
 from ..constraints import linear, tree
-from ..constraints.constraints import columns_of, is_flat, refusal
-
-if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
-
-    from numpy.typing import NDArray
-
-    from ..._io.space.factors import Floats
-    from ..._io.space.space import Space
-    from ..constraints.constraints import Constraint
-    from ..constraints.linear import Linear
-    from ..constraints.tree import Node
+from ..constraints.constraints import Constraint, columns_of, is_flat, refusal
+from ..constraints.linear import Linear
+from ..constraints.tree import Node
 
 _MOST_COMBINATIONS = 1 << 14
 _MOST_CASES = 64

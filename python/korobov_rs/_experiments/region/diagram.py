@@ -8,21 +8,17 @@ from __future__ import annotations
 
 import functools
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base.rows import groups
+from ..._io.space.factors import Floats, Levels
+from ..constraints.linear import Linear
 from . import lattice
 from .system import NoRoomError
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from numpy.typing import NDArray
-
-    from ..._io.space.factors import Floats, Levels
-    from ..constraints.linear import Linear
 
 # The most edges of all layers, each counted once and again for each of its partial sums.
 _MOST_WORK = 1 << 22

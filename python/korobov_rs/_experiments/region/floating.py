@@ -3,24 +3,19 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._io.space.factors import Levels
+from ..._base.budget import Budget
+from ..._io.space.factors import Floats, Levels
+from ..._io.space.space import Space
+from ..constraints.linear import Form, Linear
 from . import lattice, marginals
-from .system import NoRoomError
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from ..._base.budget import Budget
-    from ..._io.space.factors import Floats
-    from ..._io.space.space import Space
-    from ..constraints.linear import Form, Linear
-    from .marginals import Marginal
-    from .system import System
+from .marginals import Marginal
+from .system import NoRoomError, System
 
 # Further inequalities are left to the test that every run gets.
 _MOST_ROWS = 1024

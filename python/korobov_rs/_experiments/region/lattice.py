@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import functools
 import math
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from ..._io.space.factors import Levels
 from ..constraints import rational
+from ..constraints.linear import Linear
 from ..constraints.tree import TOLERANCE
-
-if TYPE_CHECKING:
-    from collections.abc import Mapping, Sequence
-
-    from ..._io.space.factors import Levels
-    from ..constraints.linear import Linear
 
 
 class Bounds(NamedTuple):

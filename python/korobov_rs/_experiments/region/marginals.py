@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from ..._base.budget import Budget
 from ..._io.space.distributions import quantile_table
-from ..._io.space.factors import Distribution, Logarithmic, Real
-
-if TYPE_CHECKING:
-    from ..._base.budget import Budget
-    from ..._io.space.factors import Factor, Floats
+from ..._io.space.factors import Distribution, Factor, Floats, Logarithmic, Real
 
 
 class Marginal(NamedTuple):

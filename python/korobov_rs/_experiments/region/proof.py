@@ -3,25 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..._io.space.factors import Levels, Real
-from ..constraints.linear import combination
+from ..._base.budget import Budget
+from ..._io.space.factors import Factor, Levels, Real
+from ..._io.space.space import Space
+from ..constraints.linear import Form, combination
 from ..constraints.rational import decimal
 from . import lattice
-from .system import NotFoundError, bounds_of, solved_for, substituted
-
-if TYPE_CHECKING:
-    from collections.abc import Iterator, Mapping
-
-    from ..._base.budget import Budget
-    from ..._io.space.factors import Factor
-    from ..._io.space.space import Space
-    from ..constraints.linear import Form
-    from .system import System
+from .system import NotFoundError, System, bounds_of, solved_for, substituted
 
 # The names of the unknowns start with these. A strict inequality holds by an infinitesimal.
 _FACTOR, _SLACK, _INFINITESIMAL = "factor ", "slack ", "infinitesimal"

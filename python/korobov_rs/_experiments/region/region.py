@@ -5,29 +5,23 @@ from __future__ import annotations
 import bisect
 import contextlib
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base import rows
-from ..._io.space.factors import Levels, has_shares
-from ..constraints.constraints import passed
+from ..._base.budget import Budget
+from ..._io.space.factors import Factor, Floats, Levels, has_shares
+from ..._io.space.space import Space
+from ..constraints.constraints import Constraint, passed
 from . import cases, system
+from .cases import Case
 from .diagram import Diagram
 from .sources import Source
 from .system import NoRoomError, NotFoundError
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from numpy.typing import NDArray
-
-    from ..._base.budget import Budget
-    from ..._io.space.factors import Factor, Floats
-    from ..._io.space.space import Space
-    from ..constraints.constraints import Constraint
-    from .cases import Case
 
 # Up to so many combinations of levels are all listed, if they have no more than so many codes.
 _ALL_LISTED, _LISTED_CODES = 1 << 17, 1 << 22

@@ -8,17 +8,13 @@ masses of those intervals. So any feasible run can be drawn, however the levels 
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._io.space.factors import Levels
+from ..._io.space.factors import Floats, Levels
 from . import marginals
-
-if TYPE_CHECKING:
-    from ..._io.space.factors import Floats
-    from .diagram import Diagram
-    from .floating import Floating
+from .diagram import Diagram
+from .floating import Floating
 
 # About the steps of arithmetic in one batch, and the most runs in it.
 _WORK = 1 << 22

@@ -11,15 +11,12 @@ import pickle
 import subprocess
 import sys
 import tempfile
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import Any
 
+from ..._base.budget import Budget
+from ..._io.space.factors import Floats
 from .system import NotFoundError
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from ..._base.budget import Budget
-    from ..._io.space.factors import Floats
 
 # The seconds that it gets here, however late it is, and the most that it gets in the child.
 _MOMENT, _LONGEST = 0.25, 60.0

@@ -2,26 +2,20 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import numpy as np
 
-from ..._io.space.factors import Levels
+from ..._base.budget import Budget
+from ..._io.space.factors import Floats, Levels
+from ..._io.space.space import Space
+from ..constraints.linear import Linear
 from . import proof, start
 from .diagram import Diagram
 from .floating import Floating
 from .sequential import Sequential
-from .system import NoRoomError, NotFoundError, names_of, parts_of
+from .system import NoRoomError, NotFoundError, System, names_of, parts_of
 from .walk import Walk
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from ..._base.budget import Budget
-    from ..._io.space.factors import Floats
-    from ..._io.space.space import Space
-    from ..constraints.linear import Linear
-    from .system import System
 
 # The most coordinates in one batch.
 _COORDINATES = 1 << 17

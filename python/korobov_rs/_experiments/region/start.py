@@ -3,22 +3,17 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..._base.budget import Budget
+from ..._io.space.factors import Floats
 from . import solver
-from .floating import Row
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from numpy.typing import NDArray
-
-    from ..._base.budget import Budget
-    from ..._io.space.factors import Floats
-    from .floating import Floating
-    from .marginals import Marginal
+from .floating import Floating, Row
+from .marginals import Marginal
 
 # The solver tells apart about 1e-7. A thinner region is magnified this much, so many times.
 _ZOOM, _MOST_ZOOMS = 1e5, 12

@@ -3,19 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from ..._io.space.factors import Distribution, Levels, Real
+from ..._base.budget import Budget
+from ..._io.space.factors import Distribution, Factor, Levels, Real
 from ..constraints.linear import Form, Linear, combination
 from ..constraints.rational import decimal
 from ..constraints.tree import COMPARISONS, TOLERANCE
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-
-    from ..._base.budget import Budget
-    from ..._io.space.factors import Factor
 
 
 class NoRoomError(Exception):

@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import numpy as np
 
 from ... import _core
-from .floating import Row
-
-if TYPE_CHECKING:
-    import numpy as np
-
-    from ..._base.budget import Budget
-    from ..._io.space.factors import Floats
-    from .floating import Floating
+from ..._base.budget import Budget
+from ..._io.space.factors import Floats
+from .floating import Floating, Row
 
 # About the steps of arithmetic in one batch.
 _WORK = 1 << 24

@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ... import _core
 from ..._base import checks
+from ..._discrepancy.points import Points
+from ..tables.table import Table
 from .factors import Real
 from .space import Space
 
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from numpy.typing import ArrayLike, NDArray
-
-    from ..._discrepancy.points import Points
-    from ..tables.table import Table
-
-    Bounds: TypeAlias = tuple[ArrayLike, ArrayLike] | Literal["data"]
+Bounds: TypeAlias = tuple[ArrayLike, ArrayLike] | Literal["data"]
 
 # A note lists the bounds of no more columns than this.
 _MOST_LISTED = 8

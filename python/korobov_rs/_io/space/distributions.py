@@ -4,18 +4,14 @@ from __future__ import annotations
 
 import contextlib
 import math
+from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from .factors import LARGEST_INTEGER, Distribution, Levels, mapped, mistake
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from ..._base.budget import Budget
-    from .factors import Factor, Floats
+from ..._base.budget import Budget
+from .factors import LARGEST_INTEGER, Distribution, Factor, Floats, Levels, mapped, mistake
 
 _PROBES = np.array([0.001, 0.5, 0.999])
 

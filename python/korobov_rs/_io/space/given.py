@@ -5,21 +5,16 @@ from __future__ import annotations
 import math
 import numbers
 import re
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from ..._base import checks
 from .distributions import of_distribution
-from .factors import LARGEST_INTEGER, Levels, Logarithmic, Real, mistake, varies
+from .factors import LARGEST_INTEGER, Factor, Level, Levels, Logarithmic, Real, mistake, varies
 from .matching import spelling
 from .space import Space
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from .factors import Factor, Level
 
 MAX_FACTORS = 256
 MAX_LISTED_LEVELS = 1 << 16

@@ -5,17 +5,14 @@ from __future__ import annotations
 import bisect
 import math
 import re
+from collections.abc import Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..tables.cursor import Notation, as_text
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from .factors import Levels
+from .factors import Levels
 
 # A spreadsheet keeps 15 digits.
 _ROUNDING = 1e-14

@@ -3,24 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base import checks
-from .factors import Levels, Real, mistake
+from ..tables.hints import Hints
+from ..tables.table import Table
+from .factors import Factor, Floats, Levels, Real, mistake
 from .matching import Matcher
-
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from numpy.typing import NDArray
-
-    from ..tables.hints import Hints
-    from ..tables.table import Table
-    from .factors import Factor, Floats
-    from .space import Space
+from .space import Space
 
 # An old run may lie outside today's ranges, but hardly by more than this factor.
 _SLACK = 10.0

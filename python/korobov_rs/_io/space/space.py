@@ -2,14 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from .factors import Factor, Real, varies
-
-if TYPE_CHECKING:
-    from .factors import Floats
+from .factors import Factor, Floats, Real, varies
 
 
 class Space(tuple[Factor, ...]):

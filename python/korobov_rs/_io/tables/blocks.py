@@ -4,15 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .cursor import BLANK, HASH
-
-if TYPE_CHECKING:
-    from .cursor import Cursor
-    from .table import Table
+from .cursor import BLANK, HASH, Cursor
+from .table import Table
 
 
 def split(whole: Table, at_blanks: bool) -> list[Table]:

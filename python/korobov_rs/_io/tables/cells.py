@@ -4,18 +4,14 @@ from __future__ import annotations
 
 import functools
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ... import _core
-from .cursor import Notation
+from .cursor import Cursor, Notation, Row
+from .hints import Hints
 from .names import Names
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from .cursor import Cursor, Row
-    from .hints import Hints
 
 
 @dataclass(frozen=True)

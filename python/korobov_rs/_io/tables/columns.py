@@ -2,19 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+from numpy.typing import NDArray
 
 from . import header, names
-from .cursor import Choice
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from .cells import Grid
-    from .cursor import Row
-    from .hints import Hints
+from .cells import Grid
+from .cursor import Choice, Row
+from .hints import Hints
 
 ADVICE = "pick the columns (--columns)"
 

@@ -6,18 +6,15 @@ import datetime
 import itertools
 import math
 import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ... import _core
 from . import formulas
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator, Sequence
-
-    from numpy.typing import NDArray
 
 # The lines that may separate sets.
 HASH = re.compile(r"^[^\S\n]*#[^\S\n]*$", re.MULTILINE)

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..._base import checks
 from . import cells, header
-from .cursor import Notation, SheetCursor
+from .cells import Grid
+from .cursor import Cursor, Notation, SheetCursor
+from .hints import Hints
 from .names import Names
-
-if TYPE_CHECKING:
-    from .cells import Grid
-    from .cursor import Cursor
-    from .hints import Hints
 
 
 class _Fit(NamedTuple):

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +13,6 @@ from . import skipping
 from .cursor import Notation
 from .names import Names
 from .table import Table
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
 
 
 def _plain(cell: Any) -> Any:

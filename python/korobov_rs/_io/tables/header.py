@@ -7,20 +7,15 @@ from __future__ import annotations
 
 import itertools
 import re
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from ..._base import checks
 from . import formulas
-from .cells import any_number
-from .cursor import Cursor
+from .cells import Grid, any_number
+from .cursor import Cursor, Row
+from .hints import Hints
 from .names import Names, is_index
-
-if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
-
-    from .cells import Grid
-    from .cursor import Row
-    from .hints import Hints
 
 DAMAGED_VALUE = re.compile(r"[-+]?[01]?[.,][0-9].*|#?n/?a|null", re.IGNORECASE)
 _NO_VALUE = re.compile(r"[-?]*|none|fail(?:ed)?|error|missing|pending|tbd", re.IGNORECASE)

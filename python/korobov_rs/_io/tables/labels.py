@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING
 
+from .cursor import Cursor
+from .hints import Hints
 from .names import Names
-
-if TYPE_CHECKING:
-    from .cursor import Cursor
-    from .hints import Hints
 
 _LABEL = re.compile(r"^#\w+(?=[,;|\t])", re.MULTILINE)
 _DELIMITER = re.compile(r"[,;|\t]")

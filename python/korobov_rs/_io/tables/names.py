@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 from ..._base import checks
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
 
 _UNIT = "run|trial|case|experiment|exp|sample|point|row|obs|test|std|standard"
 _COUNTER = "id|index|idx|no|nr|num|number|#"

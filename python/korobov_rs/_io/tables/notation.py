@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..._base import checks
-from .cursor import Notation
-
-if TYPE_CHECKING:
-    from .cells import Grid
-    from .cursor import Choice, Row
-    from .hints import Hints
+from .cells import Grid
+from .cursor import Choice, Notation, Row
+from .hints import Hints
 
 _BOTH = (Notation(False, True), Notation(True, True))
 

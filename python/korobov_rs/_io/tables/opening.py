@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from ..._base import source
 from . import workbook
 from .cursor import Cursor
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
 
 
 class Opened(NamedTuple):

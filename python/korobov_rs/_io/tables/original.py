@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from ..._base import atomic, checks, source
 from . import quoting
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
 
 
 class Original(NamedTuple):

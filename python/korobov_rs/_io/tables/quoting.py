@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from . import formulas
 from .cursor import as_text
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
 
 _NEEDS_QUOTES = re.compile(r'[,;|#"\n\r\t]|^ | $')
 

@@ -4,20 +4,17 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..._base import checks
 from ..._base.display import quoted
+from ..._base.source import Style
 from . import columns, dialect, header, labels, notation, sizes, skipping
+from .cells import Grid
+from .cursor import Choice, Cursor, Parsed, Row
+from .hints import Hints
 from .table import Layout, Table
-
-if TYPE_CHECKING:
-    from ..._base.source import Style
-    from .cells import Grid
-    from .cursor import Choice, Cursor, Parsed, Row
-    from .hints import Hints
 
 _DECLARATION = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from . import dialect
-
-if TYPE_CHECKING:
-    from .cursor import Cursor, Row
-    from .hints import Hints
+from .cursor import Cursor, Row
+from .hints import Hints
 
 # The dimension and the number of points in either order, and then perhaps a word or a discrepancy.
 _SIZE_LINE = re.compile(

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
+
+from numpy.typing import NDArray
 
 from ..._base import checks
 from ..._base.display import listed
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from numpy.typing import NDArray
-
-    from .cursor import Parsed, Row
-    from .table import Table
+from .cursor import Parsed, Row
+from .table import Table
 
 _SUMMARY = re.compile(
     r"(?:(?:grand )?totals?|sum|mean|average|avg|median|sd|std|stdev|min|max)[.:]?", re.IGNORECASE

@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..._base import checks
-from .cursor import Notation, SheetCursor
+from ..._base.source import Style
+from .cells import Grid
+from .cursor import Notation, Row, SheetCursor
 from .names import Names
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    import numpy as np
-    from numpy.typing import NDArray
-
-    from ..._base.source import Style
-    from .cells import Grid
-    from .cursor import Row
-    from .original import Original
+from .original import Original
 
 # What a workbook can hold as a number with nothing lost: not "007", "1e5" or a long serial number.
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:[.,][0-9]{1,17})?")

@@ -9,7 +9,8 @@ import io
 import math
 import re
 import warnings
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 from ... import _core
 from ..._base import atomic, checks, extras, source
@@ -21,9 +22,6 @@ from ..xlsx.package import Package
 from ..xlsx.ranges import MAX_COLUMNS, MAX_ROWS, letters_of
 from .cursor import SheetCursor
 from .names import Names
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator, Sequence
 
 # The cells that are read, with the empty ones up to the last row and column.
 MAX_CELLS = 1 << 25

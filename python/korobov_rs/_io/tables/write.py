@@ -4,21 +4,16 @@ from __future__ import annotations
 
 import codecs
 import itertools
-from typing import TYPE_CHECKING, Any, BinaryIO
+from collections.abc import Iterable, Sequence
+from typing import Any, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ... import _core
 from ..._base import source
 from . import quoting, workbook
-from .table import typed
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
-
-    from numpy.typing import NDArray
-
-    from .table import Table
+from .table import Table, typed
 
 # The kind of CSV that goes to standard output, which is always plain UTF-8.
 PRINTED = "printed"

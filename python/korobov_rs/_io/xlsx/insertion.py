@@ -6,16 +6,13 @@ Rows and columns count from 1 here, as in the XML. Only the keys of a new row co
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping, Sequence
 
 from ..._base import checks
 from .cells import cell_xml
 from .markup import Edit, Element, parse
 from .package import Package
 from .ranges import MAX_ROWS, Range, letters_of, parse_range, row_and_column
-
-if TYPE_CHECKING:
-    from collections.abc import Iterator, Mapping, Sequence
 
 _RANGE_OF_NAME = re.compile(rb"(?<=!)[$A-Z0-9:]+$")
 

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import dataclasses
 import re
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 from xml.parsers import expat
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Mapping
 
 # A tree stops at the root's grandchildren, so that of a sheet has its rows but not their cells.
 _DEPTH = 3

@@ -7,12 +7,9 @@ import io
 import posixpath
 import urllib.parse
 import zipfile
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
 
 from .markup import Element, parse
-
-if TYPE_CHECKING:
-    from collections.abc import Iterator
 
 
 @contextlib.contextmanager

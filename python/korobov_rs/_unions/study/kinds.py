@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 import functools
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..._base import checks
+from ..._discrepancy.points import Points
 from ..._nets.lattices import polynomial_lattice
+from ..._nets.net import DigitalNet
 from ..union import KorobovUnion, theorem1, theorem2
-
-if TYPE_CHECKING:
-    from ..._discrepancy.points import Points
-    from ..._nets.net import DigitalNet
 
 # The seed of a draw has the index of its kind, so a new kind goes last.
 LABELS = {

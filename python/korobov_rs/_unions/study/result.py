@@ -6,18 +6,16 @@ import io
 import itertools
 import json
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..._base import atomic, extras
+from ..._base.atomic import Path
 from ..._base.display import aligned
 from ..._io.tables import workbook, write
 from ...theory import grid_floor, theorem_bound
 from .kinds import ON_THE_GRID, UNIONS
-
-if TYPE_CHECKING:
-    from ..._base.atomic import Path
 
 _QUANTILES = ("min", "q1", "median", "q3", "max")
 _UPPER_QUANTILES = tuple(f"{name}_upper" for name in _QUANTILES)

@@ -6,7 +6,8 @@ import contextlib
 import itertools
 import math
 import warnings
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Generator, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,9 +20,6 @@ from ..._nets.net import MAX_TABLED
 from ..union import admit_parameters
 from .kinds import DEFAULT_KINDS, KINDS, UNIONS, draw
 from .result import Study, coverage_of, row_of
-
-if TYPE_CHECKING:
-    from collections.abc import Callable, Generator, Iterable
 
 DELTAS = (0.5, 0.9, 0.99)
 DRAWS = 10
