@@ -54,10 +54,9 @@ def zipped(name):
         '"0.125","0.5"\n"0.375","0.25"\n"0.875","0.0625"\n',
         "1.25E-01 5.0D-01\n3.75d-1 .25\n+0.875 6.25e-2\n",
         "1/8, 1/2\n3/8, 1/4\n7/8, 1/16\n",
-        *(
-            CLEAN.encode(name)
-            for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
-        ),
+        *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32")),
+        *(f"\ufeff{CLEAN}".encode(name) for name in ("utf-16-be", "utf-32-be")),
+        CLEAN.replace("\n", "\r\n") + "\x1a",
         npy(POINTS),
         npy([POINTS]),
         npz(a=POINTS),
@@ -135,6 +134,7 @@ def test_whatever_is_skipped_is_reported(read, capsys, content, note):
         ("0\n0.5\n", {}, [[0], [0.5]]),
         ("0,5\n0,25\n1\n", {}, [[0.5], [0.25], [1]]),
         ("0,0\n0,1\n1,1\n", {}, [[0, 0], [0, 1], [1, 1]]),
+        ("0 1024,0\n2.048 512,0\n", {"bounds": (0, 4096)}, [[0, 0.25], [0.5, 0.125]]),
         ("0,0\n0,1\n", {"decimal": ","}, [[0], [0.1]]),
         ("0,0\n0,1\n", {"delimiter": ","}, [[0, 0], [0, 1]]),
         ("0 0.5\n1 0.25\n", {}, [[0, 0.5], [1, 0.25]]),
@@ -174,7 +174,7 @@ def test_close_calls_and_options(read, content, options, points):
         ("x,y\n", {}, "no rows of numbers"),
         (CLEAN + "0.5\n", {}, "line 4: expected 2 values like the rows above, found 1"),
         (CLEAN + "0.5,0.5,0.5\n", {}, "line 4: expected 2 values"),
-        ("0.5\n" + CLEAN, {}, "line 1 has 1 value, but the rows below have 2; .*--header"),
+        ("0.5\n" + CLEAN, {}, "line 1 has 1 value, but the rows below have 2; .*header=True"),
         (CLEAN + "0.5,\n", {}, "line 4, column 2: the value is missing"),
         (CLEAN + "0.5,#N/A\n", {}, "line 4, column 2: .*#N/A"),
         (CLEAN + "#N/A,0.5\n", {}, "line 4, column 1: .*#N/A"),
@@ -205,8 +205,11 @@ def test_close_calls_and_options(read, content, options, points):
         (npy(POINTS)[:-1], {}, "truncated"),
         (npy(np.array([[None]])), {}, "real numbers"),
         (npy([[0.5], [2]]), {}, "row 2, column 1"),
+        (CLEAN.encode("utf-16-le"), {}, "byte order mark"),
+        (f"größe,y\n{CLEAN}".encode("utf-16-be"), {}, "byte order mark"),
+        (b"\xef\xbb\xbf" + f"{CLEAN}# é\n".encode("cp1252"), {}, "line 1|not valid utf-8"),
         (b"PK\x03\x04", {}, "xlsx"),
-        ("2020,2021\n" + CLEAN, {}, "line 1, column 1: .*--header"),
+        ("2020,2021\n" + CLEAN, {}, "line 1, column 1: .*header=True"),
         ("0.5 0.5\n0.5 0.5\n0.5 7\n", {"transpose": True, "columns": [2]}, "line 3, column 2"),
         (json.dumps(POINTS)[:-9], {}, "truncated or damaged"),
         (json.dumps(POINTS)[1:], {}, "truncated or damaged"),
@@ -236,6 +239,11 @@ def test_close_calls_and_options(read, content, options, points):
 def test_errors_give_the_place_and_cause(read, content, options, message):
     with pytest.raises(ValueError, match=message):
         read(content, **options)
+
+
+def test_the_first_decimal_mark_may_come_after_a_thousand_rows(read):
+    for mark in ".,":
+        assert read("0;1\n1;1\n" * 600 + f"0{mark}5;1\n", header=False)[-1] == [0.5, 1]
 
 
 def test_a_long_file_keeps_its_order_and_line_numbers(read):

@@ -88,7 +88,7 @@ def test_two_runs_among_other_things(read, text, options):
         ("id,a,b,y\n1,0.5,0.5,1\n2,0.5,0.2", AB, "line 3: expected 4 values"),
         ('note,a,b\nok,0,0\n",0.5,0.5\n",0.25,0.25\n', AB, "line 3: a quote .* 2 rows"),
         ("a,b\n0.5,1.#INF\n", AB, "line 2, column 2"),
-        ("id,a,b,y\n1,0.5,0.5,0.7\n2,0.5,0.5,\n", {}, "line 3, column 4: .* missing; .*--columns"),
+        ("id,a,b,y\n1,0.5,0.5,0.7\n2,0.5,0.5,\n", {}, "line 3, column 4: .* missing; .*`columns`"),
         ("a,y\n" + "0.5,\n" * 2000 + "0.5,1\n", {}, "line 2002, column 2: there is a value"),
         ("time,pressure\n0.5,0.5\n", {"columns": ["presure"]}, "the nearest is 'pressure'"),
         ("Ab,aB\n0.5,0.5\n", {"columns": ["ab"]}, "names columns 1 and 2"),
@@ -127,7 +127,7 @@ def test_an_index_is_told_from_an_integer_latin_hypercube(read):
     assert values(text(measured, "layers,y,z\n"), [128] * 2) == measured[:, 1:].tolist()
     assert values(text(measured, "run,y,z\n"), [128] * 3) == measured.tolist()
     for unclear in (text(measured, "layers,y,z\n"), text(np.c_[hypercube, [1, 1, 2, 2]])):
-        with pytest.raises(ValueError, match=r"may be an index.*--columns"):
+        with pytest.raises(ValueError, match=r"may be an index.*`columns`"):
             values(unclear)
 
 

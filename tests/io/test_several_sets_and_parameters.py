@@ -110,10 +110,10 @@ def test_a_keyword_need_only_start_the_line(tmp_path):
         ("# lattice\n2\n8\n1\n", "announces 2 dimensions, but the file has 1"),
         ("# lattice\n1\n0\n1\n", "line 3: the number of points"),
         ("# lattice\n1\n8\n1 3\n", "line 4: expected one value"),
-        (f"# lattice\n1\n{2**30}\n1\n", "-k"),
-        ("# sobol\n2\n1\n", "-k"),
-        ("# soboljk\n2 1 0 1\n", "-k"),
-        ("d  s  a  m_i\n2 1 0 1\n", "-k"),
+        (f"# lattice\n1\n{2**30}\n1\n", "`k`"),
+        ("# sobol\n2\n1\n", "`k`"),
+        ("# soboljk\n2 1 0 1\n", "`k`"),
+        ("d  s  a  m_i\n2 1 0 1\n", "`k`"),
     ],
 )
 def test_parameters_are_never_taken_for_points(tmp_path, text, message):

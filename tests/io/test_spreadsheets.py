@@ -4,12 +4,14 @@ import csv
 import gzip
 import io
 import shutil
+from fractions import Fraction
 from pathlib import Path
 
 import korobov_rs as kr
 import numpy as np
 import openpyxl
 import pandas as pd
+import polars as pl
 import pyarrow as pa
 import pytest
 from helpers import INPUTS
@@ -59,7 +61,7 @@ def test_separators_of_thousands(read, text, rpm):
 
 @pytest.mark.parametrize("text", ['rpm,oil\n"1,500",a\n750,b\n', "rpm\toil\n1,500\ta\n750\tb\n"])
 def test_a_mark_that_nothing_shows_is_asked_for(read, text):
-    question = r"line 2: '1,500' may have a decimal mark or .* \(--decimal\)"
+    question = r"line 2: '1,500' may have a decimal mark or .* \(`decimal`\)"
     with pytest.raises(ValueError, match=question):
         old_runs(text, {"rpm": (0, 3000)})
     with pytest.raises(ValueError, match=question):
@@ -259,3 +261,31 @@ def test_a_new_file_with_other_letters_is_marked_as_utf_8(korobov):
         for path in (f"{name}.csv", "more.csv"):
             assert Path(path).read_bytes().startswith(mark + name.encode())
         assert f"\n{name}\n" in korobov(f"design -n 3 --fixed {name}.csv --iterations 1").out
+
+
+def test_a_frame_of_polars_gives_points_and_runs():
+    frame = pl.DataFrame(
+        {"x": [0.25, None, 0.75], "oil": ["a", None, "b"], "y": [0.25, None, 0.75]}
+    )
+    assert kr.assess(frame, columns=["x", "y"], time_limit=3000).discrepancy == Fraction(7, 16)
+    assert kr.star_discrepancy(frame.drop_nulls()[["x", "y"]]) == Fraction(7, 16)
+    runs = kr.plan({"x": (0, 1), "oil": ["a", "b"]}, add=1, fixed=frame, iterations=1)
+    assert runs[:2] == frame.drop_nulls().to_dicts()
+
+
+def test_one_factor_with_decimal_commas_is_never_cut_into_row_names(tmp_path):
+    path = tmp_path / "runs.csv"
+    path.write_text("x\n1,5\n2,25\n")
+    with pytest.raises(ValueError, match="one number or two"):
+        kr.plan({"x": (0, 30)}, add=0, fixed=path, iterations=1)
+    runs = kr.plan({"x": (0, 30)}, add=0, fixed=kr.File(path, decimal=","), iterations=1)
+    assert runs["x"].tolist() == [1.5, 2.25]
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-be", "utf-32-be", "utf-16-le", "cp1252"])
+def test_new_runs_follow_the_old_bytes_in_their_encoding(encoding, tmp_path):
+    path, mark = tmp_path / "runs.csv", "\ufeff" * (encoding != "cp1252")
+    path.write_bytes(old := f"{mark}größe €,öl\n0.5,süß\n".encode(encoding))
+    kr.plan({"größe €": (0, 1), "öl": "süß"}, add=1, fixed=path, iterations=1).save(path)
+    assert path.read_bytes().startswith(old)
+    assert path.read_bytes().decode(encoding).count(",süß\n") == 2

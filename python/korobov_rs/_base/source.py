@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import contextlib
 import io
 import os
@@ -11,7 +10,7 @@ from collections.abc import Iterable
 from typing import IO, TYPE_CHECKING, NamedTuple
 
 from .. import _core
-from . import atomic, checks
+from . import atomic, checks, notes
 from .atomic import Path
 
 if TYPE_CHECKING:
@@ -21,23 +20,15 @@ if TYPE_CHECKING:
 MAX_BYTES = 1 << 31
 NPY = b"\x93NUMPY"
 
-# UTF-32 comes first: its little-endian mark starts with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-)
-# Windows-1252, in which each of its five unused bytes stands for itself. So any legacy code page is
-# written back as it was read.
-_LEGACY = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+# Latin-1 has a letter for every byte, so text in another code page is written back unchanged.
+_ENCODINGS = ("utf-8", "utf-16", "utf-32", "cp1252", "latin-1")
+_NO_TEXT = "the file is neither text nor .npy; if it is UTF-16, it needs a byte order mark"
+_MARK = "\ufeff"
 _GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
 _FOREIGN = {
     (b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file"): (
         "a MATLAB file; save the matrix with writematrix(X, 'points.csv')"
     ),
-    (NPY,): "a NumPy array, which read_points and `korobov discrepancy` read",
     (b"\xd0\xcf\x11\xe0",): "an old or encrypted Excel workbook; save it as plain .xlsx or CSV",
     (b"PAR1",): "a Parquet file; convert it with pandas.read_parquet(path).to_csv('points.csv')",
     (b"\x89HDF",): "an HDF5 file; save the array as text or .npy",
@@ -49,16 +40,14 @@ _FOREIGN = {
 class Style(NamedTuple):
     """How a file writes its text."""
 
-    # None is a legacy code page.
-    encoding: str | None = "utf-8"
+    encoding: str = "utf-8"
     mark: bytes = b""
     line_end: str = "\n"
 
     def encode(self, lines: Iterable[str]) -> bytes:
         text = "".join(line + self.line_end for line in lines)
-        if self.encoding is None:
-            return codecs.charmap_encode(text, "strict", codecs.charmap_build(_LEGACY))[0]
-        return self.mark + text.encode(self.encoding)
+        # Pickles of release 459958f have None for a legacy code page.
+        return self.mark + text.encode(self.encoding or "cp1252")
 
 
 def admit(size: int) -> None:
@@ -131,8 +120,9 @@ def read_bytes(path: Path) -> bytes:
 
 
 def _refuse_other_kinds(data: bytes) -> None:
-    if is_workbook(data):
-        raise ValueError("the file is a workbook, which read_points and `korobov discrepancy` read")
+    if is_workbook(data) or data.startswith(NPY):
+        kind = "a workbook" if is_workbook(data) else "a NumPy array"
+        raise ValueError(f"the file is {kind}, which {notes.option('read_points')} reads")
     for magic, kind in _FOREIGN.items():
         # The header of a table may start with PAR1 too.
         if data.startswith(magic) and (
@@ -141,40 +131,38 @@ def _refuse_other_kinds(data: bytes) -> None:
             raise ValueError(f"the file is {kind}")
 
 
-def _declared(data: bytes) -> Style | None:
-    """The encoding that the first bytes show, if they show one."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return Style(encoding, mark)
-    head = data[:4096]
-    if b"\0" not in head:
-        return None
-    if 4 * head.count(0) < len(head):
-        raise ValueError("the file is neither text nor .npy")
-    return Style("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be")
+def _encoding_of(data: bytes) -> str:
+    """With its byte order. Plain ASCII does not wait a quarter of a second for chardet to load."""
+    if data.isascii():
+        return "utf-8"
+    import chardet
+
+    found = chardet.detect(
+        data, max_bytes=len(data), include_encodings=_ENCODINGS, compat_names=False
+    )["encoding"]
+    if found is None:
+        raise ValueError(_NO_TEXT)
+    is_wide = found in ("utf-16", "utf-32")
+    return found + ("-le" if data[0] == 0xFF else "-be") if is_wide else found
 
 
 def decode_with_style(data: bytes) -> tuple[str, Style]:
-    """Text with "\\n" line ends. Numbers are ASCII in every code page, so none has to be known."""
+    """Text with "\\n" line ends."""
     _refuse_other_kinds(data)
     _core.require_memory(6.0 * len(data), "reading the text", "use fewer points, or .npy")
-    declared = _declared(data)
-    style = declared or Style()
+    # DOS programs end a file with Ctrl-Z.
+    encoding = _encoding_of(data.removesuffix(b"\x1a"))
     try:
-        text = str(memoryview(data)[len(style.mark) :], style.encoding or "utf-8")
+        text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        if declared is not None:
-            raise ValueError(
-                f"the file is not valid {style.encoding} text at byte "
-                f"{len(style.mark) + error.start}"
-            ) from None
-        text = codecs.charmap_decode(data, "strict", _LEGACY)[0]
-        style = Style(None)
+        raise ValueError(f"the file is not valid {encoding} text at byte {error.start}") from None
+    if "\0" in text[:4096]:
+        raise ValueError(_NO_TEXT)
+    style = Style(encoding, _MARK.encode(encoding) if text.startswith(_MARK) else b"")
     if "\r" in text:
         style = style._replace(line_end="\r\n")
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    # DOS programs end a file with Ctrl-Z.
-    return text.removesuffix("\x1a").lstrip("\ufeff"), style
+    return text.removesuffix("\x1a").lstrip(_MARK), style
 
 
 def decode(data: bytes) -> str:

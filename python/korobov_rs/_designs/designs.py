@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks, notes
+from .._base.notes import option
 from .._base.signals import keeping_the_best
 from .._discrepancy.points import shape
 from .._io.given import point_set
@@ -84,7 +85,7 @@ def found_by(search: Search, n: int, given: NDArray[np.float64], criterion: str)
     if is_crowded:
         notes.warn(
             "the fixed points crowd a part of the cube, which settles the star discrepancy; "
-            'criterion="balanced" (--criterion balanced) fills the empty room better',
+            f"{option('criterion', 'balanced')} fills the empty room better",
             CriterionWarning,
         )
     points = np.vstack([given, new.reshape(-1, s)])

@@ -13,6 +13,7 @@ from .. import _core
 from .._base import checks
 from .._base.budget import Budget
 from .._base.display import interval_text
+from .._base.notes import option
 from .._base.progress import Bar
 from .._base.signals import keeping_the_best
 from .._discrepancy.driver import evaluate
@@ -191,7 +192,7 @@ def _fewest(s: int, epsilon: float | Fraction, bounds: Bounds | None, search: Se
         ends = interval_text(found.discrepancy.lower, found.discrepancy.upper, 4)
         raise ValueError(
             f"no design was proved to reach {epsilon}; the best, of {len(found)} points, has a "
-            f"discrepancy in {ends}. Try a longer time_limit (--time-limit), a larger epsilon or "
+            f"discrepancy in {ends}. Try a longer {option('time_limit')}, a larger epsilon or "
             "fewer dimensions"
         )
     return in_space(replace(found, origin=search.origin, _saves_scaled=True), space)

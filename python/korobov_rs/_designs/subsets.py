@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._base import checks, notes
+from .._base.notes import option
 from .._base.rows import distinct
 from .._base.signals import keeping_the_best
 from .._discrepancy.points import PointsLike, shape
@@ -103,7 +104,7 @@ def _warn_of_ones(rows: NDArray[np.float64]) -> None:
     if at_one.mean() >= _MANY_ONES and at_one.sum() > rows.shape[1]:
         notes.warn(
             f"{at_one.mean():.0%} of the candidates have a coordinate of 1, which lies in no box, "
-            'so the star discrepancy shuns them; criterion="data" (--criterion data) takes all '
+            f"so the star discrepancy shuns them; {option('criterion', 'data')} takes all "
             "levels evenly",
             CriterionWarning,
         )

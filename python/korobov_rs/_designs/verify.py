@@ -13,6 +13,7 @@ from .. import _core
 from .._base import document
 from .._base.atomic import Path
 from .._base.budget import Budget
+from .._base.notes import option
 from .._discrepancy import unstored
 from .._discrepancy.driver import evaluate
 from .._discrepancy.options import AnyExecutor, Options, seconds_for, threads_for
@@ -21,8 +22,6 @@ from .._discrepancy.result import Discrepancy, box_of, bracketed, is_at_most, wo
 from .._io.saved import DESIGN, FORMATS, points_of, recount
 from .._unions.union import KorobovUnion
 from .result import search_of
-
-_ADVICE = "; `korobov discrepancy` evaluates plain points, and -o FILE.json saves a result"
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,8 +103,9 @@ def verify(
     """
     budget = Budget(seconds_for(time_limit))
     threads = threads_for(workers, executor)
+    advice = f"; {option('star_discrepancy')} evaluates points, and {option('save')} saves a result"
     with document.reading(path):
-        saved = document.read(path, FORMATS, "ignored", _ADVICE)
+        saved = document.read(path, FORMATS, "ignored", advice)
         points = points_of(saved)
         box, mismatches = recount(points, saved.get("discrepancy"))
         of_the_score = _rescore(points, saved, threads, budget) if saved["format"] == DESIGN else []

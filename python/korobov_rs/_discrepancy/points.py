@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks, notes
+from .._base.notes import option
 from .._nets.net import PREFIX_ADVICE, DigitalNet
 from .._unions.union import KorobovUnion, Projection
 
@@ -75,7 +76,7 @@ def warn_if_transposed(points: Points, in_file: bool = False) -> None:
         return
     is_hollow = s > max(4 * n, 9) and 0 <= np.clip(points.max(axis=0), 0, 1).prod() < 0.05
     if is_hollow or (in_file and n in (2, 3)):
-        way = "use --transpose or transpose=True" if in_file else "pass points.T"
+        way = f"use {option('transpose', True)}" if in_file else "pass points.T"
         notes.warn(
             f"this is {n} point{'s' * (n > 1)} in {s} dimensions, as each row is a point; for {s} "
             f"points in {n}, transposed, {way}",

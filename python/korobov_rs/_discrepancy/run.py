@@ -7,6 +7,7 @@ import warnings
 
 from .._base.budget import Budget
 from .._base.display import interval_text
+from .._base.notes import option
 from .._base.progress import Bar
 from .checkpoint import Checkpoint
 from .options import Options
@@ -43,7 +44,7 @@ class Meter:
             state = "no end in sight" if is_hopeless else "still running"
             warnings.warn(
                 f"{state} after {elapsed:.0f} s, with the discrepancy in {interval}; "
-                "time_limit (--time-limit) returns a proved interval instead",
+                f"{option('time_limit')} returns a proved interval instead",
                 RuntimeWarning,
                 stacklevel=3,
             )

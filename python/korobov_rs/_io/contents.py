@@ -20,12 +20,11 @@ from . import brackets, npy, parameters, saved
 from .space import runs
 from .space.bounds import Bounds, PointSet, in_unit_cube, is_from_data, limits_of, of_bounds
 from .space.space import Space
-from .tables import blocks
+from .tables import blocks, read
 from .tables.hints import Hints
 from .tables.names import pick_unnamed
-from .tables.opening import Opened, opened
 from .tables.original import Original
-from .tables.read import read as read_table
+from .tables.read import Opened, opened
 from .tables.table import Table
 
 _NO_K = "k applies to lattice, dnet and plattice files only"
@@ -87,7 +86,6 @@ class _Reading:
     def __init__(self, request: Request) -> None:
         self.request = request
         self.hints = _hints(request)
-        self.notes: list[str] = []
         # Whether the file itself says which way round its points are.
         self.is_oriented = False
 
@@ -102,16 +100,16 @@ class _Reading:
     def table(self, file: Opened) -> list[PointSet]:
         at_blanks, is_chosen = self.request.split_at_blanks, not self.request.transpose
         hints = self.hints if is_chosen else replace(self.hints, columns=None)
-        self.notes += file.notes
         try:
-            whole = read_table(file.cursor, file.style, hints)
+            whole = read.of_points(file, hints)
             return self.finish(blocks.split(whole, at_blanks), is_chosen)
         except MemoryError:
             raise
         except ValueError:
             if not (parts := blocks.parts(file.cursor, at_blanks)):
                 raise
-        return self.finish([read_table(part, file.style, hints) for part in parts], is_chosen)
+        tables = [read.of_points(file._replace(cursor=part), hints) for part in parts]
+        return self.finish(tables, is_chosen)
 
     def result(self, fields: dict[str, Any]) -> list[PointSet]:
         columns, bounds = self.hints.columns, self.request.bounds
@@ -173,22 +171,20 @@ def point_sets(request: Request) -> list[PointSet]:
     with document.reading(request.path):
         found = reading.file()
     of_tables = [note for one in found if one.table is not None for note in one.table.notes]
-    notes.say(reading.notes + of_tables, request.quiet)
+    notes.say(of_tables, request.quiet)
     if not reading.is_oriented:
         warn_if_transposed(found[0].points, in_file=True)
     return found
 
 
-def table_of_factors(request: Request, hints: Hints, most_rows: int) -> Table:
+def table_of_factors(request: Request, hints: Hints) -> Table:
     """A table of runs, which keeps its file so that more can be added."""
     data = source.read_bytes(request.path)
     file = opened(data, request.sheet)
-    table = read_table(file.cursor, file.style, hints)
-    if len(table.values) > most_rows:
-        raise checks.TooLargeError(f"the table has more than {most_rows} rows")
+    table = read.of_factors(file, hints)
+    runs.admit(len(table.values))
     layout, lines = table.layout, table.lines
     assert layout is not None
-    assert lines is not None
     original = Original(
         path=None if request.path == "-" else os.path.realpath(request.path),
         data=data,
@@ -199,10 +195,10 @@ def table_of_factors(request: Request, hints: Hints, most_rows: int) -> Table:
         last_row=int(lines[-1]) if len(lines) else layout.header[-1].line,
         has_row_names=layout.has_row_names,
     )
-    return replace(table, notes=[*file.notes, *table.notes], original=original)
+    return replace(table, original=original)
 
 
-def runs_of(request: Request, space: Space, most_rows: int) -> runs.Runs:
+def runs_of(request: Request, space: Space) -> runs.Runs:
     for name in ("columns", "bounds", "header", "k"):
         if getattr(request, name) is not None:
             raise ValueError(f"{name} does not apply to the runs of factors")
@@ -210,4 +206,4 @@ def runs_of(request: Request, space: Space, most_rows: int) -> runs.Runs:
         raise ValueError("transpose does not apply to the runs of factors")
     hints = runs.hints_for(space, _hints(request))
     with document.reading(request.path):
-        return runs.read(space, table_of_factors(request, hints, most_rows))
+        return runs.read(space, table_of_factors(request, hints))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,32 +18,18 @@ from .reader import File
 from .space import runs
 from .space.bounds import Bounds, PointSet, in_unit_cube
 from .space.space import Space
-from .tables import frames, skipping
+from .tables import frames
 from .tables.hints import Hints
 from .tables.table import Table
 
-MAX_RUNS = 1 << 16
 
-
-def _without_unfilled_rows(table: Table) -> Table:
-    is_run = ~np.isnan(table.values).all(axis=1)
-    if is_run.all() or not is_run.any():
-        return table
-    notes = skipping.unfilled("row", np.flatnonzero(~is_run) + 1)
-    lines = np.flatnonzero(is_run) + 1
-    return replace(table, values=table.values[is_run], lines=lines, notes=notes)
-
-
-def _of_a_frame(frame: Any, columns: Sequence[int | str] | None, bounds: Bounds | None) -> PointSet:
-    part = frame if columns is None else frames.narrowed(frame, columns)
-    names = list(map(str, checks.column_labels(part)))
-    table = Table(np.asarray(checked(part, has_bounds=True)), names, range(len(names)))
-    if columns is not None:
-        table = _without_unfilled_rows(table)
-    if bounds is None and table.lines is None:
-        # Its error has the labels of the row and the column.
-        checked(part)
-    return in_unit_cube(table, bounds)
+def _require_numbers(table: Table) -> None:
+    """Refuses a DataFrame with no point, or with a cell that is neither a number nor missing."""
+    if not len(table.values):
+        raise ValueError("no row has numbers in all the chosen columns")
+    for i, j in np.argwhere(np.isnan(table.values))[:1].tolist():
+        if (cell := table.cells([i])[0][table.chosen[j]]) is not None:
+            raise TypeError(f"{table.where(i, j)}: {checks.shown(cell)} is not a real number")
 
 
 def point_set(
@@ -70,28 +55,34 @@ def point_set(
     n, s = shape(given)
     if n and s:
         admit(n, s if columns is None else len(columns))
-    if checks.is_frame(given):
-        return _of_a_frame(given, columns, bounds)
     _core.require_memory(8.0 * n * s, "a copy of the points", "use fewer points")
-    table = Table.of(np.asarray(checked(given))).choosing(columns)
-    if bounds is None:
-        require_in_cube(table.values)
+    if checks.is_frame(given) and n and s:
+        table = frames.table(given, columns)
+        _require_numbers(table)
+    else:
+        table = Table.of(np.asarray(checked(given))).choosing(columns)
+        if bounds is None:
+            require_in_cube(table.values)
     return in_unit_cube(table, bounds)
 
 
 def runs_of(given: Any, space: Space, name: str) -> runs.Runs:
-    """The runs in a file, a DataFrame or a dict of columns."""
+    """The runs in a file, a DataFrame or a dict of columns. `name` is that of the argument."""
     if isinstance(given, str | os.PathLike):
         given = File(given)
     if isinstance(given, File):
-        return contents.runs_of(given, space, MAX_RUNS)
+        return contents.runs_of(given, space)
     if isinstance(given, Mapping):
-        columns = list(given.items())
+        frame: Any = {
+            key: checks.items(f"column {checks.shown(key)} of {name}", cells, "values", runs.MOST)
+            for key, cells in given.items()
+        }
     elif checks.is_frame(given):
-        columns = frames.columns_of(given, MAX_RUNS)
+        runs.admit(given.shape[0])
+        frame = frames.with_its_index(given)
     else:
         raise TypeError(
             f"{name} must be a Plan, a DataFrame, a dict of columns or a path, "
             f"got {checks.shown(given)}"
         )
-    return runs.read(space, frames.of_cells(name, columns, space.names, MAX_RUNS))
+    return runs.read(space, frames.table(frame, space.names))

@@ -7,7 +7,6 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from . import contents
-from .given import MAX_RUNS
 from .space.matching import spelling
 from .tables import workbook
 from .tables.hints import Hints
@@ -34,7 +33,7 @@ def has_more(
         return False
     hints = Hints(factors, text_columns=factors)
     try:
-        table = contents.table_of_factors(contents.Request(path), hints, MAX_RUNS)
+        table = contents.table_of_factors(contents.Request(path), hints)
     except (ValueError, ImportError):
         return True
     layout, original = table.layout, table.original

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._base import atomic, checks, document, notes
 from .._base.atomic import Path
+from .._base.notes import option
 from .._discrepancy.points import Points
 from . import contents, writer
 from .space.bounds import Bounds, PointSet
@@ -44,8 +45,8 @@ class File(contents.Request):
         with document.reading(self.path):
             if len(found) > 1:
                 raise ValueError(
-                    f"the file holds {len(found)} sets, and one is needed here; read_sets reads "
-                    "them all, and `korobov discrepancy` evaluates each"
+                    f"the file holds {len(found)} sets, and one is needed here; "
+                    f"{option('read_sets')} takes them all"
                 )
         return found[0]
 

@@ -9,6 +9,7 @@ import numpy as np
 from .. import _core
 from .._base import checks, document, source
 from .._base.atomic import Path
+from .._base.notes import option
 from .._designs import result as design
 from .._discrepancy.points import Points, admit, counted, shape
 from .._discrepancy.result import Discrepancy, bracketed, settled
@@ -31,8 +32,7 @@ def recount(points: Points, claim: Any) -> tuple[Discrepancy, list[str]]:
     """What the saved box really holds, and how the claim differs from it."""
     if not isinstance(claim, dict):
         raise ValueError(
-            "the file holds no discrepancy to verify; save one as JSON with -o in certify, "
-            "optimize, design or select"
+            f"the file holds no discrepancy to verify; {option('save')} writes one as JSON"
         )
     document.expect(
         claim, ("value", "lower", "upper", "exact", "closed", "count", "n", "corner", "fraction")

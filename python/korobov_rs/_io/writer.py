@@ -10,6 +10,7 @@ from typing import BinaryIO
 
 from .._base import atomic, checks, document, notes
 from .._base.atomic import Path
+from .._base.notes import option
 from .._discrepancy.points import PointsLike, checked, shape
 from .._unions import union
 from .tables import write
@@ -41,7 +42,7 @@ def _require_room(name: str, kind: str, coordinates: int) -> None:
     if least > shutil.disk_usage(os.path.dirname(os.path.realpath(name))).free:
         raise ValueError(
             f"the file needs at least {least / 2**30:.1f} GiB, more than the disk has free; take "
-            "slices with start and stop (--start, --stop)"
+            f"slices with {option('start')} and {option('stop')}"
         )
 
 
@@ -92,7 +93,8 @@ def write_points(
     if kind == "json":
         if not isinstance(given, union.KorobovUnion) or (start, stop) != (0, n):
             raise ValueError(
-                "json saves the whole union; other points, --start and --stop need another format"
+                f"json saves the whole union; other points, {option('start')} and {option('stop')} "
+                "need another format"
             )
         content = document.render(union.FORMAT, union.to_fields(given)).encode()
         with output(name) as file:

@@ -13,7 +13,8 @@ from concurrent.futures import BrokenExecutor
 
 import korobov_rs as kr
 
-from . import commands, planning, searches
+from .._base import notes
+from . import commands, planning, searches, shared
 from .parser import parse
 
 __all__ = ["main"]
@@ -43,6 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A legacy code page may lack the letters of a column's name.
         sys.stdout.reconfigure(errors="backslashreplace")
+    usual_spelling = notes.spelling.set(shared.flag)
     try:
         with warnings.catch_warnings():
             for kind in (RuntimeWarning, kr.TransposedWarning, kr.CriterionWarning):
@@ -67,4 +69,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
     except (ValueError, TypeError, ImportError, MemoryError, BrokenExecutor) as error:
         _say("error: ", str(error) or "out of memory")
+    finally:
+        notes.spelling.reset(usual_spelling)
     return 2

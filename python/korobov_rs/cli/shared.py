@@ -23,6 +23,17 @@ LAYOUT = ("sheet", "delimiter", "decimal")
 OF_POINTS = ("bounds_from_data", "header", "k", "transpose")
 
 
+_IRREGULAR: dict[tuple[str, object], str] = {
+    ("k", None): "-k",
+    ("bounds", None): "--lower, --upper",
+    ("bounds", "data"): "--bounds-from-data",
+    ("read_points", None): "`korobov discrepancy`",
+    ("read_sets", None): "`korobov discrepancy --sets`",
+    ("star_discrepancy", None): "`korobov discrepancy`",
+    ("save", None): "-o FILE.json",
+}
+
+
 def options(arguments: Namespace, *names: str) -> dict[str, Any]:
     """The flags that go to a function under their own names."""
     return {name: getattr(arguments, name) for name in names}
@@ -83,15 +94,21 @@ def _terminating_as_ctrl_c() -> Iterator[None]:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
-def _flag(name: str) -> str:
-    return "-k" if name == "k" else f"--{name.replace('_', '-')}"
+def flag(name: str, value: object = None) -> str:
+    """How the command line writes an option of the package."""
+    if (name, value) in _IRREGULAR:
+        return _IRREGULAR[name, value]
+    word = name.replace("_", "-")
+    if value is False:
+        return f"--no-{word}"
+    return f"--{word}" if value in (None, True) else f"--{word} {value}"
 
 
 def refuse(arguments: Namespace, names: Iterable[str], cause: str) -> None:
     """Refuses the first of these flags that is given."""
     for name in names:
         if getattr(arguments, name) is not None:
-            raise ValueError(f"{_flag(name)} {cause}")
+            raise ValueError(f"{flag(name)} {cause}")
 
 
 def save_and_show(

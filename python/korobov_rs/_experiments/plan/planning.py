@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ..._base import checks, notes, rows
 from ..._base.budget import Budget
 from ..._base.display import listed
+from ..._base.notes import option
 from ..._base.signals import keeping_the_best
 from ..._designs import designs
 from ..._designs.search import Search
@@ -50,7 +51,7 @@ def _new_runs(n: int | None, add: int | None, given: int, has_fixed: bool) -> in
     if (n is None) == (add is None):
         raise ValueError("give either n, the number of all runs, or add, the number of new ones")
     if add is not None and not has_fixed:
-        raise ValueError("add needs the runs to add to (fixed, --fixed)")
+        raise ValueError(f"add needs the runs to add to ({option('fixed')})")
     if add is not None:
         return checks.integer("add", add, 0 if given else 1)
     if checks.integer("n", n, 1) < given:

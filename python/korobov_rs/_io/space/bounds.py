@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ... import _core
 from ..._base import checks
+from ..._base.notes import option
 from ..._discrepancy.points import Points
+from ..tables.header import say_so
 from ..tables.table import Table
 from .factors import Real
 from .space import Space
@@ -93,7 +95,7 @@ def _from_data(table: Table) -> Bounds:
         raise ValueError(f"{table.where(i, j)}: the value is {value}")
     limits = np.stack([values.min(axis=0), values.max(axis=0)])
     labels = [table.column(j) for j in range(values.shape[1])]
-    advice = "give its bounds (--lower, --upper) or leave it out (--columns)"
+    advice = f"give its bounds ({option('bounds')}) or leave it out ({option('columns')})"
     _require_ranges(limits, labels, advice)
     more = ",..." * (limits.shape[1] > _MOST_LISTED)
     lower, upper = (",".join(map(repr, ends[:_MOST_LISTED].tolist())) + more for ends in limits)
@@ -126,10 +128,10 @@ def _require_inside(table: Table, space: Space | None) -> None:
         )
     advice = ""
     if table.layout is not None and len(values) > 1 and inside[1:].all():
-        advice = "; if this first row is a header, say so (--header)"
+        advice = f"; if this first row is a header, {say_so()}"
     if space is None:
-        advice += f"; {'or else ' * bool(advice)}pick the columns (--columns) or scale them "
-        advice += "(--lower, --upper, --bounds-from-data)"
+        advice += f"; {'or else ' * bool(advice)}pick the columns ({option('columns')}) or scale "
+        advice += f"them ({option('bounds')}, or {option('bounds', 'data')})"
         interval = "[0, 1]"
     else:
         name = f", the bounds of {checks.shown(table.names[j])}" if table.names else ""

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ..tables.cursor import Notation, as_text
+from ..tables.cursor import Notation
+from ..tables.quoting import as_text
 from .factors import Levels
 
 # A spreadsheet keeps 15 digits.

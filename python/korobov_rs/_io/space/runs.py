@@ -17,6 +17,8 @@ from .factors import Factor, Floats, Levels, Real, mistake
 from .matching import Matcher
 from .space import Space
 
+MOST = 1 << 16
+
 # An old run may lie outside today's ranges, but hardly by more than this factor.
 _SLACK = 10.0
 
@@ -31,6 +33,11 @@ class Runs(NamedTuple):
     rows: list[list[Any]]
     # A column for each factor. A value that differs from a constant is NaN.
     values: Floats
+
+
+def admit(rows: int) -> None:
+    if rows > MOST:
+        raise checks.TooLargeError(f"the table has more than {MOST} rows")
 
 
 def _largest(factor: Factor) -> float:
@@ -48,6 +55,7 @@ def hints_for(space: Space, hints: Hints) -> Hints:
     return replace(
         hints,
         columns=space.names,
+        bounds=0,
         largest=_SLACK * max(map(_largest, space)),
         text_columns=[factor.name for factor in with_text],
         labels=[level for level in levels if level.startswith("#")],

@@ -1,10 +1,10 @@
 """Text, workbooks and DataFrames as one `table`, and back.
 
-`opening` gives a `cursor` on a file, and `read` takes three steps from there:
+A `cursor` gives the rows of a text or a sheet, and `read` takes three steps from there:
 
-1. The rows and their cells: `cells`, `dialect` and `notation`.
-2. The header and the columns: `names`, `header` and `columns`.
-3. The values, which `blocks` may cut into sets.
+1. The cells of the rows: `cells` and `dialect`.
+2. The header and the decimal mark: `names`, `header` and `notation`.
+3. The values: `columns`. `blocks` may then cut them into sets.
 
-`frames` need none of these. `write` makes a new file, and `original` adds rows to the user's own.
+`frames` come cut and named. `write` makes a new file, and `original` adds rows to the user's own.
 """

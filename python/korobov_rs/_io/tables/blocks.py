@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..._base.notes import option
 from .cursor import BLANK, HASH, Cursor
 from .table import Table
 
@@ -14,7 +15,6 @@ from .table import Table
 def split(whole: Table, at_blanks: bool) -> list[Table]:
     """The sets in a table that was read as one. They share its layout."""
     lines, layout = whole.lines, whole.layout
-    assert lines is not None
     assert layout is not None
     if lines[-1] - lines[0] < len(lines):
         return [whole]
@@ -31,7 +31,7 @@ def split(whole: Table, at_blanks: bool) -> list[Table]:
     if len(ends) > 2 and ends[1] > 1 and (np.diff(ends) == ends[1]).all():
         whole.notes.append(
             f"blank lines cut the file into {len(ends) - 1} blocks of {ends[1]} points, which were "
-            "read as one set; for one set each, use --sets or read_sets"
+            f"read as one set; for one set each, use {option('read_sets')}"
         )
     return [whole]
 

@@ -23,9 +23,15 @@ class Grid:
     rows: list[Row]
     comments: list[Row]
     notation: Notation
+    # Until the decimal mark is settled, a cell may be a number in this notation instead.
+    alternative: Notation | None = None
 
     def numbers(self, row: Row) -> list[float | None]:
-        return self.cursor.numbers(row, self.notation)
+        numbers = self.cursor.numbers(row, self.notation)
+        if self.alternative is None or None not in numbers:
+            return numbers
+        others = self.cursor.numbers(row, self.alternative)
+        return [other if one is None else one for one, other in zip(numbers, others, strict=True)]
 
     def shape(self, row: Row) -> tuple[bool, ...]:
         """Which cells of a row are numbers."""
@@ -134,4 +140,8 @@ def split(cursor: Cursor, hints: Hints) -> Grid:
         sample = cursor.sample()
     rows = [row for row in sample if row.cells]
     comments = [row for row in sample if not row.cells]
-    return Grid(cursor, width, rows, comments, Notation())
+    with_point = Notation(False, hints.allows_thousands)
+    # Unless a delimiter rules it out, "1.500,25" is two cells.
+    with_comma = Notation(True, hints.allows_thousands and cursor.delimiter is not None)
+    notations = {".": (with_point,), ",": (with_comma,), None: (with_point, with_comma)}
+    return Grid(cursor, width, rows, comments, *notations[hints.decimal])

@@ -5,15 +5,18 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.notes import option
 from . import header, names
 from .cells import Grid
 from .cursor import Choice, Row
 from .hints import Hints
 
-ADVICE = "pick the columns (--columns)"
-
 # Fewer whole numbers are too often a permutation by chance.
 _LEAST_SHUFFLED = 4
+
+
+def advice() -> str:
+    return f"pick the columns ({option('columns')})"
 
 
 def _by_cells(grid: Grid, runs: list[Row], titles: list[str]) -> Choice:
@@ -39,7 +42,7 @@ def _by_cells(grid: Grid, runs: list[Row], titles: list[str]) -> Choice:
         is_text = grid.common_shape[index : index + 1] == (False,)
         if is_text and runs[0].cell(index) and not grid.has_numbers(runs[0], [index]):
             raise ValueError(
-                f"line {runs[0].line}, column {index + 1} is not a column of numbers; {ADVICE}"
+                f"line {runs[0].line}, column {index + 1} is not a column of numbers; {advice()}"
             )
     return Choice(chosen, empty=empty)
 
@@ -49,8 +52,8 @@ def choose(grid: Grid, runs: list[Row], titles: list[str], hints: Hints) -> Choi
         return _by_cells(grid, runs, titles)
     known = names.Names(titles)
     # Only a header and a real delimiter show which cells a short row lacks.
-    may_stop_early = hints.has_factors or (any(titles) and grid.cursor.delimiter is not None)
-    text = known.pick(hints.text_columns or ())
+    may_stop_early = any(titles) and grid.cursor.delimiter is not None
+    text = known.pick(hints.text_columns)
     return Choice(known.pick(hints.columns), text, may_stop_early=may_stop_early)
 
 
@@ -106,5 +109,7 @@ def run_numbers(
         return named
     is_index = _first_is_an_index(values, titles[chosen[0]], hints)
     if is_index is None:
-        raise ValueError(f"column {chosen[0] + 1} counts the rows, so it may be an index; {ADVICE}")
+        raise ValueError(
+            f"column {chosen[0] + 1} counts the rows, so it may be an index; {advice()}"
+        )
     return chosen[:1] if is_index else []

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import datetime
 import itertools
-import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import _core
-from . import formulas
+from . import quoting
 
 # The lines that may separate sets.
 HASH = re.compile(r"^[^\S\n]*#[^\S\n]*$", re.MULTILINE)
@@ -22,15 +20,6 @@ BLANK = re.compile(r"^[ \t,;]*$", re.MULTILINE)
 
 # As many as the core takes of a text.
 _SAMPLE_ROWS = 1000
-
-
-def as_text(value: object) -> str:
-    """A cell as CSV would have it."""
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, datetime.datetime):
-        return str(value).removesuffix(" 00:00:00")
-    return "" if value is None else str(value)
 
 
 class Notation(NamedTuple):
@@ -88,9 +77,9 @@ class Choice(NamedTuple):
 
 
 class Parsed(NamedTuple):
-    """The runs of a table."""
+    """The rows of a table that have any cell filled."""
 
-    # The number in each chosen cell, or else NaN, and the line of each run.
+    # The number in each chosen cell, or else NaN, and the line of each row.
     values: NDArray[np.float64]
     lines: NDArray[np.uint32]
     # The lines of the runs that stop early, and of the comments that would be runs without a "#".
@@ -134,7 +123,7 @@ class Cursor:
 
     def cells(self, row: Row) -> list[Any]:
         """Those of a row as the user meant them. An empty one is None."""
-        return [formulas.unguarded(cell) or None for cell in row.cells]
+        return [quoting.unguarded(cell) or None for cell in row.cells]
 
     def parse(self, choice: Choice, notation: Notation) -> Parsed:
         """Reads all the rows."""
@@ -168,8 +157,8 @@ class SheetCursor(Cursor):
 
     def _rows(self, lines: Iterable[int]) -> Iterator[Row]:
         for line in lines:
-            texts = (" ".join(as_text(cell).splitlines()) for cell in self._stored(line))
-            cells = [formulas.guarded(text).strip() for text in texts]
+            texts = (" ".join(quoting.as_text(cell).splitlines()) for cell in self._stored(line))
+            cells = [quoting.guarded(text).strip() for text in texts]
             while cells and not cells[-1]:
                 cells.pop()
             yield Row(line, ",".join(cells), cells, self.widest, None)
@@ -177,12 +166,12 @@ class SheetCursor(Cursor):
     def _stored(self, line: int) -> Sequence[Any]:
         return self.stored[line - self.first_line]
 
-    def _remaining(self) -> Iterator[Row]:
-        lines = range(self.line, self.first_line + len(self.stored))
-        return self._rows(line for line in lines if line not in self.totals or self._stored(line))
+    def _lines(self) -> range:
+        return range(self.line, self.first_line + len(self.stored))
 
     def sample(self) -> list[Row]:
-        return list(itertools.islice((row for row in self._remaining() if row.cells), _SAMPLE_ROWS))
+        filled = (row for row in self._rows(self._lines()) if row.cells)
+        return list(itertools.islice(filled, _SAMPLE_ROWS))
 
     def rows_at(self, lines: Sequence[int]) -> list[Row]:
         return list(self._rows(lines))
@@ -194,27 +183,16 @@ class SheetCursor(Cursor):
     def cells(self, row: Row) -> list[Any]:
         return list(self._stored(row.line))
 
+    def _as_a_line(self, row: Row, notation: Notation) -> str:
+        """The row as plain CSV, in which a word stands for any cell that is no number."""
+        numbers = zip(row.cells, self.numbers(row, notation), strict=True)
+        cells = [cell and "text" if number is None else repr(number) for cell, number in numbers]
+        return ",".join(cells) + "," * (self.widest - len(cells))
+
     def parse(self, choice: Choice, notation: Notation) -> Parsed:
-        values: list[float | None] = []
-        lines, unfilled, skipped = [], [], []
-        for row in self._remaining():
-            for column in (*choice.empty, *range(self.width or 0, len(row.cells))):
-                if row.cell(column):
-                    raise ValueError(
-                        f"line {row.line}, column {column + 1}: there is a value, but the rows "
-                        "above have none"
-                    )
-            if not row.cells:
-                skipped.append(row.line)
-            elif not any(map(row.cell, choice.chosen)):
-                unfilled.append(row.line)
-            else:
-                numbers = dict(enumerate(self.numbers(row, notation)))
-                values += [numbers.get(column, math.nan) for column in choice.chosen]
-                lines.append(row.line)
-        # NumPy makes NaN of None.
-        array = np.array(values, np.float64).reshape(-1, len(choice.chosen))
-        return Parsed(array, *(np.array(x, np.uint32) for x in (lines, [], [], unfilled, skipped)))
+        text = "".join(f"{self._as_a_line(row, notation)}\n" for row in self._rows(self._lines()))
+        parsed = Cursor(text, self.line, self.line, ",", self.width).parse(choice, Notation())
+        return parsed._replace(skipped=np.setdiff1d(parsed.skipped, self.totals))
 
     def breaks(self, separator: re.Pattern[str]) -> Iterator[tuple[int, int]]:
         for offset, cells in enumerate(self.stored):

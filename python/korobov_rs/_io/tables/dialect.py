@@ -1,4 +1,4 @@
-"""Working out the delimiter and decimal mark of a text table."""
+"""Working out the delimiter of a text table."""
 
 from __future__ import annotations
 
@@ -6,15 +6,16 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..._base import checks
+from ..._base.notes import option
 from . import cells, header
 from .cells import Grid
-from .cursor import Cursor, Notation, SheetCursor
+from .cursor import Cursor, Notation
 from .hints import Hints
 from .names import Names
 
 
 class _Fit(NamedTuple):
-    """How well some rows read in one dialect. More is better, and the first counts most."""
+    """How well some rows read under one delimiter. More is better, and the first counts most."""
 
     # The rows that are numbers after at most a label, those with no label, and all the numbers.
     rows: int
@@ -53,26 +54,21 @@ def _fit(grid: Grid) -> _Fit:
 
 def _runs(grid: Grid, hints: Hints) -> int:
     indices = hints.indices
-    if hints.names and (named := header.named(grid, hints.names)):
+    if named := header.named(grid, hints.names):
         names = Names(named.names)
         indices += [index for name in hints.names for index in names.matches(name)[:1]]
     return sum(grid.has_numbers(row, indices) for row in grid.rows) if indices else 0
 
 
-def _trial(grid: Grid, decimal_comma: bool, hints: Hints) -> _Trial:
-    # Unless a delimiter rules it out, "1.500,25" is two cells.
-    has_thousands = hints.allows_thousands and not (decimal_comma and grid.cursor.delimiter is None)
-    grid = replace(grid, notation=Notation(decimal_comma, has_thousands))
+def _trial(grid: Grid, hints: Hints) -> _Trial:
     some = grid if len(grid.rows) <= 100 else replace(grid, rows=grid.rows[:50] + grid.rows[-50:])
     return _Trial(grid, _runs(some, hints), _fit(some))
 
 
 def _delimiters(cursor: Cursor, hints: Hints) -> list[str | None]:
-    """Those to try. The first wins a tie."""
-    if isinstance(cursor, SheetCursor):
-        return [","]
-    if hints.delimiter is not None:
-        return [None if hints.delimiter == " " else hints.delimiter]
+    """The delimiters to try. The first wins a tie."""
+    if given := cursor.delimiter or hints.delimiter:
+        return [None if given == " " else given]
     lines = cursor.filled_lines()
     marks = [mark for mark in ";,\t|" if any(mark in line.text for line in lines)]
     # With commas as both, the decimal ones are in quotes.
@@ -107,7 +103,7 @@ def _one_number_or_two(one: Grid, two: Grid, hints: Hints) -> Grid:
     if hints.bounds is not None or len(inside) == 2:
         raise ValueError(
             f"line {numeric[0].line}: {checks.shown(numeric[0].text)} may be one number or two; "
-            "give the decimal mark or the delimiter (--decimal, --delimiter)"
+            f"give the decimal mark or the delimiter ({option('decimal')}, {option('delimiter')})"
         )
     return inside[0] if inside else two
 
@@ -117,35 +113,29 @@ def _names_found(grid: Grid, hints: Hints) -> int:
     return 0 if named is None else Names(named.names).found(hints.names)
 
 
-def detect(cursor: Cursor, hints: Hints) -> Grid:
-    """The rows from the cursor on, in the dialect that reads them best.
-
-    The chosen columns come first: they settle the decimal mark, and rule out a delimiter under
-    which they are mostly not numbers. Factors need not be numbers, so there the header decides.
-    """
-    grids = [
-        cells.split(replace(cursor, delimiter=delimiter), hints)
-        for delimiter in _delimiters(cursor, hints)
-    ]
-    if hints.has_factors:
-        return max(grids, key=lambda grid: _names_found(grid, hints))
-    commas = (False, True) if hints.decimal is None else (hints.decimal == ",",)
-    trials = {
-        grid.cursor.delimiter: [_trial(grid, comma, hints) for comma in commas] for grid in grids
-    }
-    finalists = {
-        delimiter: max(both, key=lambda trial: (trial.runs, trial.fit))
-        for delimiter, both in trials.items()
-    }
-    tabbed = finalists.get("\t")
+def _best_by_numbers(grids: list[Grid], hints: Hints) -> Grid:
+    """A delimiter under which the chosen columns are mostly not numbers is ruled out."""
+    trials = {grid.cursor.delimiter: _trial(grid, hints) for grid in grids}
+    spaced, tabbed = trials.get(None), trials.get("\t")
     if tabbed is not None and tabbed.runs and _has_real_tabs(tabbed.grid):
-        finalists.pop(None, None)
-    most_runs = max(trial.runs for trial in finalists.values())
-    fit_enough = (trial for trial in finalists.values() if 2 * trial.runs >= most_runs)
+        trials.pop(None, None)
+    most_runs = max(trial.runs for trial in trials.values())
+    fit_enough = (trial for trial in trials.values() if 2 * trial.runs >= most_runs)
     best = max(fit_enough, key=_Trial.merit)
 
-    if best.grid.cursor.delimiter == "," and None in trials and commas[-1]:
-        spaced = trials[None][-1]
-        if spaced.fit.clean >= best.fit.clean > 0 and 2 * spaced.runs >= best.runs:
-            return _one_number_or_two(spaced.grid, best.grid, hints)
+    is_cut_at_commas = best.grid.cursor.delimiter == "," and best.grid.width > 1
+    if is_cut_at_commas and spaced is not None and hints.decimal != ".":
+        rival = _trial(replace(spaced.grid, notation=Notation(True), alternative=None), hints)
+        if rival.fit.clean >= best.fit.clean > 0 and 2 * rival.runs >= best.runs:
+            return _one_number_or_two(rival.grid, best.grid, hints)
     return best.grid
+
+
+def detect(cursor: Cursor, hints: Hints) -> Grid:
+    """The rows from the cursor on, under the delimiter that shows the most of the chosen names."""
+    delimiters = _delimiters(cursor, hints)
+    grids = [cells.split(replace(cursor, delimiter=one), hints) for one in delimiters]
+    found = [_names_found(grid, hints) for grid in grids]
+    named = [grid for grid, count in zip(grids, found, strict=True) if count == max(found)]
+    # Where the chosen columns may hold text, it proves nothing that a cut gives more numbers.
+    return named[0] if hints.text_columns else _best_by_numbers(named, hints)

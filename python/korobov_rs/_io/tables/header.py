@@ -11,11 +11,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..._base import checks
-from . import formulas
+from ..._base.notes import option
 from .cells import Grid, any_number
 from .cursor import Cursor, Row
 from .hints import Hints
 from .names import Names, is_index
+from .quoting import unguarded
 
 DAMAGED_VALUE = re.compile(r"[-+]?[01]?[.,][0-9].*|#?n/?a|null", re.IGNORECASE)
 _NO_VALUE = re.compile(r"[-?]*|none|fail(?:ed)?|error|missing|pending|tbd", re.IGNORECASE)
@@ -61,7 +62,7 @@ def _has_keys(grid: Grid, header: Row) -> bool:
 
 def _header_in(grid: Grid, row: Row) -> Header | None:
     """The names in a row, if it is clear which column each belongs to."""
-    names = [formulas.unguarded(cell) for cell in row.cells]
+    names = [unguarded(cell) for cell in row.cells]
     missing = grid.width - len(names)
     if grid.width in row.widths or (missing > 0 and is_index(names[0])):
         return Header(names + [""] * missing, row)
@@ -83,9 +84,11 @@ def _headers_in_comments(grid: Grid) -> Iterator[Header]:
 
 def named(grid: Grid, wanted: Sequence[str]) -> Header | None:
     """The first row, or else the comment, that has the most of the wanted names, if any has one."""
+    if not wanted:
+        return None
 
     def found(names: Sequence[str]) -> int:
-        return Names([formulas.unguarded(name) for name in names]).found(wanted)
+        return Names([unguarded(name) for name in names]).found(wanted)
 
     unusual = (row for row in grid.rows if grid.shape(row) != grid.common_shape)
     in_rows = (_header_in(grid, row) for row in unusual if found(row.cells))
@@ -165,40 +168,52 @@ class _Judge:
         return sound
 
 
+def _counts_columns(names: list[str], first: int) -> bool:
+    return names == [str(first + i) for i in range(len(names))]
+
+
 def _is_numbered_header(grid: Grid, index: int, hints: Hints, notes: list[str]) -> bool:
     """Whether a row with numbers is the column names 0, 1, ... that pandas writes."""
-    first, *below = grid.rows[index:]
+    row, *below = grid.rows[index:]
     if not below:
         return False
-    corner, under = first.cells[0], below[0].cells[0]
-    has_index = corner != under and (corner == "" or is_index(corner))
-    shape = grid.shape(first)
-    names = list(itertools.compress(first.cells, shape))
-    starts = (0, 1) if has_index else (0,)
-    if not any(names == [str(start + i) for i in range(len(names))] for start in starts):
+    shape = grid.shape(row)
+    names = list(itertools.compress(row.cells, shape))
+    corner, under = row.cells[0], below[0].cells[0]
+    heads_an_index = corner != under and (corner == "" or is_index(corner))
+    if heads_an_index:
+        return _counts_columns(names, 0) or _counts_columns(names, 1)
+    if not _counts_columns(names, 0):
         return False
-    if has_index:
-        return True
-    # pandas writes 1.0, never 1.
-    has_integers = any(
-        cell.isdigit() for row in below for cell in itertools.compress(row.cells, shape)
-    )
-    words = [cell for cell, is_number in zip(first.cells, shape, strict=True) if not is_number]
-    if words := words[corner == "" :]:
+
+    # Below such names pandas writes 1.0, never 1.
+    numbers_below = (cell for run in below for cell in itertools.compress(run.cells, shape))
+    has_integers = any(map(str.isdigit, numbers_below))
+    words = [cell for cell, is_number in zip(row.cells, shape, strict=True) if not is_number]
+    if words := words[1:] if corner == "" else words:
         has_a_gap = any(_NO_VALUE.fullmatch(x) or DAMAGED_VALUE.fullmatch(x) for x in words)
         return shape != grid.common_shape and not has_a_gap and not has_integers
-    lacks_index = len(below[0].cells) == len(first.cells) + 1 > 2 and under.isdigit()
-    if lacks_index or (len(names) > 2 and hints.bounds is None):
+    omits_the_index = len(below[0].cells) == len(row.cells) + 1 > 2 and under.isdigit()
+    leaves_the_cube = len(names) > 2 and hints.bounds is None
+    if omits_the_index or leaves_the_cube:
         return True
-    if has_integers:
-        return False
-    if len(names) == 1 or grid.cursor.delimiter is None:
-        notes.append(f"took line {first.line} as a point; if it is a header, say so (--header)")
-        return False
-    raise ValueError(
-        f"line {first.line}: {checks.shown(first.text)} may be a point or a header; "
-        "say which (--header, --no-header)"
-    )
+    if not has_integers:
+        _doubt(row, grid, notes)
+    return False
+
+
+def _doubt(row: Row, grid: Grid, notes: list[str]) -> None:
+    """Refuses a row that may be a point or pandas' header, or only notes it if that is unlikely."""
+    if len(row.cells) > 1 and grid.cursor.delimiter is not None:
+        raise ValueError(
+            f"line {row.line}: {checks.shown(row.text)} may be a point or a header; "
+            f"say which ({option('header', True)}, {option('header', False)})"
+        )
+    notes.append(f"took line {row.line} as a point; if it is a header, {say_so()}")
+
+
+def say_so() -> str:
+    return f"say so ({option('header', True)})"
 
 
 def no_runs(rows: Sequence[Row]) -> ValueError:
@@ -206,12 +221,24 @@ def no_runs(rows: Sequence[Row]) -> ValueError:
     return ValueError(f"the file has no rows of numbers{''.join(where)}")
 
 
+def _usually_numbers(grid: Grid) -> list[int]:
+    return [column for column, is_number in enumerate(grid.common_shape[: grid.width]) if is_number]
+
+
 def _judged_columns(grid: Grid, hints: Hints, header: Header | None) -> list[int]:
     if hints.columns is not None and header is not None:
         return Names(header.names).pick(hints.columns)
     if hints.columns is not None and not hints.names:
         return Names([""] * grid.width).pick(hints.columns)
-    return [column for column, is_number in enumerate(grid.common_shape[: grid.width]) if is_number]
+    return _usually_numbers(grid)
+
+
+def likely_runs(grid: Grid, header: Header | None, hints: Hints) -> list[Row]:
+    """The rows below a header of chosen names, or else those from the first sound one on."""
+    if header is not None and header.row is not None:
+        return [row for row in grid.rows if row.line > header.row.line]
+    judge = _Judge(grid, hints, hints.indices or _usually_numbers(grid))
+    return list(itertools.dropwhile(lambda row: not judge.is_sound(row), grid.rows))
 
 
 def _is_as_wide(grid: Grid, title: Row) -> bool:
@@ -240,14 +267,13 @@ def _widest_title(grid: Grid, titles: int) -> Header:
 
 def _is_a_row_of_units(row: Row, names: Names, hints: Hints) -> bool:
     """Whether it has, where the numbers belong, only such words as "K" and "bar"."""
-    numeric = [name for name in hints.names if name not in (hints.text_columns or ())]
+    numeric = [name for name in hints.names if name not in hints.text_columns]
     cells = [row.cell(column) for column in names.pick(numeric)]
     return len(cells) > 1 and any(cells) and not any_number(cells)
 
 
-def _above_factors(grid: Grid, hints: Hints) -> Top:
+def above_factors(grid: Grid, header: Header | None, hints: Hints) -> Top:
     """Every row below the factors' names is a run, but for a first one of units."""
-    header = named(grid, hints.names)
     if header is None or header.row is None:
         first = [f"; its first line is {checks.shown(row.text)}" for row in grid.rows[:1]]
         raise ValueError(
@@ -260,13 +286,10 @@ def _above_factors(grid: Grid, hints: Hints) -> Top:
     return Top(header, titles + has_units)
 
 
-def find(grid: Grid, hints: Hints, notes: list[str]) -> Top:
-    """The titles and the header."""
-    if hints.has_factors:
-        return _above_factors(grid, hints)
-    if not any(grid.common_shape[: grid.width]):
+def above_points(grid: Grid, header: Header | None, hints: Hints, notes: list[str]) -> Top:
+    """Titles end where the numbers begin. With no `header` of chosen names, one of them serves."""
+    if not _usually_numbers(grid):
         raise no_runs(grid.rows)
-    header = named(grid, hints.names) if hints.names else None
     row = header.row if header is not None and header.row in grid.rows else None
     titles = _Judge(grid, hints, _judged_columns(grid, hints, header)).first_run(row)
     if row is None and titles < len(grid.rows):

@@ -21,14 +21,9 @@ class Hints:
     bounds: int | None = None
     # No value is expected past this size.
     largest: float = 1.0
-    # For the runs of a plan, whose `columns` are its factors: those that may hold text, and any
-    # levels that look like the start of a comment.
-    text_columns: Sequence[str] | None = None
+    # The chosen columns that may hold text, and any of their values that look like a comment.
+    text_columns: Sequence[str] = ()
     labels: Sequence[str] = ()
-
-    @property
-    def has_factors(self) -> bool:
-        return self.text_columns is not None
 
     @property
     def allows_thousands(self) -> bool:

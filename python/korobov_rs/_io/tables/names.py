@@ -49,8 +49,10 @@ class Names:
     def found(self, wanted: Sequence[str]) -> int:
         return sum(bool(self.matches(name)) for name in wanted)
 
-    def pick(self, columns: Sequence[int | str]) -> list[int]:
-        """The indices of the chosen columns."""
+    def pick(self, columns: Sequence[int | str] | None) -> list[int]:
+        """The indices of the chosen columns. None chooses all."""
+        if columns is None:
+            return list(range(len(self._names)))
         return [self._index(column) for column in columns]
 
     def _index(self, column: int | str) -> int:
@@ -86,5 +88,5 @@ def nearest(wanted: str, names: Sequence[str]) -> str:
 
 
 def pick_unnamed(columns: Sequence[int | str] | None, width: int) -> list[int]:
-    """The indices of the chosen columns where there is no header. None is all of them."""
-    return list(range(width)) if columns is None else Names([""] * width).pick(columns)
+    """The indices of the chosen columns where there is no header."""
+    return Names([""] * width).pick(columns)

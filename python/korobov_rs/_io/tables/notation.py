@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Collection
 from typing import NamedTuple
 
 from ..._base import checks
+from ..._base.notes import option
 from .cells import Grid
 from .cursor import Choice, Notation, Row
+from .header import Header, likely_runs
 from .hints import Hints
+from .names import Names
 
-_BOTH = (Notation(False, True), Notation(True, True))
+# Once this many chosen cells show the mark, the further rows are not asked.
+_ENOUGH_VOTES = 64
 
 
 class _Cell(NamedTuple):
-    """One whose number depends on the decimal mark. None is no number."""
+    """A cell whose number depends on the decimal mark. None is no number."""
 
     row: Row
     column: int
@@ -26,15 +31,12 @@ class _Cell(NamedTuple):
         return self.row.cells[self.column]
 
 
-def _marked_cells(grid: Grid, runs: list[Row]) -> list[_Cell]:
-    cells = []
-    for row in runs:
-        by_point, by_comma = (grid.cursor.numbers(row, notation) for notation in _BOTH)
-        for column, readings in enumerate(zip(by_point, by_comma, strict=True)):
-            # NaN differs from itself, but its text does not.
-            if repr(readings[0]) != repr(readings[1]):
-                cells.append(_Cell(row, column, *readings))
-    return cells
+def _marked_cells(grid: Grid, row: Row, has_thousands: bool = True) -> list[_Cell]:
+    by_point = grid.cursor.numbers(row, Notation(False, has_thousands))
+    by_comma = grid.cursor.numbers(row, Notation(True, has_thousands))
+    readings = enumerate(zip(by_point, by_comma, strict=True))
+    # NaN differs from itself, but its text does not.
+    return [_Cell(row, j, *both) for j, both in readings if repr(both[0]) != repr(both[1])]
 
 
 def _votes(cells: list[_Cell]) -> Counter[bool]:
@@ -58,38 +60,51 @@ def _of_ambiguous(cells: list[_Cell], others: list[_Cell], grid: Grid, hints: Hi
         return is_usual
     raise ValueError(
         f"line {cells[0].row.line}: {checks.shown(cells[0].text)} may have a decimal mark or a "
-        "separator of thousands; give the decimal mark (--decimal)"
+        f"separator of thousands; give the decimal mark ({option('decimal')})"
     )
 
 
-def _shown_mark(grid: Grid, runs: list[Row], choice: Choice, hints: Hints) -> bool | None:
+def _shown_mark(grid: Grid, runs: list[Row], numeric: Collection[int], hints: Hints) -> bool | None:
     """Whether the comma is the decimal mark. None if no number shows that."""
-    numeric = set(choice.chosen) - set(choice.text)
-    cells = _marked_cells(grid, runs)
-    chosen = [cell for cell in cells if cell.column in numeric]
-    others = [cell for cell in cells if cell.column not in numeric]
-    if votes := _votes(chosen):
-        return votes.most_common()[0][0]
-    if chosen:
-        return _of_ambiguous(chosen, others, grid, hints)
-    votes = _votes(others)
-    if votes and grid.cursor.delimiter != ",":
-        return votes.most_common()[0][0]
-    return None
+    chosen: list[_Cell] = []
+    clear = 0
+    for row in runs:
+        marked = _marked_cells(grid, row, hints.allows_thousands)
+        own = [cell for cell in marked if cell.column in numeric]
+        chosen += own
+        clear += _votes(own).total()
+        if clear >= _ENOUGH_VOTES:
+            break
+    # Unless it is chosen, the first column may be labels such as 2.1.
+    surely_numbers = [cell for cell in chosen if cell.column or hints.columns]
+    votes = _votes(surely_numbers) or _votes(chosen)
+    if not votes:
+        others = [x for row in runs for x in _marked_cells(grid, row) if x.column not in numeric]
+        if chosen:
+            return _of_ambiguous(chosen, others, grid, hints)
+        if grid.cursor.delimiter != ",":
+            votes = _votes(others)
+    return votes[True] > votes[False] if votes else None
 
 
-def settle(grid: Grid, runs: list[Row], choice: Choice, hints: Hints) -> Notation:
-    """The notation of the chosen columns. Thousands count only where the decimal mark is known."""
+def _has_a_later_point(grid: Grid) -> bool:
+    """Whether there is one below the rows of the grid."""
+    lines_seen = max((row.next_line - grid.cursor.first_line for row in grid.rows), default=0)
+    return any("." in rest for rest in grid.cursor.text.split("\n", lines_seen)[lines_seen:])
+
+
+def settle(grid: Grid, header: Header | None, hints: Hints) -> Notation:
+    """That of the chosen columns, or else of all. Thousands count only where the mark is known."""
     if hints.decimal is not None:
         return Notation(hints.decimal == ",", hints.allows_thousands)
-    if not hints.allows_thousands and not hints.has_factors:
-        return grid.notation
-    decimal_comma = _shown_mark(grid, runs, choice, hints)
+    names = Names([] if header is None else header.names)
+    named = (names.matches(name) for name in hints.names if name not in hints.text_columns)
+    numeric = set(hints.indices).union(*named) if hints.columns else range(grid.width)
+    runs = likely_runs(grid, header, hints)
+    decimal_comma = _shown_mark(grid, runs, numeric, hints)
     if decimal_comma is not None:
         return Notation(decimal_comma, hints.allows_thousands)
-    if hints.has_factors:
-        return Notation(grid.cursor.delimiter == ";")
-    return Notation(grid.notation.decimal_comma)
+    return Notation(grid.cursor.delimiter == ";" and not _has_a_later_point(grid))
 
 
 def notes_on_thousands(grid: Grid, runs: list[Row], choice: Choice) -> list[str]:

@@ -55,7 +55,7 @@ class Original(NamedTuple):
         except UnicodeEncodeError as error:
             letters = checks.shown(error.object[error.start : error.end])
             raise ValueError(f"the table's code page has no {letters}; save it as UTF-8") from None
-        end_mark = "\x1a".encode(style.encoding or "ascii")
+        end_mark = "\x1a".encode(style.encoding)
         return self.data.removesuffix(end_mark) + added
 
     def written_over(self, path: str, content: bytes) -> Original:

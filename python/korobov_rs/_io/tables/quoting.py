@@ -1,15 +1,43 @@
-"""Rows as lines of CSV."""
+"""Cells as CSV writes them, guarded so that no spreadsheet runs text as a formula."""
 
 from __future__ import annotations
 
+import datetime
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from . import formulas
-from .cursor import as_text
+from ... import _core
 
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NEEDS_QUOTES = re.compile(r'[,;|#"\n\r\t]|^ | $')
+
+
+def as_text(value: object) -> str:
+    """A cell as CSV would have it."""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, datetime.datetime):
+        return str(value).removesuffix(" 00:00:00")
+    return "" if value is None else str(value)
+
+
+def _would_run(text: str) -> bool:
+    """Apostrophes at the start do not count, so that text with its own reads back the same."""
+    bare = text.lstrip("'")
+    if not bare.startswith(_FORMULA_STARTS):
+        return False
+    is_signs = not bare.strip("+-")
+    is_number = "/" not in bare and _core.parse_numbers([bare, ""], (False, False))[0] is not None
+    return not (is_signs or is_number)
+
+
+def guarded(text: str) -> str:
+    return f"'{text}" if _would_run(text) else text
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _would_run(text) else text
 
 
 def lines(
@@ -27,8 +55,8 @@ def lines(
         is_number = isinstance(value, int | float)
         if is_number and decimal_comma:
             text = text.replace(".", ",")
-        elif not is_number and (guarded := formulas.guarded(text)) != text:
-            text = guarded
+        elif not is_number and (safe := guarded(text)) != text:
+            text = safe
             guards += 1
         is_plain = delimiter not in text and (is_number or not _NEEDS_QUOTES.search(text))
         # Between spaces, an empty cell would vanish.

@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
-from . import dialect
+from . import dialect, header
 from .cursor import Cursor, Row
 from .hints import Hints
 
@@ -35,7 +35,7 @@ class Size(NamedTuple):
             s, n = n, s
         raise ValueError(
             f"line {self.row.line} announces {n} points in {s} dimensions, but the file has "
-            f"{found_n} in {found_s}; if that line is a header, say so (--header)"
+            f"{found_n} in {found_s}; if that line is a header, {header.say_so()}"
         )
 
 

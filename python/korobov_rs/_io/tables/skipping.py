@@ -39,12 +39,6 @@ def columns(table: Table, empty: Sequence[int]) -> list[str]:
     ]
 
 
-def unfilled(noun: str, numbers: NDArray[Any]) -> list[str]:
-    if not len(numbers):
-        return []
-    return [f"skipped {listed(noun, numbers)}, in which no chosen column is filled"]
-
-
 def commented(lines: NDArray[Any]) -> list[str]:
     if not len(lines):
         return []
@@ -67,7 +61,6 @@ def blanks(parsed: Parsed, above: int) -> list[str]:
 
 def summaries(table: Table, first_runs: list[Row]) -> list[str]:
     """A row of means or totals may well lie within the bounds."""
-    assert table.lines is not None
     chosen = set(table.chosen)
     if len(chosen) == len(table.headings):
         return []

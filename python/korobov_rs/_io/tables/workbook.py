@@ -15,6 +15,7 @@ from typing import Any
 from ... import _core
 from ..._base import atomic, checks, extras, source
 from ..._base.display import listed
+from ..._base.notes import option
 from ..xlsx.cells import cell_xml
 from ..xlsx.insertion import totals_rows
 from ..xlsx.kinds import as_named
@@ -165,7 +166,7 @@ def read(data: bytes, wanted: int | str | None) -> tuple[SheetCursor, list[str]]
     else:
         visible = [page for page in book.worksheets if page.sheet_state == "visible"]
         if not visible:
-            raise ValueError("the workbook has no visible sheet; choose one (--sheet)")
+            raise ValueError(f"the workbook has no visible sheet; choose one ({option('sheet')})")
         for page in visible:
             rows = _cells(book, page)
             if any(type(value) in (int, float) for row in rows for value in row):
@@ -175,11 +176,15 @@ def read(data: bytes, wanted: int | str | None) -> tuple[SheetCursor, list[str]]
             rows = _cells(book, page)
         if len(visible) > 1:
             titles = checks.shown([other.title for other in visible])
-            notes.append(f"read the sheet {checks.shown(page.title)} of {titles} (--sheet)")
+            title = checks.shown(page.title)
+            notes.append(f"read the sheet {title} of {titles} ({option('sheet')})")
     if totals := _without_totals(data, page.title, rows):
         notes.append(f"skipped a table's totals, in {listed('row', totals)}")
     widest = max(map(len, rows), default=0)
-    return SheetCursor("", stored=rows, title=page.title, widest=widest, totals=totals), notes
+    cursor = SheetCursor(
+        "", delimiter=",", stored=rows, title=page.title, widest=widest, totals=totals
+    )
+    return cursor, notes
 
 
 def has_more_than_values(data: bytes) -> bool:
