@@ -100,10 +100,17 @@ def test_the_command_line_uses_public_names_alone(file):
         if owner == "kr":
             assert node.attr in kr.__all__
         elif owner != "self":
-            assert node.attr == "_asdict" or not node.attr.startswith("_")
+            assert node.attr in ("_asdict", "__name__") or not node.attr.startswith("_")
 
 
 def test_the_tests_have_the_folders_of_the_package():
     folders = {file.parent.name.lstrip("_") for file in PYTHON.glob("*/__init__.py")}
     assert {file.parent.name for file in TESTS.glob("*/test_*.py")} == folders
     assert len(folders) <= 9
+
+
+def test_only_the_command_line_names_its_flags():
+    flag = re.compile(r"[( ]--(?!upgrade)[a-z]")
+    files = [*PYTHON.rglob("*.py"), *RUST.rglob("*.rs")]
+    naming = [file for file in files if flag.search(re.sub("//.*", "", file.read_text("utf-8")))]
+    assert {file.parent.name for file in naming} == {"cli"}

@@ -136,3 +136,40 @@ def test_a_size_is_refused_before_anything_is_copied(call):
         assert tracemalloc.get_traced_memory()[1] < 2**25
     finally:
         tracemalloc.stop()
+
+
+def test_python_reads_the_file_of_factors_that_the_command_does(korobov):
+    Path("factors.txt").write_text("# the oven\nheat=300:400\n\nsolver=cg,lu\n")
+    factors = {"heat": (300, 400), "solver": ["cg", "lu"]}
+    runs = kr.plan(factors, 6, iterations=1, rng=1)
+    assert kr.plan("factors.txt", 6, iterations=1, rng=1) == runs
+    more = kr.plan([Path("factors.txt"), "g=9.81"], 6, iterations=1, rng=1)
+    assert more == kr.plan(factors | {"g": 9.81}, 6, iterations=1, rng=1)
+    korobov("plan --factors factors.txt g=9.81 -n 6 --iterations 1 --seed 1 -o runs.csv")
+    assert Path("runs.csv").read_text() == more.to_csv()
+    assert kr.assess("runs.csv", factors="factors.txt").columns == ("heat",)
+
+
+@pytest.mark.parametrize(
+    ("search", "columns", "is_kept"),
+    [("select", None, True), ("design", ["x"], True), ("design", None, False)],
+)
+def test_saving_a_design_keeps_an_input_that_has_more(search, columns, is_kept, tmp_path):
+    path, old = tmp_path / "runs.csv", "x,y\n0.25,0.5\n0.75,0.125\n"
+    path.write_text(old)
+    file = kr.File(path, columns=columns)
+    if search == "select":
+        found = kr.select(file, 1, iterations=1)
+    else:
+        found = kr.design(3, file.points.shape[1], fixed=file, iterations=1)
+    found.save(tmp_path / "other.csv")
+    assert not list(tmp_path.glob("*.old*"))
+    found.save(path)
+    assert [copy.read_text() for copy in tmp_path.glob("*.old*")] == [old] * is_kept
+
+
+def test_advice_names_an_option_as_its_caller_writes_it(korobov):
+    Path("runs.csv").write_text("0,1\n0.5,0.25\n")
+    assert "(--header, --no-header)" in korobov("discrepancy runs.csv").err
+    with pytest.raises(ValueError, match=r"\(header=True, header=False\)"):
+        kr.read_points("runs.csv")

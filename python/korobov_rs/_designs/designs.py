@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import os
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._base import checks, notes
+from .._base import atomic, checks, notes
 from .._base.notes import option
 from .._base.signals import keeping_the_best
 from .._discrepancy.points import shape
@@ -68,7 +69,10 @@ def from_source(found: Design, source: object, given: PointSet, rows: Any = slic
     if not isinstance(source, File):
         return found
     names = None if table is None or table.names is None else tuple(table.names)
-    return replace(found, names=names, _saves_scaled=True)
+    path = os.path.realpath(source.path)
+    is_subset = found.indices is not None
+    has_more = is_subset or source.columns is not None or atomic.kind_of(path) == "xlsx"
+    return replace(found, names=names, _saves_scaled=True, _source=path if has_more else None)
 
 
 class CriterionWarning(UserWarning):

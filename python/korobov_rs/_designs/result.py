@@ -58,6 +58,8 @@ class Design(Ordered):
     _scaled: Scaled | None = None
     # What `save` does by default.
     _saves_scaled: bool = False
+    # The file that its points came from, if that has more in it than `save` writes.
+    _source: str | None = None
 
     def __post_init__(self) -> None:
         if self.criterion == "star":
@@ -89,6 +91,9 @@ class Design(Ordered):
     def save(self, path: Path, *, scaled: bool | None = None, quiet: bool = False) -> None:
         """Write the design, in the form that the ending of the name asks for.
 
+        If that is the `File` that the points came from, and it has further rows, columns or sheets,
+        a copy is kept: "runs.old.csv" for "runs.csv".
+
         Parameters
         ----------
         path
@@ -110,6 +115,8 @@ class Design(Ordered):
         """
         name = atomic.checked("path", path)
         kind = atomic.kind_of(name)
+        if self._source is not None and atomic.is_same(self._source, name):
+            notes.say([atomic.keep_a_copy(name)], quiet)
         if kind == "json":
             document.write(path, FORMAT, to_fields(self), VERSION)
             return

@@ -1,4 +1,7 @@
-"""The `korobov` command: a thin layer over the Python interface."""
+"""The `korobov` command: a thin layer over the Python interface.
+
+Each command is a module with a `SUMMARY`, `add_flags`, and `run`, which may return an exit status.
+"""
 
 from __future__ import annotations
 
@@ -14,20 +17,10 @@ from concurrent.futures import BrokenExecutor
 import korobov_rs as kr
 
 from .._base import notes
-from . import commands, planning, searches, shared
+from . import shared
 from .parser import parse
 
 __all__ = ["main"]
-
-_HOMES = {
-    "design": searches,
-    "select": searches,
-    "optimize": searches,
-    "lattice": searches,
-    "net": searches,
-    "plan": planning,
-    "assess": planning,
-}
 
 
 def _say(label: str, message: object) -> None:
@@ -51,8 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
                 warnings.simplefilter("always", kind)
             warnings.showwarning = lambda message, *_, **__: _say("warning: ", message)
             arguments = parse(sys.argv[1:] if argv is None else argv)
-            home = _HOMES.get(arguments.command, commands)
-            status: int = getattr(home, arguments.command)(arguments) or 0
+            status: int = arguments.run(arguments) or 0
         sys.stdout.flush()
         return status
     except KeyboardInterrupt:

@@ -12,9 +12,7 @@ from typing import Any, TypeVar
 
 import korobov_rs as kr
 
-from .._base import atomic, extras, notes
-from . import pictures
-from .report import Report
+from .._base import extras, notes
 
 T = TypeVar("T")
 
@@ -23,6 +21,9 @@ LAYOUT = ("sheet", "delimiter", "decimal")
 OF_POINTS = ("bounds_from_data", "header", "k", "transpose")
 
 
+EVALUATION = ("method", "workers", "time_limit", "tol", "threshold", "progress")
+
+# The options and functions of the package that no flag is named after.
 _IRREGULAR: dict[tuple[str, object], str] = {
     ("k", None): "-k",
     ("bounds", None): "--lower, --upper",
@@ -37,21 +38,6 @@ _IRREGULAR: dict[tuple[str, object], str] = {
 def options(arguments: Namespace, *names: str) -> dict[str, Any]:
     """The flags that go to a function under their own names."""
     return {name: getattr(arguments, name) for name in names}
-
-
-def require_outputs(
-    picture: str | None, output: str | None = None, *, is_table: bool = False
-) -> None:
-    """Checks the files to be written before the work is done."""
-    if picture is not None:
-        pictures.require_drawable(picture)
-    if output is None:
-        return
-    if atomic.kind_of(output) == "xlsx":
-        if not is_table:
-            raise ValueError("this result is saved as JSON; `korobov generate` writes its points")
-        extras.require("xlsx", "writing a workbook")
-    atomic.require_writable(output)
 
 
 def seed(arguments: Namespace) -> int:
@@ -111,37 +97,6 @@ def refuse(arguments: Namespace, names: Iterable[str], cause: str) -> None:
             raise ValueError(f"{flag(name)} {cause}")
 
 
-def save_and_show(
-    output: str | None, save: Callable[[str], None], show: Callable[[bool], None]
-) -> None:
-    """A result is saved even if nobody reads it, and shown even if it cannot be saved.
-
-    `show` is told whether it was saved.
-    """
-    try:
-        if output is not None:
-            save(output)
-    except BaseException:
-        # A closed pipe must not hide this error.
-        with contextlib.suppress(OSError):
-            show(False)
-        raise
-    show(output is not None)
-
-
-def deliver_rows(arguments: Namespace, report: Report, write: Callable[[str], None]) -> None:
-    """Rows that go to no file follow the report, which then is their comments."""
-
-    def show(is_saved: bool) -> None:
-        if is_saved or arguments.json:
-            report.show(arguments.json)
-        else:
-            report.show(False, "# ")
-            write("-")
-
-    save_and_show(arguments.output, write, show)
-
-
 def bounds(arguments: Namespace) -> Any:
     if arguments.lower is None and arguments.upper is None:
         return "data" if arguments.bounds_from_data else None
@@ -160,7 +115,40 @@ def file_of_points(arguments: Namespace, path: str) -> kr.File:
     )
 
 
-def deliver_union(arguments: Namespace, found: kr.Optimum, report: Report) -> None:
-    report.add_floor(found)
-    save_and_show(arguments.output, found.save, lambda _: report.show(arguments.json))
-    pictures.draw_result(arguments.plot, found.union, found.discrepancy)
+def draw(arguments: Namespace) -> kr.KorobovUnion:
+    theorem = kr.theorem1 if arguments.theorem == 1 else kr.theorem2
+    return theorem(
+        arguments.m,
+        arguments.s,
+        modulus=arguments.modulus,
+        depth=arguments.depth,
+        rng=seed(arguments),
+    )
+
+
+@contextlib.contextmanager
+def executor(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    if not address.strip():
+        raise ValueError("--scheduler needs an address")
+    extras.require("dask", "--scheduler")
+    import distributed
+
+    connect: Any = distributed.Client
+    with connect(address, timeout=10, set_as_default=False) as client:
+        try:
+            yield client
+        except (distributed.KilledWorker, distributed.CancelledError) as error:
+            raise OSError(f"the cluster lost a task: {error}") from None
+
+
+def evaluate(arguments: Namespace, given: Any, **instead: Any) -> kr.Discrepancy:
+    given_options = options(arguments, *EVALUATION, "checkpoint", "checkpoint_interval")
+    with executor(arguments.scheduler) as cluster:
+        return kr.star_discrepancy(given, executor=cluster, **given_options | instead)
+
+
+def file_of_runs(arguments: Namespace, path: str) -> kr.File:
+    return kr.File(path, **options(arguments, *LAYOUT))

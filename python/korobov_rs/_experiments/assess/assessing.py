@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ... import _core
 from ..._base import checks
+from ..._base.atomic import Path
 from ..._base.budget import Budget
 from ..._base.progress import Bar
 from ..._discrepancy.driver import evaluate
@@ -107,7 +108,7 @@ def assess(
     *,
     columns: Sequence[int | str] | None = None,
     bounds: Bounds | None = None,
-    factors: Mapping[str, Any] | None = None,
+    factors: Mapping[str, Any] | Path | list[Path] | None = None,
     constraints: Iterable[str | Callable[[dict[str, NDArray[Any]]], Any]] = (),
     time_limit: float | None = DEFAULT_SECONDS,
     rng: checks.Seed = None,

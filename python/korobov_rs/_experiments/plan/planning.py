@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import checks, notes, rows
+from ..._base.atomic import Path
 from ..._base.budget import Budget
 from ..._base.display import listed
 from ..._base.notes import option
@@ -185,7 +186,7 @@ def _planned(
 
 
 def plan(
-    factors: Mapping[str, Any],
+    factors: Mapping[str, Any] | Path | list[Path],
     n: int | None = None,
     *,
     add: int | None = None,
@@ -209,6 +210,8 @@ def plan(
     factors
         By name: a tuple (low, high) or (low, high, "log") for a real range; a list or range for
         levels; anything with `ppf` or `icdf` for a distribution; or one value, held constant.
+        Or the path of a file with lines such as "heat=300:400", as on the command line; or a list
+        of such lines, in which a `pathlib.Path` stands for those of its file.
     n
         The number of all runs, within the limits of `design`.
     add

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import os
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -15,6 +16,7 @@ from .distributions import of_distribution
 from .factors import LARGEST_INTEGER, Factor, Level, Levels, Logarithmic, Real, mistake, varies
 from .matching import spelling
 from .space import Space
+from .spelling import factors_of
 
 MAX_FACTORS = 256
 MAX_LISTED_LEVELS = 1 << 16
@@ -111,8 +113,11 @@ def _factor(name: Any, given: Any) -> Factor:
 
 
 def of_factors(given: Any) -> Space:
+    parts = given if isinstance(given, list) else [given]
+    if all(isinstance(part, str | os.PathLike) for part in parts):
+        given = factors_of(given)
     if not isinstance(given, Mapping):
-        raise TypeError(f"factors must be a dict from names to factors, got {checks.shown(given)}")
+        raise TypeError(f"factors must be a dict by name, or a path, got {checks.shown(given)}")
     if len(given) > MAX_FACTORS:
         raise checks.TooLargeError(f"a plan takes at most {MAX_FACTORS} factors, got {len(given)}")
     factors = [_factor(name, factor) for name, factor in given.items()]

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import csv
 import math
+import pathlib
 import re
-from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from .._base import checks, document, source
-from .._base.atomic import Path
+from ..._base import checks, document, source
+from ..._base.atomic import Path
+from .factors import mistake
 
 _WHOLE = re.compile(r"[-+]?(?:0|[1-9][0-9]{0,30})")
 _REAL = re.compile(r"[-+]?(?:(?:0|[1-9][0-9]*)(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
@@ -28,10 +29,6 @@ _FORMS = (
 )
 
 
-def _mistake(name: str, problem: str) -> ValueError:
-    return ValueError(f"factor {checks.shown(name)}: {problem}")
-
-
 def _frozen(family: str, *shapes: float, **options: float) -> Any:
     """A distribution of SciPy, which is slow to import."""
     from scipy import stats
@@ -45,15 +42,15 @@ def _distribution(name: str, kind: str, parameters: list[float]) -> Any:
             return low, high
         case "normal" | "lognormal", [mean, deviation]:
             if deviation <= 0:
-                raise _mistake(name, f"its standard deviation must be positive, got {deviation:g}")
+                raise mistake(name, f"its standard deviation must be positive, got {deviation:g}")
             if kind == "normal":
                 return _frozen("norm", mean, deviation)
             if abs(mean) > _LARGEST_EXPONENT:
-                raise _mistake(name, f"its median, e to the {mean:g}, is past the range of floats")
+                raise mistake(name, f"its median, e to the {mean:g}, is past the range of floats")
             return _frozen("lognorm", deviation, scale=math.exp(mean))
         case "triangular", [low, mode, high]:
             if not low <= mode <= high or low == high:
-                raise _mistake(name, "triangular:LOW:MODE:HIGH needs its numbers in rising order")
+                raise mistake(name, "triangular:LOW:MODE:HIGH needs its numbers in rising order")
             width = high - low
             return _frozen("triang", (mode - low) / width, loc=low, scale=width)
     return None
@@ -62,15 +59,15 @@ def _distribution(name: str, kind: str, parameters: list[float]) -> Any:
 def _stepped(name: str, words: list[str]) -> Any:
     """The levels from a lower bound up to an upper one. Each is the decimal that it should be."""
     if not all(abs(Decimal(word).adjusted()) < 300 for word in words):
-        raise _mistake(name, "its bounds and its step must lie between 1e-300 and 1e300 in size")
+        raise mistake(name, "its bounds and its step must lie between 1e-300 and 1e300 in size")
     low, high, step = (Fraction(Decimal(word)) for word in words)
     if not 0 < step <= high - low:
-        raise _mistake(name, "LOW:HIGH:STEP needs a step above 0 that fits between its bounds")
+        raise mistake(name, "LOW:HIGH:STEP needs a step above 0 that fits between its bounds")
     if all(map(_WHOLE.fullmatch, words)):
         return range(int(low), int(high) + 1, int(step))
     count = (high - low) // step + 1
     if count > _MOST_STEPS:
-        raise _mistake(name, f"its step gives more than {_MOST_STEPS} levels; leave the step out")
+        raise mistake(name, f"its step gives more than {_MOST_STEPS} levels; leave the step out")
     return [float(low + i * step) for i in range(count)]
 
 
@@ -104,7 +101,7 @@ def _level(name: str, word: str, whole: str) -> bool | int | float | str:
         return word
     if (intended := _intended(word)) is not None:
         advice = f'write {intended}, and put text in "quotes"'
-        raise _mistake(name, f"cannot read {checks.shown(whole)}; {advice}")
+        raise mistake(name, f"cannot read {checks.shown(whole)}; {advice}")
     if word.lower() in ("true", "false"):
         return word.lower() == "true"
     if _WHOLE.fullmatch(word):
@@ -116,33 +113,36 @@ def _factor(name: str, text: str) -> Any:
     if ends := _INTEGERS.fullmatch(text):
         first, last = int(ends[1]), int(ends[2])
         if first > last:
-            raise _mistake(name, f"its lower bound, {first}, must be below its upper, {last}")
+            raise mistake(name, f"its lower bound, {first}, must be below its upper, {last}")
         return range(first, last + 1) if ends[3] is None else _stepped(name, list(ends.groups()))
     if (real := _with_colons(name, text)) is not None:
         return real
     try:
         words = next(csv.reader([text], skipinitialspace=True))
     except csv.Error as error:
-        raise _mistake(name, f"cannot read its levels: {error}") from None
+        raise mistake(name, f"cannot read its levels: {error}") from None
     levels = [_level(name, word.strip(), text) for word in words]
     return levels[0] if len(levels) == 1 else levels
 
 
-def factors_of(words: Iterable[str]) -> dict[str, Any]:
-    """The argument of `plan` that the words stand for."""
-    factors: dict[str, Any] = {}
-    for word in words:
-        name, equals, text = (part.strip() for part in word.partition("="))
-        if not equals:
-            raise ValueError(f"a factor is written NAME=VALUES, got {checks.shown(word)}")
-        if name in factors:
-            raise _mistake(name, "the name is there twice")
-        factors[name] = _factor(name, text)
-    return factors
-
-
-def words_in(path: Path) -> list[str]:
-    """The lines of a file of factors, less blank ones and comments."""
+def _lines_of(path: Path) -> list[str]:
+    """Those of a file of factors that are neither blank nor comments."""
     with document.reading(path):
         lines = [line.strip() for line in source.decode(source.read_bytes(path)).split("\n")]
     return [line for line in lines if line and not line.startswith("#")]
+
+
+def factors_of(given: Path | list[Path]) -> dict[str, Any]:
+    """The dict for a file of factors, or for a list of such lines and `os.PathLike` files."""
+    lines: list[str] = []
+    for item in given if isinstance(given, list) else [pathlib.PurePath(given)]:
+        lines += [item] if isinstance(item, str) else _lines_of(item)
+    factors: dict[str, Any] = {}
+    for line in lines:
+        name, equals, text = (part.strip() for part in line.partition("="))
+        if not equals:
+            raise ValueError(f"a factor is written NAME=VALUES, got {checks.shown(line)}")
+        if name in factors:
+            raise mistake(name, "the name is there twice")
+        factors[name] = _factor(name, text)
+    return factors

@@ -1,4 +1,4 @@
-"""The commands that plan an experiment, and say whether a set is good."""
+"""`korobov plan`."""
 
 from __future__ import annotations
 
@@ -6,18 +6,38 @@ import contextlib
 import functools
 import os
 import sys
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from pathlib import Path
 
 import korobov_rs as kr
 
 from .._base import atomic
-from . import pictures, shared, spelling
+from . import flags, pictures, shared, writing
 from .report import Report
 
+SUMMARY = "plan an experiment in its own factors, levels and constraints"
 
-def _file_of_runs(arguments: Namespace, path: str) -> kr.File:
-    return kr.File(path, **shared.options(arguments, *shared.LAYOUT))
+
+def add_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "words",
+        nargs="*",
+        metavar="FACTOR",
+        help="such as heat=300:400, rate=1e-5:0.1:log, layers=1..8, solver=cg,gmres, g=9.81, "
+        "levels in steps as in x=0:1:0.1 or x=1..7:2, x=uniform:0:1, x=normal:MEAN:SD, "
+        "x=lognormal:MU:SIGMA or x=triangular:LOW:MODE:HIGH",
+    )
+    add("--factors", metavar="FILE", help="a file with a factor on each line")
+    size = parser.add_mutually_exclusive_group(required=True).add_argument
+    size("-n", type=int, help="the number of runs, with the fixed ones")
+    size("--add", type=int, help="or the number of new ones")
+    add("--fixed", metavar="FILE", help="a table or workbook of runs, which are kept as typed")
+    flags.constraints(parser)
+    add("--criterion", choices=flags.CRITERIA, default="balanced", help="default: balanced")
+    flags.layout(parser)
+    flags.designing(parser, ".xlsx", "draw each pair of factors")
 
 
 def _report(runs: kr.Plan) -> Report:
@@ -48,19 +68,19 @@ def _printing_to_standard_error() -> Iterator[None]:
         os.close(kept)
 
 
-def plan(arguments: Namespace) -> None:
-    shared.require_outputs(arguments.plot, arguments.output, is_table=True)
+def run(arguments: Namespace) -> None:
+    writing.require_outputs(arguments.plot, arguments.output, is_table=True)
     if atomic.kind_of(arguments.output or "") not in ("csv", "xlsx"):
         raise ValueError(f"a plan is saved as CSV or .xlsx, not as {arguments.output!r}")
-    listed = [] if arguments.factors is None else spelling.words_in(arguments.factors)
-    if not (words := listed + arguments.words):
+    listed = [] if arguments.factors is None else [Path(arguments.factors)]
+    if not (factors := listed + arguments.words):
         raise ValueError("give the factors, such as heat=300:400, or a file of them with --factors")
     if arguments.fixed is None:
         shared.refuse(arguments, shared.LAYOUT, "applies to --fixed only")
     find = functools.partial(
         kr.plan,
-        spelling.factors_of(words),
-        fixed=None if arguments.fixed is None else _file_of_runs(arguments, arguments.fixed),
+        factors,
+        fixed=None if arguments.fixed is None else shared.file_of_runs(arguments, arguments.fixed),
         constraints=arguments.constraint,
         **shared.options(arguments, "n", "add", "criterion"),
     )
@@ -74,21 +94,5 @@ def plan(arguments: Namespace) -> None:
         else:
             runs.save(path)
 
-    shared.deliver_rows(arguments, _report(runs), write)
-    pictures.draw_plan(arguments.plot, runs)
-
-
-def assess(arguments: Namespace) -> None:
-    shared.require_outputs(arguments.plot)
-    options = shared.options(arguments, "time_limit", "workers", "progress")
-    if arguments.factors is None:
-        file = shared.file_of_points(arguments, arguments.file)
-    else:
-        of_points = ("lower", "upper", *shared.OF_POINTS)
-        shared.refuse(arguments, of_points, "does not go with --factors")
-        file = _file_of_runs(arguments, arguments.file)
-        options["factors"] = spelling.factors_of(spelling.words_in(arguments.factors))
-        options["columns"] = arguments.columns
-    report = kr.assess(file, constraints=arguments.constraint, rng=arguments.seed, **options)
-    sys.stdout.write(report.to_json() if arguments.json else f"{report}\n")
-    pictures.draw_assessment(arguments.plot, report)
+    writing.deliver_rows(arguments, _report(runs), write)
+    pictures.draw(arguments.plot, (6, 6), lambda figure: kr.plot.plan(runs, figure=figure))
