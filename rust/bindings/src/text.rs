@@ -18,7 +18,7 @@ const SAMPLE_BYTES: usize = 1 << 22;
 /// What a cell takes as a string and as a number, in the few lists that Python makes of them.
 const CELL_BYTES: usize = 256;
 
-/// The attributes of the package's `TextCursor`.
+/// The attributes of the package's `Cursor`.
 #[derive(FromPyObject)]
 pub struct Cursor<'py> {
     text: Bound<'py, PyString>,

@@ -2,6 +2,9 @@
 //!
 //! Every call builds its own rayon pool and never touches the global one, whose threads a
 //! forked child would wait for in vain.
+//!
+//! A job reaches rayon as a trait object. Otherwise rayon would be compiled anew for each of over a hundred
+//! closures, which takes minutes.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -26,6 +29,8 @@ const TICK: Duration = Duration::from_millis(40);
 
 /// Called on the calling thread while workers run; `false` stops them.
 pub type Watch<'a> = &'a mut dyn FnMut() -> bool;
+
+type Job<'a> = Box<dyn FnOnce(&Team) + Send + 'a>;
 
 /// Locks what workers share. A worker's panic reaches the caller through the pool, so the poison is ignored.
 pub fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -65,6 +70,12 @@ impl Resources {
 
     /// Runs `job` on a fresh pool while the calling thread polls `watch`.
     pub fn together<T: Send>(self, watch: Watch, job: impl FnOnce(&Team) -> T + Send) -> Result<T> {
+        let mut outcome = None;
+        self.on_a_pool(watch, Box::new(|team| outcome = Some(job(team))))?;
+        outcome.ok_or(Error::Stopped)
+    }
+
+    fn on_a_pool(self, watch: Watch, job: Job) -> Result<()> {
         let room = memory::address_room();
         if let Some(room) = room {
             memory::limit_heaps(self.workers, room);
@@ -77,27 +88,36 @@ impl Resources {
             // The allocator may map a heap for each thread as it starts. Later requests must see those as taken.
             team.each(|_| ());
         }
-        let (sender, receiver) = mpsc::channel();
-        let outcome = pool.in_place_scope(|scope| {
+        // Nothing is sent: the channel closes when the job ends.
+        let (sender, receiver) = mpsc::channel::<()>();
+        pool.in_place_scope(|scope| {
             let team = &team;
-            scope.spawn(move |_| drop(sender.send(job(team))));
-            loop {
-                match receiver.recv_timeout(TICK) {
-                    Err(RecvTimeoutError::Timeout) => {
-                        if !team.cancelled.load(Relaxed) && !watch() {
-                            team.cancel();
-                        }
-                    }
-                    other => break other,
+            scope.spawn(move |_| {
+                job(team);
+                drop(sender);
+            });
+            while receiver.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+                if !team.cancelled.load(Relaxed) && !watch() {
+                    team.cancel();
                 }
             }
         });
-        outcome.map_err(|_| Error::Stopped)
+        Ok(())
     }
 
     /// [`Self::alone`] for a `small` job, otherwise [`Self::together`].
     pub fn run<T: Send>(self, small: bool, watch: Watch, job: impl FnOnce(&Team) -> Result<T> + Send) -> Result<T> {
-        if small { Self { deadline: None, ..self }.alone(job) } else { self.together(watch, job)? }
+        let mut outcome = Err(Error::Stopped);
+        self.alone_or_on_a_pool(small, watch, Box::new(|team| outcome = job(team)))?;
+        outcome
+    }
+
+    fn alone_or_on_a_pool(self, small: bool, watch: Watch, job: Job) -> Result<()> {
+        if !small {
+            return self.on_a_pool(watch, job);
+        }
+        Self { deadline: None, ..self }.alone(job);
+        Ok(())
     }
 }
 
@@ -168,6 +188,10 @@ impl Team<'_> {
     /// Runs `job` once on every thread, with its index. Unlike the jobs of [`Self::map`], these may wait
     /// for each other, and may call `map`: none starts inside another, as all start together.
     pub fn each(&self, job: impl Fn(usize) + Sync) {
+        self.broadcast(&job);
+    }
+
+    fn broadcast(&self, job: &(dyn Fn(usize) + Sync)) {
         let Some(pool) = self.pool else { return job(0) };
         let started = AtomicUsize::new(0);
         pool.broadcast(|thread| {
@@ -189,13 +213,22 @@ impl Team<'_> {
 
     /// Maps `items` in parallel, keeping their order.
     pub fn map<I: Send, T: Send>(&self, items: impl IntoIterator<Item = I>, job: impl Fn(I) -> T + Sync) -> Vec<T> {
-        match self.pool {
-            Some(pool) => {
-                let items: Vec<I> = items.into_iter().collect();
-                pool.install(|| items.into_par_iter().with_max_len(1).map(&job).collect())
-            }
-            None => items.into_iter().map(job).collect(),
-        }
+        self.map_by_reference(&mut items.into_iter(), &job)
+    }
+
+    #[inline(never)]
+    fn map_by_reference<I: Send, T: Send>(
+        &self,
+        items: &mut dyn Iterator<Item = I>,
+        job: &(dyn Fn(I) -> T + Sync),
+    ) -> Vec<T> {
+        let Some(pool) = self.pool else { return items.map(job).collect() };
+        let slots: Vec<Mutex<(Option<I>, Option<T>)>> = items.map(|item| Mutex::new((Some(item), None))).collect();
+        for_each_index(pool, slots.len(), &|index| {
+            let (item, outcome) = &mut *lock(&slots[index]);
+            *outcome = item.take().map(job);
+        });
+        slots.iter().filter_map(|slot| lock(slot).1.take()).collect()
     }
 
     /// [`Self::map`] for jobs that can fail; the error is that of the earliest item.
@@ -216,4 +249,8 @@ impl Team<'_> {
     ) -> Result<()> {
         if self.pool.is_none() { items.into_iter().try_for_each(job) } else { self.try_map(items, job).map(drop) }
     }
+}
+
+fn for_each_index(pool: &rayon::ThreadPool, count: usize, job: &(dyn Fn(usize) + Sync)) {
+    pool.install(|| (0..count).into_par_iter().with_max_len(1).for_each(job));
 }

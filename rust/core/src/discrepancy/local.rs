@@ -7,7 +7,7 @@ use crate::base::source::Source;
 use crate::base::team::{STRIDE, Team};
 
 /// Counts the points in [0, corner], or in [0, corner) unless `closed`.
-pub fn count_inside(source: &impl Source, corner: &[f64], closed: bool, team: &Team) -> Result<u64> {
+pub fn count_inside(source: &dyn Source, corner: &[f64], closed: bool, team: &Team) -> Result<u64> {
     let n = source.shape().0;
     // A bounded number of jobs, however many points a union has.
     let span = n.div_ceil(1024).max(STRIDE);
@@ -33,7 +33,7 @@ pub fn count_inside(source: &impl Source, corner: &[f64], closed: bool, team: &T
 const SIDES: usize = 1 << 16;
 
 /// The worst of many cubes [0, t)^s: a fair lower end for a set that there is no time to search.
-pub fn worst_cube(source: &impl Source, team: &Team) -> Result<Witness> {
+pub fn worst_cube(source: &dyn Source, team: &Team) -> Result<Witness> {
     let (n, s) = source.shape();
     let span = n.div_ceil(team.resources.workers).max(STRIDE);
     let histograms = team.try_map((0..n).step_by(span), |first| {

@@ -38,7 +38,7 @@ impl Problem {
     /// Ranks the points and prepares an engine. `grid = Some(m)` allows only boxes that end on
     /// multiples of 2^-m.
     pub fn new(
-        source: &impl Source,
+        source: &dyn Source,
         grid: Option<u32>,
         method: Method,
         resources: Resources,
@@ -109,7 +109,7 @@ impl Problem {
     }
 
     /// [`Self::new`] on a running team.
-    pub fn prepare(source: &impl Source, grid: Option<u32>, method: Method, team: &Team) -> Result<Self> {
+    pub fn prepare(source: &dyn Source, grid: Option<u32>, method: Method, team: &Team) -> Result<Self> {
         let (n, s) = source.shape();
         memory::require(
             Ranked::bytes(n, s, grid.is_some(), team),
@@ -208,7 +208,7 @@ impl Problem {
     }
 
     /// The worst box of a set, on the current thread, unless that takes more than about `seconds`.
-    pub fn solve(source: &impl Source, seconds: f64, team: &Team) -> Result<Option<Witness>> {
+    pub fn solve(source: &dyn Source, seconds: f64, team: &Team) -> Result<Option<Witness>> {
         let team = &team.member();
         let problem = Self::prepare(source, None, Method::Auto, team)?;
         let found = problem.search_on(problem.start(1), Goal { slice: seconds, ..Goal::EXACT }, team)?;

@@ -138,7 +138,7 @@ impl Ranked {
     }
 
     /// Ranks `source`. With `grid = Some(m)`, boxes may end only at multiples of 2^-m.
-    pub fn new(source: &impl Source, grid: Option<u32>, team: &Team) -> Result<Self> {
+    pub fn new(source: &dyn Source, grid: Option<u32>, team: &Team) -> Result<Self> {
         let (n, s) = source.shape();
         let (across, within) = if shares_axes(n, s, team) { (team.member(), *team) } else { (*team, team.member()) };
         let axes = across.try_map(0..s, |axis| Axis::new(source, axis, grid, &within))?;

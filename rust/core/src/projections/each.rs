@@ -21,7 +21,7 @@ pub struct Projected {
 ///
 /// The axes of a projection rise, and `union` is the source again, if that is one.
 pub fn search(
-    source: &impl Source,
+    source: &dyn Source,
     union: Option<Union>,
     axes: &[usize],
     order: usize,

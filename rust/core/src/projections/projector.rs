@@ -16,8 +16,8 @@ use crate::discrepancy::{Axis, Goal, Method, Problem, Ranked, State};
 use crate::unions::union::Union;
 use crate::{Error, Result};
 
-pub struct Projector<'a, S> {
-    source: &'a S,
+pub struct Projector<'a> {
+    source: &'a dyn Source,
     /// The source, if it is a large union. Its axes are then never ranked.
     union: Option<Union<'a>>,
     /// The ranks of all points, those with a coordinate of 1 too.
@@ -32,9 +32,9 @@ pub struct Query {
     pub state: State,
 }
 
-impl<'a, S: Source> Projector<'a, S> {
+impl<'a> Projector<'a> {
     /// `union` is the source again, if that is one.
-    pub fn new(source: &'a S, union: Option<Union<'a>>) -> Result<Self> {
+    pub fn new(source: &'a dyn Source, union: Option<Union<'a>>) -> Result<Self> {
         let (n, s) = source.shape();
         let union = union.filter(|_| tuning::is_large_union(n, s));
         if union.is_none() {

@@ -30,7 +30,7 @@ pub struct Binned {
 }
 
 impl Binned {
-    pub fn new(source: &impl Source, axis: usize, team: &Team) -> Result<Self> {
+    pub fn new(source: &dyn Source, axis: usize, team: &Team) -> Result<Self> {
         let n = source.shape().0;
         let mut bins = Vec::with_capacity(n);
         let mut buffer = vec![0.0; STRIDE.min(n)];

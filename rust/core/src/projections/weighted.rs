@@ -110,8 +110,8 @@ enum Outcome {
     Unseen,
 }
 
-struct Search<'a, S> {
-    projector: Projector<'a, S>,
+struct Search<'a> {
+    projector: Projector<'a>,
     /// The axes of positive weight: first the `harmless` ones, and within both parts by falling weight. A family
     /// has indices into this list.
     axes: Vec<usize>,
@@ -123,7 +123,7 @@ struct Search<'a, S> {
     heaviest: &'a Mutex<f64>,
 }
 
-impl<S: Source> Search<'_, S> {
+impl Search<'_> {
     /// One family for each order. Below the highest order, a subset might as well have all harmless axes.
     fn roots(&self, most: usize) -> impl Iterator<Item = Family> {
         let all = self.axes.len();
@@ -278,7 +278,7 @@ impl<S: Source> Search<'_, S> {
 }
 
 /// The axes of positive weight in the order of [`Search::axes`], and how many are harmless.
-fn sorted_axes(projector: &Projector<impl Source>, weights: &[f64], team: &Team) -> Result<(Vec<usize>, usize)> {
+fn sorted_axes(projector: &Projector, weights: &[f64], team: &Team) -> Result<(Vec<usize>, usize)> {
     let mut axes: Vec<usize> = (0..weights.len()).filter(|&axis| weights[axis] > 0.0).collect();
     let is_harmless = |axis: usize| match weights[axis] >= 1.0 {
         true => projector.ones(axis, team).map(|ones| ones == 0),
@@ -293,7 +293,7 @@ fn sorted_axes(projector: &Projector<impl Source>, weights: &[f64], team: &Team)
 ///
 /// `union` is the source again, if that is one.
 pub fn search(
-    source: &impl Source,
+    source: &dyn Source,
     union: Option<Union>,
     weights: &[f64],
     most: usize,

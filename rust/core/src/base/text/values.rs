@@ -33,7 +33,7 @@ pub struct Parsed {
     /// The lines of the rows that stop early, and of the comments that would be rows without their `#`.
     pub short: Vec<u32>,
     pub commented: Vec<u32>,
-    /// The lines of the rows that have no chosen cell filled, and so are no runs.
+    /// The lines of the rows that have no chosen cell filled.
     pub unfilled: Vec<u32>,
     /// The lines that are blank or comments.
     pub skipped: Vec<u32>,
@@ -98,9 +98,7 @@ impl Columns<'_> {
             self.require_empty(&row)?;
             if !self.chosen.iter().any(|&column| is_filled(&row, column)) {
                 parsed.unfilled.push(row.line);
-                continue;
-            }
-            if is_short {
+            } else if is_short {
                 parsed.short.push(row.line);
             }
             parsed.values.extend(self.chosen.iter().map(|&column| self.value(&row, column).unwrap_or(f64::NAN)));
@@ -147,7 +145,7 @@ impl Columns<'_> {
         for &column in self.empty {
             ensure!(
                 !is_filled(row, column),
-                "line {}, column {}: there is a value, but the rows above have none; pick the columns (--columns)",
+                "line {}, column {}: there is a value, but the rows above have none; pick the columns",
                 row.line,
                 column + 1
             );
