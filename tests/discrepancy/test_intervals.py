@@ -142,7 +142,7 @@ def test_a_bar_is_full_when_it_closes_or_a_notebook_would_keep_it(monkeypatch):
 
 @pytest.mark.parametrize("points", [oracles.sobol(2**15, 32), kr.theorem2(18, 2, rng=1)], ids=type)
 def test_a_set_that_cannot_be_ranked_in_time_still_has_a_box(points, monkeypatch):
-    monkeypatch.setattr("korobov_rs._discrepancy.driver._GRACE_TO_PREPARE", 0.0)
+    monkeypatch.setattr("korobov_rs._discrepancy.driver.GRACE", 0.0)
     result = kr.star_discrepancy(points, time_limit=0)
     local = kr.local_discrepancy(points, result.corner, closed=result.closed)
     assert (result.lower > 0, result.upper, abs(local)) == (True, 1, float(result.fraction))

@@ -29,13 +29,13 @@ def checked(name: str, path: Path) -> str:
 
 
 def _split_endings(path: str) -> tuple[str, str, str]:
-    """Such as "runs", ".csv" and ".gz"."""
+    """The stem, the ending and any ".gz", such as "runs", ".csv" and ".gz"."""
     unpacked = path[: -len(".gz")] if path.lower().endswith(".gz") else path
     return *os.path.splitext(unpacked), path[len(unpacked) :]
 
 
 def ending_of(path: str) -> str:
-    """In lower case, and before any ".gz"."""
+    """The ending of a name, in lower case and before any ".gz"."""
     return _split_endings(path)[1].lower()
 
 

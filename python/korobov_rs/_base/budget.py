@@ -9,6 +9,12 @@ import time
 # ticks only every 15.6 ms.
 clock = time.perf_counter
 
+# However late it is, a step gets these seconds, or a very short limit would give no result at all.
+GRACE = 0.02
+
+# The seconds of a step without which the call would fail, or lose its proof after Ctrl-C.
+LONG_GRACE = 0.25
+
 
 class Budget:
     """Its seconds count from the moment that it is made. The core counts the `iterations`."""
@@ -21,7 +27,7 @@ class Budget:
     ) -> None:
         self.seconds = seconds
         self.iterations = iterations
-        # Those that were held back. One is enough to end the work, as a time limit would.
+        # The signals that were held back. One is enough to end the work, as a time limit would.
         self.signals = [] if signals is None else signals
         self._began = clock()
 
@@ -46,6 +52,6 @@ class Budget:
         """A budget for one step, which the same signals end. Time that is overdue counts as 0."""
         return Budget(max(seconds, 0.0), self.iterations, self.signals)
 
-    def part(self, share: float = 1.0, least: float = 0.0) -> Budget:
-        """A budget with that share of the remaining time, and at `least` so many seconds."""
-        return self.within(max(share * self.remaining(), least))
+    def part(self, share: float = 1.0, grace: float = 0.0) -> Budget:
+        """A budget with that share of the remaining time, or with the `grace` if that is longer."""
+        return self.within(max(share * self.remaining(), grace))

@@ -167,7 +167,7 @@ def generator(rng: Any) -> np.random.Generator:
 
 
 def _has_masked(values: Any, levels: int) -> bool:
-    """Whether an array of so many dimensions, or any of its rows, has a masked entry."""
+    """Whether an array with `levels` dimensions, or any of its rows, has a masked entry."""
     # NumPy imports its masked arrays on first use.
     if "numpy.ma" not in sys.modules:
         return False
@@ -213,7 +213,7 @@ def is_frame(values: Any) -> bool:
 
 
 def column_labels(frame: Any) -> list[Any]:
-    """Those of a DataFrame. In pyarrow, `columns` is the data."""
+    """The labels of a DataFrame's columns. In pyarrow, `columns` is the data."""
     return list(frame.column_names if hasattr(type(frame), "column_names") else frame.columns)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-# A longer table shows only so many rows at each end.
+# A longer table shows only its first and last rows.
 _MOST_ROWS = 60
 _AT_AN_END = 10
 _WIDEST_CELL = 40
@@ -32,7 +32,7 @@ def quoted(text: str) -> str:
 
 
 def aligned(rows: Sequence[Sequence[str]], to_the_left: int = 0) -> str:
-    """Columns that are flush right, but for so many of the first."""
+    """Columns that are flush right, but for the first `to_the_left` of them."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
 
     def line(row: Sequence[str]) -> str:

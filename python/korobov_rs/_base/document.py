@@ -18,7 +18,7 @@ _NEWEST = {"korobov-checkpoint": 2, "korobov-design": 2}
 MAX_NESTING = 32
 EDITED = "the checksum does not match, so the file was edited or damaged"
 _ENVELOPE = ("format", "version", "sha256")
-# The other forms have lost their first line, or have gained some.
+# The start of JSON, or of one of our files that has lost its first line or has gained some.
 _JSON = re.compile(
     r'\s*\{|.{0,3}\s*"format"\s*:|.*\n(?:[^\S\n]|\{)*"format"\s*:\s*"korobov-', re.DOTALL
 )

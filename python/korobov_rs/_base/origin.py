@@ -15,7 +15,7 @@ class Origin(NamedTuple):
 
 
 def origin_of(saved: dict[str, Any]) -> Origin | None:
-    """That in the fields of a file."""
+    """The origin in the fields of a file, if it has one."""
     origin = saved.get("origin")
     if origin is None:
         return None

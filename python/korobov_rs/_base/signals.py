@@ -13,7 +13,7 @@ T = TypeVar("T")
 
 _SIGNALS = (signal.SIGTERM, signal.SIGINT)
 
-# Launchers pass on a signal that the process has got already. Only one that comes so many seconds
+# Launchers pass on a signal that the process has got already. Only one that comes these seconds
 # after the first shows that the user will wait no longer.
 _PATIENCE = 2.0
 

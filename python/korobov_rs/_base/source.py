@@ -24,7 +24,8 @@ NPY = b"\x93NUMPY"
 _ENCODINGS = ("utf-8", "utf-16", "utf-32", "cp1252", "latin-1")
 _NO_TEXT = "the file is neither text nor .npy; if it is UTF-16, it needs a byte order mark"
 _MARK = "\ufeff"
-_GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
+_GZIP = b"\x1f\x8b"
+_ZIP = b"PK\x03\x04"
 _FOREIGN = {
     (b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file"): (
         "a MATLAB file; save the matrix with writematrix(X, 'points.csv')"
@@ -105,7 +106,7 @@ def _unpacked(data: bytes) -> bytes:
             return _drain(gzip.GzipFile(fileobj=io.BytesIO(data)))
         return _only_array(zipfile.ZipFile(io.BytesIO(data)))
     except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
-        # That of a caller's alarm.
+        # A caller's alarm raises this, and must get through.
         if isinstance(error, TimeoutError):
             raise
         kind = "gzip file" if data.startswith(_GZIP) else "zip archive (.npz or .xlsx)"
@@ -132,7 +133,7 @@ def _refuse_other_kinds(data: bytes) -> None:
 
 
 def _encoding_of(data: bytes) -> str:
-    """With its byte order. Plain ASCII does not wait a quarter of a second for chardet to load."""
+    """The codec, with its byte order. ASCII does not wait a quarter of a second for chardet."""
     if data.isascii():
         return "utf-8"
     import chardet

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._base import checks
-from .._base.budget import Budget
+from .._base.budget import GRACE, Budget
 from .._base.display import interval_text
 from .._base.notes import option
 from .._base.progress import Bar
@@ -30,9 +30,15 @@ from .search import PROOF_SECONDS, Search
 # A design's discrepancy falls about like n to the minus this.
 _RATE = 0.7
 
-# The first search and proof get these parts of the time. When no size is left to try, both grow by
-# the third figure. A proof that ran out of time grows by the last.
-_FIRST_SEARCH, _FIRST_PROOF, _GROWTH, _PATIENCE = 0.005, 0.02, 2.5, 5.0
+# The shares of the time that the first search and the first proof get.
+_FIRST_SEARCH = 0.005
+_FIRST_PROOF = 0.02
+
+# Both grow by this factor when no size is left to try.
+_GROWTH = 2.5
+
+# While no design is proved, a proof that ran out of time grows by this factor.
+_PROOF_GROWTH = 5.0
 
 # A design this far below epsilon is about as quick to prove as any: more points only cost more.
 _ROOM = 0.85
@@ -40,9 +46,9 @@ _ROOM = 0.85
 # With no time limit, the sizes grow or shrink by this factor until the answer lies between two.
 _LEAP = 1.25
 
-# The part of the time kept for an exact value, or for a bound to report if there is no design.
-_CLOSING = {True: 0.03, False: 0.1}
-
+# The share of the time kept for a design's exact value, or for a bound if none is proved.
+_KEPT_FOR_THE_VALUE = 0.03
+_KEPT_FOR_A_BOUND = 0.1
 
 # Above this dimension the search's proof may not end, so a set is constructed first.
 _SURE_DIMENSION = 24
@@ -55,31 +61,40 @@ _HOPELESS_DIMENSION = 45
 _CONSTRUCTING_IF_HOPELESS = 0.8
 
 
-def _first_size(s: int, epsilon: float) -> float:
+def _first_size(s: int, epsilon: Fraction) -> float:
     return 0.24 * math.pow(s, 1.25) / math.pow(epsilon, min(1.4, 0.8 + 0.15 * s))
 
 
-@dataclass
 class _Bisection:
-    s: int
-    epsilon: Fraction
-    search: Search
-    bar: Bar
-    best: Design | None = None
-    # Of the designs that were not proved, the one whose worst box is the least.
-    nearest: Design | None = None
-    tries: int = 0
+    """Narrows the sizes between one that failed and one that was proved, and then tries harder."""
+
+    def __init__(self, s: int, epsilon: Fraction, most: int, search: Search, bar: Bar) -> None:
+        self.s, self.epsilon, self.search, self.bar = s, epsilon, search, bar
+        self.least, self.most = math.ceil(1 / (2 * epsilon)), most
+        self.best: Design | None = None
+        # Of the designs that were not proved, the one whose worst box is the least.
+        self.nearest: Design | None = None
+        # The largest size that has failed with the present effort.
+        self.failed = self.least - 1
+        self.search_seconds = _FIRST_SEARCH * search.budget.seconds
+        self.proof_seconds = _FIRST_PROOF * search.budget.seconds
+        self.tries = 0
+
+    @property
+    def top(self) -> int:
+        """The largest size that is still worth a try."""
+        return self.most if self.best is None else len(self.best) - 1
 
     def usable(self) -> float:
         """The seconds that are left for further tries."""
         budget = self.search.budget
         if budget.signals:
             return 0.0
-        closing = _CLOSING[self.best is not None] * budget.seconds if budget.is_timed else 0.0
-        return budget.remaining() - closing
+        kept = _KEPT_FOR_A_BOUND if self.best is None else _KEPT_FOR_THE_VALUE
+        return budget.remaining() - (kept * budget.seconds if budget.is_timed else 0.0)
 
     def evaluated(self, points: NDArray[np.float64], seconds: float, decide: bool) -> Design:
-        seconds = max(seconds, 0.005) if seconds < math.inf else PROOF_SECONDS
+        seconds = max(seconds, GRACE) if seconds < math.inf else PROOF_SECONDS
         options = Options(
             workers=self.search.workers,
             progress=self.search.progress if seconds > 5 else False,
@@ -96,8 +111,9 @@ class _Bisection:
         closer = replace(closer, discrepancy=beside(closer.discrepancy, self.epsilon))
         return min(closer, found, key=lambda design: design.discrepancy.upper)
 
-    def attempt(self, n: int, seconds: float, proof: float) -> Design:
-        budget = self.search.budget
+    def attempt(self, n: int) -> Design:
+        """Searches for n points, and tries to decide whether they reach epsilon."""
+        budget, stopwatch = self.search.budget, Budget()
 
         def watch(*_: float) -> bool:
             known = "" if self.best is None else f"{len(self.best)} points proved; "
@@ -105,11 +121,16 @@ class _Bisection:
             return not budget.is_spent()
 
         self.tries += 1
+        seconds = min(self.search_seconds, self.usable() / 3)
         allowance = self.search.allowance(seconds)._replace(seed=self.search.seed + self.tries)
         points, _ = _core.design(n, np.empty((0, self.s)), (), "star", allowance, watch)
-        return self.evaluated(points.reshape(n, self.s), min(proof, self.usable()), decide=True)
+        proof_seconds = min(self.proof_seconds, self.usable())
+        found = self.evaluated(points.reshape(n, self.s), proof_seconds, decide=True)
+        # Beside a long proof, a longer search costs little.
+        self.search_seconds = max(self.search_seconds, 0.3 * stopwatch.elapsed())
+        return found
 
-    def aim(self, found: Design, failed: int) -> float:
+    def guess(self, found: Design) -> float:
         """The size to try after one whose question was settled."""
         n = len(found)
         if self.s == 1:
@@ -120,47 +141,59 @@ class _Bisection:
         # Which box settles a question depends on the race between threads. The answer does not.
         if self.best is None:
             return n * _LEAP
-        return max(len(self.best) / _LEAP, (failed + len(self.best)) / 2)
+        return max(len(self.best) / _LEAP, (self.failed + len(self.best)) / 2)
 
-    def run(self, least: int, most: int) -> None:
-        """Narrows the sizes between one that failed and one that was proved, then tries harder."""
-        limit, failed = self.search.budget.seconds, least - 1
-        search, proof = _FIRST_SEARCH * limit, _FIRST_PROOF * limit
-        aim = least if self.s == 1 else _first_size(self.s, float(self.epsilon))
-        while self.tries == 0 or self.usable() >= 2 * _FIRST_SEARCH * limit:
-            top = most if self.best is None else len(self.best) - 1
-            if failed >= (top if self.best is None else 0.99 * top):
-                if top < least or self.s == 1 or limit == math.inf:
-                    return
-                search *= _GROWTH
-                proof *= _GROWTH
-                failed = least - 1
-            # The guess may be poor, so it must take a good part from the sizes that are left.
-            margin = (top - failed) // 4 if self.best is not None and failed >= least else 0
-            n = min(max(round(aim), failed + 1 + margin), top - margin)
-            stopwatch = Budget()
-            found = self.attempt(n, min(search, self.usable() / 3), proof)
-            # Beside a long proof, a longer search costs little.
-            search = max(search, 0.3 * stopwatch.elapsed())
-            if found.discrepancy.upper <= self.epsilon:
-                self.best = found
-                aim = self.aim(found, failed)
-                continue
-            if self.nearest is None or found.discrepancy.lower < self.nearest.discrepancy.lower:
-                self.nearest = found
-            part = found.discrepancy.lower / float(self.epsilon)
-            if is_at_most(found.discrepancy, self.epsilon) is not None:
-                failed = n
-                aim = self.aim(found, failed)
-            elif self.best is not None:
-                failed = n
-                aim = (n + top) / 2
-                proof *= _GROWTH
-            elif limit < math.inf or (part > _ROOM + 0.05 and n < top):
-                aim = n * max(part / _ROOM, 0.9) ** (1 / _RATE)
-                proof *= _PATIENCE
-            else:
+    def has_sizes_left(self) -> bool:
+        """When all have failed, it opens them again with more effort, if that can help."""
+        is_closed = self.failed >= (self.top if self.best is None else 0.99 * self.top)
+        if not is_closed:
+            return True
+        if self.top < self.least or self.s == 1 or not self.search.budget.is_timed:
+            return False
+        self.search_seconds *= _GROWTH
+        self.proof_seconds *= _GROWTH
+        self.failed = self.least - 1
+        return True
+
+    def size_near(self, guess: float) -> int:
+        """The guess may be poor, so the size must take a good part from those that are left."""
+        is_bracketed = self.best is not None and self.failed >= self.least
+        margin = (self.top - self.failed) // 4 if is_bracketed else 0
+        return min(max(round(guess), self.failed + 1 + margin), self.top - margin)
+
+    def after_no_verdict(self, found: Design) -> float | None:
+        """The size to try after a proof that ran out of time. None gives up."""
+        n = len(found)
+        if self.best is not None:
+            self.failed = n
+            self.proof_seconds *= _GROWTH
+            return (n + self.top) / 2
+        ratio = found.discrepancy.lower / float(self.epsilon)
+        more_points_help = ratio > _ROOM + 0.05 and n < self.top
+        if not self.search.budget.is_timed and not more_points_help:
+            return None
+        self.proof_seconds *= _PROOF_GROWTH
+        return float(n * max(ratio / _ROOM, 0.9) ** (1 / _RATE))
+
+    def record(self, found: Design) -> float | None:
+        """Takes in the outcome of a try, and returns the next guess, if there is one."""
+        if found.discrepancy.upper <= self.epsilon:
+            self.best = found
+            return self.guess(found)
+        if self.nearest is None or found.discrepancy.lower < self.nearest.discrepancy.lower:
+            self.nearest = found
+        if is_at_most(found.discrepancy, self.epsilon) is None:
+            return self.after_no_verdict(found)
+        self.failed = len(found)
+        return self.guess(found)
+
+    def run(self) -> None:
+        least_seconds = 2 * self.search_seconds
+        guess: float | None = self.least if self.s == 1 else _first_size(self.s, self.epsilon)
+        while guess is not None and (self.tries == 0 or self.usable() >= least_seconds):
+            if not self.has_sizes_left():
                 return
+            guess = self.record(self.attempt(self.size_near(guess)))
 
 
 def _fewest(s: int, epsilon: float | Fraction, bounds: Bounds | None, search: Search) -> Design:
@@ -178,9 +211,9 @@ def _fewest(s: int, epsilon: float | Fraction, bounds: Bounds | None, search: Se
         if s > _SURE_DIMENSION:
             share = _CONSTRUCTING if s < _HOPELESS_DIMENSION else _CONSTRUCTING_IF_HOPELESS
             construction.run(search.budget.part(share))
-        sizes = _Bisection(s, bound, search, bar)
+        sizes = _Bisection(s, bound, most, search, bar)
         if construction.best is None or not search.budget.is_spent():
-            sizes.run(math.ceil(1 / (2 * bound)), most)
+            sizes.run()
         if s <= _SURE_DIMENSION and sizes.best is None:
             construction.run(search.budget.part(_CONSTRUCTING))
     proved = [design for design in (sizes.best, construction.best) if design is not None]

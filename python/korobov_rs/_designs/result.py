@@ -84,7 +84,7 @@ class Design(Ordered):
 
     @property
     def shape(self) -> tuple[int, int]:
-        """That of the points."""
+        """The shape of the points, (n, s)."""
         n, s = self.points.shape
         return n, s
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._base import checks
-from .._base.budget import Budget
+from .._base.budget import GRACE, LONG_GRACE, Budget
 from .._base.origin import Origin
 from .._base.progress import Bar
 from .._discrepancy import scores
@@ -27,11 +27,6 @@ DEFAULT_SECONDS = 10.0
 
 # With a count of iterations and no time limit, certifying may take this long, in seconds.
 PROOF_SECONDS = 60.0
-_SECONDS_AFTER_INTERRUPT = 0.25
-
-# However short the limit, the core finds some set, and a small one gets its exact value.
-_LEAST_SEARCH_SECONDS = 1e-3
-_LEAST_PROOF_SECONDS = 0.02
 
 # A good set has many boxes near its worst, and takes about this many times as long as a random one.
 _SLOWER = 150
@@ -75,7 +70,7 @@ class Search:
         self.origin = Origin(given_seed, limit, iterations, _core.VERSION)
 
     def allowance(self, seconds: float) -> Allowance:
-        seconds = max(seconds, _LEAST_SEARCH_SECONDS)
+        seconds = max(seconds, GRACE)
         return Allowance(seconds, self.budget.iterations, self.seed, self.workers)
 
     def kept_for_proof(self, random: Points) -> float:
@@ -116,10 +111,10 @@ class Search:
     def _closing(self, share: float) -> Budget:
         """The budget of a step after the search, which even an interrupted one takes."""
         if self.budget.signals:
-            return Budget(_SECONDS_AFTER_INTERRUPT)
+            return Budget(LONG_GRACE)
         if not self.budget.is_timed:
             return self.budget.within(PROOF_SECONDS)
-        return self.budget.part(share, _LEAST_PROOF_SECONDS)
+        return self.budget.part(share, GRACE)
 
     def _scoring(self) -> Budget:
         budget = self._closing(0.6)

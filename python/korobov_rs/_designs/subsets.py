@@ -26,10 +26,11 @@ MAX_CANDIDATES = 1 << 20
 MAX_CANDIDATE_COORDINATES = 1 << 25
 CRITERIA = ("star", "maximin", "data")
 
-# Rules of thumb for "data". It chooses among this many distinct rows, or so many for each point.
+# "data" chooses from a shortlist, which has at least this many rows in all and for each point.
 _LEAST_LISTED = 1 << 13
 _LISTED_A_POINT = 8
-# Those are measured against as many rows as this many pairs of coordinates allow.
+
+# The most pairs of coordinates in measuring the shortlist against the data.
 _MEASURED = 1 << 32
 
 # "star" warns if this share of the candidates has a coordinate of 1.
@@ -39,7 +40,7 @@ _MANY_ONES = 0.1
 class Shortlist(NamedTuple):
     """What the core chooses from."""
 
-    # The index of each of `candidates` among the user's rows. So many of the first must be chosen.
+    # The index of each of `candidates` among the user's rows. The first `kept` must be chosen.
     indices: NDArray[np.intp]
     candidates: NDArray[np.float64]
     kept: int
@@ -55,7 +56,7 @@ def listed(n: int) -> int:
 
 
 def measured(candidates: int, s: int, n: int) -> int:
-    """The most rows that those are measured against."""
+    """The most rows of the data that a shortlist is measured against."""
     return max(_MEASURED // (candidates * s), n)
 
 

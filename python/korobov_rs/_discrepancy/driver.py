@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import partial
 
 from .. import _core
-from .._base.budget import Budget
+from .._base.budget import GRACE, Budget
 from .._base.progress import Bar
 from .._base.signals import holding_back
 from .._unions.union import KorobovUnion
@@ -21,21 +21,17 @@ from .result import Discrepancy, beside, rounded_up, worse
 from .run import Run
 from .snapshot import Snapshot
 
-# Past the limit, preparation may take this long and the search that long, in seconds. Without
-# them a very short limit would give no interval at all.
-_GRACE_TO_PREPARE = 0.04
-_GRACE_TO_SEARCH = 0.001
-
-
 # Under a time limit, a set with more coordinates gets some boxes counted before it is prepared. A
 # smaller one gets them afterwards, if its search has not finished.
 _LARGE = 1 << 22
+
+# The share of the time for counting those boxes, and at most for a trial of the exact search.
 _FIRST_SHARE = 0.2
 
 # With more points, the sides are bounded before an engine is prepared and tried, which costs more.
 _MANY_POINTS = 1 << 14
 
-# An easy set is solved before its sides are bounded: in these seconds, and those a coordinate.
+# Before the sides are bounded, the exact search gets these seconds, and more for each coordinate.
 _TRIAL_SECONDS = 0.02
 _TRIAL_SECONDS_A_COORDINATE = 1e-6
 
@@ -44,7 +40,7 @@ def fair_box(points: Points, workers: int, budget: Budget) -> _core.Box:
     """The worst of some boxes that are quick to count, so that a lower end means something."""
     if not isinstance(points, KorobovUnion):
         return _core.worst_cube(points, workers)
-    seconds = max(_FIRST_SHARE * budget.remaining(), unstored.GRACE)
+    seconds = max(_FIRST_SHARE * budget.remaining(), GRACE)
     return _core.search_union(points, True, workers, seconds, lambda _: not budget.signals)
 
 
@@ -64,7 +60,7 @@ def _try_briefly(run: Run, problem: _core.Problem) -> None:
     """
     old = run.snapshot
     pause = _TRIAL_SECONDS + _TRIAL_SECONDS_A_COORDINATE * math.prod(shape(run.points))
-    seconds = max(run.budget.remaining(), _GRACE_TO_SEARCH)
+    seconds = max(run.budget.remaining(), 0.0)
     goal = run.goal(False, min(pause, _FIRST_SHARE * seconds), seconds)
     new = problem.search(_core.State(old.box, old.cells), goal, run.watch)
     cells = old.cells if new.cells else new.cells
@@ -74,7 +70,7 @@ def _try_briefly(run: Run, problem: _core.Problem) -> None:
 def _search_here(run: Run, problem: _core.Problem) -> None:
     pause = run.options.interval if run.checkpoint is not None else math.inf
     while (old := run.snapshot).cells:
-        seconds = max(run.budget.remaining(), _GRACE_TO_SEARCH)
+        seconds = max(run.budget.remaining(), 0.0)
         goal = run.goal(run.anytime, pause, seconds)
         new = problem.search(_core.State(old.box, old.cells), goal, run.watch)
         run.snapshot = replace(old, box=new.box, cells=new.cells)
@@ -130,7 +126,7 @@ def _method(run: Run, grid: int | None) -> str:
 
 
 def _prepare(run: Run, grid: int | None, method: str) -> _core.Problem | None:
-    seconds = math.inf if run.must_advance else run.budget.remaining() + _GRACE_TO_PREPARE
+    seconds = math.inf if run.must_advance else run.budget.remaining() + GRACE
     return _core.Problem.prepare(run.points, grid, method, run.options.workers, seconds)
 
 
@@ -167,43 +163,62 @@ def _advance(run: Run, problem: _core.Problem, remote: Remote | None, bounds_sid
         run.save()
 
 
-def _search(run: Run, grid: int | None) -> None:
-    """Advances `run.snapshot`."""
-    options, is_loaded = run.options, _load(run)
-    # Those boxes do not end on the grid.
-    if not is_loaded and grid is None and run.budget.is_timed and _is_large(run.points):
-        _count_boxes(run)
+def _is_finished(run: Run, is_loaded: bool) -> bool:
+    """Whether the first boxes, or the checkpoint, already answer what the run is asked."""
     if run.is_decided():
-        return
+        return True
     if is_loaded:
         _trade_tolerance_for_level(run)
-    if _resumes(run) and not run.snapshot.cells:
-        return
-    method = _method(run, grid)
-    if run.checkpoint is not None and isinstance(run.points, KorobovUnion):
-        run.must_advance = method == "stream" or (method == "auto" and _core.streams(run.points))
+    return _resumes(run) and not run.snapshot.cells
 
-    # The bounds hold for the boxes on a grid too, but their rules of thumb are not made for those.
-    wants_sides = grid is None and root.wants_sides(run)
+
+def _must_advance(run: Run, method: str) -> bool:
+    """Whether the run streams a union under a checkpoint."""
+    if run.checkpoint is None or not isinstance(run.points, KorobovUnion):
+        return False
+    return method == "stream" or (method == "auto" and _core.streams(run.points))
+
+
+def _bound_before_an_engine(run: Run) -> bool:
+    """Bounds the root of a large set. Returns whether a small one's sides are still to be done."""
+    wants_sides = root.wants_sides(run)
     sides_come_first = wants_sides and (run.n > _MANY_POINTS or _is_large(run.points))
     if sides_come_first and not any(run.snapshot.box.corner):
         _count_boxes(run)
     if sides_come_first and not run.is_decided():
         root.bound_sides(run)
-    if grid is None:
-        root.bound_by_a_grid(run)
+    root.bound_by_a_grid(run)
+    return wants_sides and not sides_come_first
 
-    problem = None if run.is_decided() else _prepare(run, grid, method)
-    if problem is None:
-        return
-    remote = None if options.executor is None else Remote(options.executor, run)
-    _open_cells(run, problem, options.workers if remote is None else remote.slots(), is_loaded)
-    advance = partial(_advance, run, problem, remote, wants_sides and not sides_come_first)
+
+def _run_engine(run: Run, problem: _core.Problem, is_loaded: bool, bounds_sides: bool) -> None:
+    """Under a checkpoint, a signal takes effect only once the search is saved."""
+    executor = run.options.executor
+    remote = None if executor is None else Remote(executor, run)
+    _open_cells(run, problem, run.options.workers if remote is None else remote.slots(), is_loaded)
+    advance = partial(_advance, run, problem, remote, bounds_sides)
     if run.checkpoint is None:
         advance()
     else:
         run.checkpoint.begin(run.snapshot)
         holding_back(advance, run.budget.signals.append)
+
+
+def _search(run: Run, grid: int | None) -> None:
+    """Advances `run.snapshot`. The quick boxes and the root's bounds are not made for a `grid`."""
+    is_loaded = _load(run)
+    if grid is None and not is_loaded and run.budget.is_timed and _is_large(run.points):
+        _count_boxes(run)
+    if _is_finished(run, is_loaded):
+        return
+    method = _method(run, grid)
+    run.must_advance = _must_advance(run, method)
+    bounds_sides = grid is None and _bound_before_an_engine(run)
+    if run.is_decided():
+        return
+    problem = _prepare(run, grid, method)
+    if problem is not None:
+        _run_engine(run, problem, is_loaded, bounds_sides)
 
 
 def evaluate(

@@ -19,10 +19,10 @@ Points: TypeAlias = "KorobovUnion | NDArray[np.float64]"
 # Fewer coordinates are converted in no time.
 _LARGE = 1 << 20
 
-# The core refuses more.
+# The core refuses more coordinates.
 _MAX_COORDINATES = 1 << 30
 
-# By the dimensions of the array.
+# Advice on an array that is no table, by its number of dimensions.
 _HINTS = {
     1: "; use reshape(-1, 1) for n points on a line",
     3: "; star_discrepancies evaluates several sets",
@@ -30,7 +30,7 @@ _HINTS = {
 
 
 def admit_if_a_net(net: object) -> None:
-    """Refuses one that is too large, with advice that suits a net."""
+    """Refuses a net that is too large, with advice that suits it."""
     if isinstance(net, DigitalNet) and net.s << net.k > _MAX_COORDINATES:
         raise checks.TooLargeError(
             f"the net has 2^{net.k} points in {net.s} dimensions, and an evaluation takes at most "
@@ -65,7 +65,7 @@ def checked(points: PointsLike, *, has_bounds: bool = False, is_evaluated: bool 
 
 
 class TransposedWarning(UserWarning):
-    """A set has so many more dimensions than points that its rows may be its axes."""
+    """A set has far more dimensions than points, so its rows may be its axes."""
 
 
 def warn_if_transposed(points: Points, in_file: bool = False) -> None:

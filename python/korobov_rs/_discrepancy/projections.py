@@ -22,8 +22,9 @@ from .snapshot import Snapshot
 
 MAX_PROJECTIONS = 1 << 20
 
-# What a result takes in Python and in the core, and each of its axes.
-_RESULT_BYTES, _AXIS_BYTES = 800.0, 80.0
+# The memory of a result, in Python and in the core, and of each of its axes.
+_RESULT_BYTES = 800.0
+_AXIS_BYTES = 80.0
 
 # What a coordinate of an array takes once it is ranked.
 _RANK_BYTES = 12.0

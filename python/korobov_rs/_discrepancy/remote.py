@@ -19,7 +19,8 @@ from .result import worse
 from .run import Run
 from .task import Outcome, Task, perform, ranked
 
-_SHORTEST_SLICE, _LONGEST_SLICE = 0.02, 1.0
+_SHORTEST_SLICE = 0.02
+_LONGEST_SLICE = 1.0
 _CELLS_IN_A_TASK = 64
 
 # Past this many open cells the smallest go first, as in a depth-first search, to keep them few.

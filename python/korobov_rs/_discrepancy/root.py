@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from .. import _core
+from .._base.budget import GRACE
 from .._unions.union import KorobovUnion
 from . import sides, unstored
 from .points import shape
@@ -66,6 +67,6 @@ def bound_by_a_grid(run: Run) -> None:
         return
     budget = run.budget.part(_GRID_SHARE)
     mesh_seconds = _WALKING_SECONDS * math.prod(shape(union))
-    if mesh_seconds > max(budget.seconds, unstored.GRACE):
+    if mesh_seconds > max(budget.seconds, GRACE):
         upper = unstored.grid_bound(union, options.threshold, options.workers, budget)
         run.sides = sides.Sides(upper, upper)

@@ -17,7 +17,7 @@ _TRIALS = 3
 
 
 def expected_seconds(n: int, s: int, criterion: str) -> float:
-    """What one thread takes for all pairs of n points, by a trial on fewer. It is 0 for so few."""
+    """What one thread takes for all pairs of n points, by a trial on fewer. A small set gets 0."""
     tried = max(math.isqrt(_TRIAL_WORK // s), 2)
     if n <= 2 * tried:
         return 0.0

@@ -19,7 +19,7 @@ LEAST_DIMENSION = 8
 # A further effort on the second moment takes about this many times as long as the last.
 _GROWTH = 4.0
 
-# It may take this part of the time left. After an effort that gained little, it may take the less.
+# An effort may take this share of the time left, or the smaller one if the last gained little.
 _SHARE = 0.7
 _SHARE_FOR_LITTLE = 0.08
 _LITTLE_GAIN = 0.015

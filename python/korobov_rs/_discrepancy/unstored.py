@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from .. import _core
-from .._base.budget import Budget
+from .._base.budget import GRACE, Budget
 from .._base.progress import Bar
 from .._unions.union import KorobovUnion
 from . import sides
@@ -36,9 +36,6 @@ _GRID_BITS = (12, 18, 24)
 # The part of the time for the upper end, if it is to be narrowed and if it has a threshold.
 _NARROWING_SHARE = 0.6
 _DECIDING_SHARE = 0.9
-
-# However short the limit, the search for a box gets this long, in seconds.
-GRACE = 0.02
 
 
 def is_too_large(union: KorobovUnion) -> bool:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks
-from .._base.budget import Budget
+from .._base.budget import GRACE, Budget
 from .._base.progress import Bar
 from .._unions.union import KorobovUnion
 from .driver import evaluate, fair_box
@@ -23,13 +23,11 @@ from .result import Discrepancy, bracketed, exact_product, fraction_text, rounde
 from .run import Meter
 
 # The largest weight of any subset lies between these, so no product of weights leaves the floats.
-_LIGHTEST, _HEAVIEST = 1e-150, 1e150
+_LIGHTEST = 1e-150
+_HEAVIEST = 1e150
 
 # What a thread needs for each point of the least projection.
 _POINT_BYTES = 68.0
-
-# However short the limit, the search gets this long, in seconds.
-_GRACE = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -136,7 +134,7 @@ def _searched(
                 meter.show(lower, max(lower, upper), done)
             return not budget.is_spent()
 
-        seconds = max(budget.remaining(), _GRACE)
+        seconds = max(budget.remaining(), GRACE)
         found = _core.weigh(points, searched, max_order, options.workers, seconds, watch)
 
     upper = None
@@ -173,7 +171,7 @@ def weighted_star_discrepancy(
     weights
         One for each axis, in any order, or one for all. They may be 0, or above 1.
     max_order
-        Only subsets of at most so many axes count.
+        The most axes in a subset that counts.
     time_limit, workers, progress
         As for `star_discrepancy`.
 

@@ -18,7 +18,7 @@ from .._nets import text as net_text
 from .._unions import union
 
 DESIGN = design.FORMAT
-# Those that may hold a discrepancy.
+# The formats that may hold a discrepancy.
 FORMATS = (union.FORMAT, DESIGN)
 
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base import checks, notes
+from .._base.budget import GRACE
 from .._base.progress import Bar
 from .._base.signals import keeping_the_best
 from .._designs.search import DEFAULT_SECONDS, Search
@@ -22,15 +23,11 @@ from .weights import Weights
 # By method: the most m and s.
 _LIMITS = {"cbc": (MAX_TABLED, 1 << 16), "korobov": (24, 4096), "star": (16, 64)}
 
-# An iteration tries so many generators.
 _GENERATORS_AN_ITERATION = 256
-
-# However short the limit, a small search gets this long, in seconds.
-_GRACE = 0.02
 
 
 def _seconds(search: Search) -> float:
-    return max(search.budget.remaining(), _GRACE)
+    return max(search.budget.remaining(), GRACE)
 
 
 def _random_residues(search: Search, modulus: int, count: int) -> list[int]:

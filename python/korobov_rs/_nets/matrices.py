@@ -22,14 +22,14 @@ GOLDEN = 0x9E3779B97F4A7C15
 
 
 def of_a_vector(modulus: int, vector: Sequence[int], digits: int) -> Matrices:
-    """Those of a polynomial lattice, cut after so many digits."""
+    """The matrices of a polynomial lattice, with a row for each of its `digits`."""
     ring, m = _core.Ring(modulus), modulus.bit_length() - 1
     columns = [[ring.expand(component << c, digits) for c in range(m)] for component in vector]
     return np.array(columns, np.uint64)
 
 
 def rows(matrices: Matrices, depth: int) -> list[list[int]]:
-    """The `depth` rows of each, with the first column as the lowest bit."""
+    """The `depth` rows of each matrix, with the first column as the lowest bit."""
     shifts = np.arange(depth - 1, -1, -1, dtype=np.uint64)
     found = np.zeros((len(matrices), depth), np.uint64)
     for index, column in enumerate(matrices.T):
@@ -80,9 +80,9 @@ def is_progressive(matrices: Matrices, depth: int) -> bool:
 
 
 def scrambled(matrices: Matrices, depth: int, words: NDArray[np.uint64]) -> Matrices:
-    """Each times a random lower triangular matrix (Matousek, 1998).
+    """Each matrix times a random lower triangular matrix (Matousek, 1998).
 
-    Those are made of random 64-bit `words`, a row of them for each axis and one for each digit.
+    These are made of random 64-bit `words`, a row of them for each axis and one for each digit.
     """
     found = np.zeros_like(matrices)
     for row in range(depth):

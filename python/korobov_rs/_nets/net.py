@@ -57,12 +57,12 @@ class DigitalNet:
     score: float | None = field(default=None, repr=False)
     optimal: bool = field(default=False, repr=False)
     origin: Origin | None = field(default=None, repr=False)
-    # Those that the search was given.
+    # The weights that the search was given.
     _weights: Weights | None = field(default=None, repr=False)
 
     @property
     def shape(self) -> tuple[int, int]:
-        """That of the points."""
+        """The shape of the points, (2^k, s)."""
         return 1 << self.k, self.s
 
     @property
@@ -284,7 +284,7 @@ def sequence(s: int) -> DigitalNet:
 
 
 def of_a_vector(modulus: int, vector: Sequence[int], digits: int | None = None) -> DigitalNet:
-    """A polynomial lattice, cut after so many digits, or after the degree of its modulus."""
+    """A polynomial lattice, whose `digits` are by default the degree of its modulus."""
     m = modulus.bit_length() - 1
     matrices = matrix.of_a_vector(modulus, vector, digits or m)
     return DigitalNet(len(vector), m, digits or m, matrices, tuple(vector), modulus)

@@ -16,6 +16,7 @@ from fractions import Fraction
 import numpy as np
 
 from .. import _core
+from .._base.budget import GRACE
 from .._base.progress import Bar
 from .._designs.search import Search
 from .._discrepancy.driver import evaluate
@@ -27,9 +28,6 @@ from . import weights
 
 # The generators of a batch are judged against one best, so the threads do not change the outcome.
 _LARGEST_BATCH = 32
-
-# However short the limit, the first lattice gets this long, in seconds.
-_GRACE = 0.02
 
 
 class _Race:
@@ -44,7 +42,7 @@ class _Race:
         return [q for q in ranked if q <= self.ring.inverse(q)]
 
     def ratios(self, generator: int) -> list[int]:
-        """Those of all pairs of its axes, in one of their two orders."""
+        """The ratios of all pairs of a lattice's axes, each in one of their two orders."""
         powers = (self.ring.power(generator, lag) for lag in range(1, self.s))
         return [min(power, self.ring.inverse(power)) for power in powers]
 
@@ -62,16 +60,16 @@ class _Race:
         return all(self.of_pairs.get(ratio, 0) < bar for ratio in self.ratios(generator))
 
     def evaluated(self, generator: int, workers: int, bar: Fraction | None = None) -> Discrepancy:
-        """Exactly, unless it turns out to be above the bar or the time runs out."""
+        """The discrepancy, which is exact unless it is above the bar or the time runs out."""
         points = korobov(self.m, self.s, generator, modulus=self.modulus)
         options = Options(workers=workers, progress=False, threshold=bar)
-        result = evaluate(points, options, self.search.budget.part(least=_GRACE))
+        result = evaluate(points, options, self.search.budget.part(grace=GRACE))
         is_below = bar is not None and not result.exact and result.upper <= bar
         return self.evaluated(generator, workers) if is_below else result
 
 
 def best_by_star(modulus: int, s: int, most: int, search: Search) -> tuple[int, float | None, bool]:
-    """The best of at `most` so many generators, its discrepancy, and whether none is better."""
+    """The best of the first `most` generators, its discrepancy, and whether none is better."""
     race = _Race(modulus, s, search)
     candidates = race.candidates()
     winner, settled = candidates[0], 1

@@ -16,7 +16,7 @@ _LEAST_EXPONENT = -1000
 
 
 class Weights(NamedTuple):
-    """The core reads these."""
+    """Product and order-dependent weights, and the smoothness. The core reads these."""
 
     product: tuple[float, ...]
     # A further factor for the subsets of 1, 2, ... axes. None is 1 for all.
@@ -25,7 +25,7 @@ class Weights(NamedTuple):
 
 
 def default(s: int) -> Weights:
-    """They favour no axis, and sum to 1, so that small subsets count the most in any dimension."""
+    """Equal weights that sum to 1, so that small subsets count the most in any dimension."""
     return Weights((1 / s,) * s)
 
 
@@ -45,7 +45,7 @@ def _not_negative(name: str, given: Any) -> tuple[float, ...]:
 
 
 def checked(m: int, s: int, weights: Any, order_weights: Any, alpha: Any) -> Weights:
-    """For a net of 2^m points in s dimensions."""
+    """The weights for a net of 2^m points in s dimensions."""
     alpha = checks.real("alpha", alpha)
     if not 1 < alpha <= _MOST_DIGITS / m:
         raise ValueError(

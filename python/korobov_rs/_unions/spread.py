@@ -15,12 +15,12 @@ from .._nets import matrices as matrix
 from .._nets import weights
 from .union import KorobovUnion
 
-# Lattices are ranked by the pairs of so many first axes.
+# Only pairs among these first axes count in ranking the lattices.
 _RANKED_AXES = 256
 
 
 def ranked_lattices(union: KorobovUnion) -> NDArray[np.intp] | None:
-    """Their indices, first those with the best pairs of axes. None if there are too many."""
+    """The indices of the lattices, first those with the best pairs. None if there are too many."""
     if union.m > matrix.MAX_FOLDED:
         return None
     axes = min(union.s, _RANKED_AXES)

@@ -23,7 +23,7 @@ def add_flags(parser: ArgumentParser) -> None:
         type=values.ratios,
         help="for the weighted star discrepancy: one a column, such as 1,1/2,0.25, or one for all",
     )
-    parser.add_argument("--max-order", type=int, help="weigh only subsets of so many columns")
+    parser.add_argument("--max-order", type=int, help="weigh only subsets up to this size")
     flags.evaluation(parser)
     parser.add_argument("--plot", metavar="FILE", help=flags.WORST_BOX)
 

@@ -20,8 +20,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_DOTS = 20_000
-# A union with more coordinates than the first is shown by a sample of about the second.
-_WHOLE_UNION, _SAMPLE = 1 << 25, 1 << 23
+
+# A union with more coordinates is shown by a sample of its lattices.
+_WHOLE_UNION = 1 << 25
+_SAMPLED_COORDINATES = 1 << 23
 
 
 def _projection(s: int, axes: tuple[int, int] | None, result: Discrepancy | None) -> list[int]:
@@ -47,7 +49,9 @@ def _rows(points: Points) -> tuple[int, Iterator[NDArray[np.float64]]]:
     n, s = shape(points)
     if isinstance(points, KorobovUnion) and n * s > _WHOLE_UNION:
         size = 1 << points.m
-        lattices = np.random.default_rng(0).choice(size, max(1, _SAMPLE // (size * s)), False)
+        lattices = np.random.default_rng(0).choice(
+            size, max(1, _SAMPLED_COORDINATES // (size * s)), False
+        )
         starts = [size * int(lattice) for lattice in lattices]
         sample = (rows for start in starts for rows in chunks(points, start, start + size))
         return size * len(starts), sample

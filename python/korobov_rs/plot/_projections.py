@@ -20,7 +20,7 @@ _MOST_NAMES = 25
 
 
 def _name_the_axes(ax: Axes, columns: tuple[str, ...]) -> None:
-    """Those of a heat map, with no more names than fit."""
+    """Labels the axes of a heat map, with no more names than fit."""
     ticks = range(0, len(columns), -(-len(columns) // _MOST_NAMES))
     names = [cell(columns[tick]) for tick in ticks]
     ax.set_xticks(ticks, names, parse_math=False, fontsize="small", rotation=90)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ... import _core
 from ..._base import checks
 from ..._base.atomic import Path
-from ..._base.budget import Budget
+from ..._base.budget import GRACE, Budget
 from ..._base.progress import Bar
 from ..._discrepancy.driver import evaluate
 from ..._discrepancy.options import Options
@@ -24,7 +24,7 @@ from ..plan.result import Plan
 from .baseline import Baseline, baselines, kinds_that_fit
 from .columns import Columns, of_points, of_runs
 from .dependence import Dependence, sample
-from .figures import GRACE, Figures, add_discrepancies, add_least_distance, describe
+from .figures import Figures, add_discrepancies, add_least_distance, describe
 from .findings import findings
 from .result import Assessment
 
@@ -40,7 +40,8 @@ _MOST_STORED = 1 << 24
 _MOST_DOTS = 20_000
 
 # The working memory for each coordinate, and for each pair of columns.
-_COORDINATE_BYTES, _PAIR_BYTES = 48.0, 64.0
+_COORDINATE_BYTES = 48.0
+_PAIR_BYTES = 64.0
 
 
 def _of_a_large_union(given: Columns, options: Options, budget: Budget) -> Assessment:

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.budget import Budget
+from ..._base.budget import GRACE, Budget
 from .dependence import Dependence
-from .figures import GRACE, Figures, add_discrepancies, add_least_distance, describe
+from .figures import Figures, add_discrepancies, add_least_distance, describe
 
 _DRAWS = 9
 
-# The figures of more random points are scaled from those of so many.
+# The figures of a larger random set are scaled from those of a set of this size.
 _MOST_RANDOM = 2048
 
 # A kind of set is left out if one draw would overrun its time by more than this, in seconds.
@@ -25,7 +25,7 @@ _OVERRUN = 0.2
 
 
 class Baseline(NamedTuple):
-    """Estimates: the medians of so many `draws`. None is what there was no time for.
+    """Estimates: the medians over the `draws`. None is what there was no time for.
 
     Past 2,048 points, those of random sets are scaled from that size.
     """
@@ -36,10 +36,10 @@ class Baseline(NamedTuple):
     least_distance: float | None
     repeated_rows: float | None
     empty_strata: float | None
-    # In size.
+    # The absolute value of the largest correlation.
     correlation: float | None
     worst_pair: float | None
-    # Those of the above that are only lower ends, as the time ran out.
+    # The names of the figures that are only lower ends, as the time ran out.
     at_least: tuple[str, ...]
 
 
@@ -94,7 +94,7 @@ def _sobol(n: int, s: int, rng: np.random.Generator) -> NDArray[np.float64]:
 
 
 def _scaled(baseline: Baseline, times: float, s: int) -> Baseline:
-    """From random points to so many times more, by the rates at which their figures change."""
+    """The baseline of a random set that is `times` as large, by the known rates of its figures."""
     rates = {
         "discrepancy": -0.5,
         "centered": -1.0,
@@ -110,7 +110,7 @@ def _scaled(baseline: Baseline, times: float, s: int) -> Baseline:
 
 
 def kinds_that_fit(n: int, s: int, one_pass: float, seconds: float) -> dict[str, int]:
-    """The kinds of set that can each be measured in so many seconds, with the points to draw.
+    """The kinds of set that can each be measured within `seconds`, with the points to draw.
 
     `one_pass` is the seconds that `describe` took for n points. Its work grows as (n + s) s, and
     drawing a set and ranking it take about as long again each.

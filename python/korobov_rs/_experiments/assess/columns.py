@@ -32,7 +32,7 @@ _CONSTRAINED = "Under constraints, the runs are not meant to fill the cube."
 class Columns(NamedTuple):
     points: Points
     names: tuple[str, ...]
-    # Whether the points are meant to.
+    # Whether the points are meant to fill the cube.
     fills_the_cube: bool = True
     findings: tuple[str, ...] = ()
 
@@ -75,7 +75,7 @@ def of_points(
 def _of_a_space(
     space: Space, points: Floats, is_constrained: bool, columns: Sequence[int | str] | None
 ) -> Columns:
-    """By default its real factors, if it has any."""
+    """The chosen factors as columns. By default they are the real ones, if there are any."""
     if not len(points):
         raise ValueError("there is no run within the ranges of the factors")
     reals = [j for j, factor in enumerate(space) if isinstance(factor, Real)]
@@ -99,7 +99,7 @@ def _of_a_space(
 def of_runs(
     given: Any, factors: Any, constraints: Any, columns: Sequence[int | str] | None, quiet: bool
 ) -> Columns:
-    """Those of a plan, or of a table of runs of some `factors`."""
+    """The columns of a plan, or of a table of runs of some `factors`."""
     if isinstance(given, Plan):
         if factors is not None or constraints:
             raise ValueError("a plan has its own factors and constraints")

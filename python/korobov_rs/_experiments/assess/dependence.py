@@ -20,7 +20,7 @@ _MOST_PRODUCTS = 1 << 31
 # Of more pairs, only the most suspect are evaluated.
 _MOST_PAIRS = 1 << 15
 
-# So many rows are plenty to tell a copy.
+# A sample of this many rows is plenty to tell a copy.
 _TELLING_ROWS = 128
 
 # Two columns that agree this well, on a line or on a circle, are copies but for rounding.
@@ -30,10 +30,12 @@ _ALIKE = 0.998
 _FEW_LEVELS = 7
 
 # A sum of columns is constant if its variance is this share of the least that chance would give.
-# It is looked for among at most so many columns.
-_CONSTANT_SUM, _MOST_SUMMED = 2e-3, 256
+_CONSTANT_SUM = 2e-3
 
-# Digital shifts are compared in so many leading binary digits.
+# Among more columns, no such sum is looked for.
+_MOST_SUMMED = 256
+
+# The leading binary digits in which digital shifts are compared.
 _DIGITS = 16
 
 
@@ -151,7 +153,7 @@ class Dependence:
         return scan
 
     def largest_correlation(self) -> tuple[float, tuple[int, int]]:
-        """The largest in size, with its sign, and its columns. There are two or more."""
+        """The correlation that is largest in size, with its sign, and its two columns."""
         return self._scan.correlation, self._scan.correlated
 
     @cached_property
@@ -171,7 +173,7 @@ class Dependence:
         if not 2 <= len(columns) <= _MOST_SUMMED:
             return []
         rows = self._standardised[:, columns]
-        # So few different rows always have such a sum, or nearly.
+        # A few different rows always have such a sum, or nearly.
         n = len(np.unique(keys(rows[: 64 * _MOST_SUMMED])))
         if n < len(columns) + 3:
             return []

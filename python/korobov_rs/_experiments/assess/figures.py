@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.budget import Budget
+from ..._base.budget import GRACE, Budget
 from ..._base.rows import distinct
 from ..._discrepancy.driver import evaluate
 from ..._discrepancy.options import Options
@@ -17,11 +17,10 @@ from ..._discrepancy.result import Discrepancy, bracketed
 from ..._discrepancy.scores import score
 from .dependence import Dependence
 
-# However short the limit, each figure gets this long, in seconds.
-GRACE = 0.02
+_PAIRS_AT_ONCE = 4096
 
-# No further batch of so many pairs is begun in about the time that sorting all of them takes.
-_PAIRS_AT_ONCE, _SORTING_SECONDS = 4096, 0.25
+# The seconds that are kept for sorting the pairs.
+_SORTING_SECONDS = 0.25
 
 
 @dataclass
@@ -86,7 +85,7 @@ def _pairs(
     found: dict[tuple[int, ...], Discrepancy] = {}
     for start in range(0, len(dependence.suspects), _PAIRS_AT_ONCE):
         batch = dependence.suspects[start : start + _PAIRS_AT_ONCE]
-        found |= project(points, batch, options, budget.part(least=GRACE))
+        found |= project(points, batch, options, budget.part(grace=GRACE))
         if budget.remaining() < min(0.6 * budget.seconds, _SORTING_SECONDS):
             break
     return worst_first(dict(sorted(found.items())))

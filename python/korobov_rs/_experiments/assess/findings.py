@@ -13,7 +13,7 @@ from .baseline import Baseline
 from .dependence import MIRRORED, Dependence, has_few_levels
 from .figures import Figures
 
-# With the factor by which the discrepancy of such sets often differs from its median.
+# Each baseline's name, and the factor by which its discrepancy often differs from its median.
 _RIVALS = {"random": ("random points", 1.3), "sobol": ("scrambled Sobol' points", 1.15)}
 
 # Fewer points are too often odd by chance.
@@ -47,7 +47,7 @@ def _rank(kind: str, ratio: float) -> str:
 
 
 def _verdict(figures: Figures, baselines: dict[str, Baseline]) -> list[str]:
-    """By the measure that is known for most kinds. The lower end of an interval would mislead."""
+    """Ranks the set by the measure that is known for most baselines. Intervals do not count."""
     measure, ratios = max(_ratios(figures, baselines).items(), key=lambda item: len(item[1]))
     ranks = [_rank(kind, ratio) for kind, ratio in ratios.items()]
     return [f"By its {measure}, the set is {', and '.join(ranks)}."] if ranks else []

@@ -58,7 +58,7 @@ def is_flat(node: Node, signs: Sequence[str] = ("==",)) -> bool:
 
 
 def _inequalities_hold(root: Node, inequalities: Sequence[Linear], runs: Evaluation) -> Any:
-    """For a constraint that says no more. Its tree, which is slow, decides only the close runs."""
+    """Tests a constraint of linear inequalities alone. Its slow tree decides only close runs."""
     count = len(next(iter(runs.columns.values())))
     is_met, is_broken = np.ones(count, bool), np.zeros(count, bool)
     for form, _, _ in inequalities:
@@ -203,7 +203,7 @@ def passed(
     """For each run, how many of the first constraints it meets. Each sees only such runs.
 
     With `is_strict`, no rounding decides an inequality, however it is written. With `roundings`,
-    each value may lie so far from one that meets the equalities.
+    each value may lie that far from one that meets the equalities.
     """
     counts = np.zeros(len(runs), np.intp)
     alive = np.arange(len(runs))

@@ -49,7 +49,7 @@ def _tokens(text: str) -> Iterator[_Token]:
 
 
 def _literal(text: str) -> Fraction | float:
-    """One that is past the range of floats is not worked out, as its exponent may be huge."""
+    """The exact number, unless it is past the range of floats, where its exponent may be huge."""
     nearest = float(text)
     if nearest == 0 or math.isinf(nearest):
         return nearest or Fraction(0)

@@ -56,7 +56,7 @@ def _is_moderate(form: Form) -> bool:
 
 
 def _form(node: Node) -> Form | None:
-    """It as a linear form, if it is one."""
+    """The linear form of a node, if it is linear."""
     if node.kind == "number":
         return combination((1, {None: decimal(node.value)}))
     if node.kind == "factor":
@@ -131,7 +131,7 @@ def may_hold(node: Node, levels: Evaluation, of_reals: bool = True) -> Any:
 
 
 def demands(node: Node, levels: Evaluation, is_required: Any, is_optional: Any) -> Iterator[Demand]:
-    """Those of a condition without negations, which itself is required or optional."""
+    """The demands of a condition without negations, which itself is required or optional."""
     if not tree.has_reals(node):
         return
     if node.kind == "compare":

@@ -59,7 +59,7 @@ def nodes(root: Node) -> Iterator[Node]:
 
 
 def names(root: Node) -> set[str]:
-    """Those of the factors that it reads."""
+    """The names of the factors that a tree reads."""
     return {node.value.name for node in nodes(root) if node.kind == "factor"}
 
 
@@ -184,7 +184,7 @@ class Evaluation:
 
 
 def holds(root: Node, evaluation: Evaluation) -> NDArray[np.bool_]:
-    """For each run, or once for all if it reads no factor."""
+    """Whether a condition holds for each run, or once for all if it reads no factor."""
     with np.errstate(all="ignore"):
         return np.asarray(evaluation.condition(root) == 1)
 

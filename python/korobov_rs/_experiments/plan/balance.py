@@ -16,8 +16,9 @@ from ..region.region import systematic
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
-# Pairs are counted by a matrix product up to so many levels in all, and so many times the runs.
-_FEW_LEVELS, _FEW_INDICATORS = 1024, 1 << 23
+# A matrix product counts the pairs, if there are no more levels in all, and runs times levels.
+_FEW_LEVELS = 1024
+_FEW_INDICATORS = 1 << 23
 
 
 class TopUp(NamedTuple):
@@ -40,7 +41,7 @@ def top_up(used: NDArray[np.intp], further: int) -> TopUp:
 
 
 def _spaced(count: int, among: int) -> Floats:
-    """So many evenly spaced indices."""
+    """`count` evenly spaced indices below `among`."""
     return np.asarray(np.floor((np.arange(count) + 0.5) / max(count, 1) * among))
 
 

@@ -16,7 +16,7 @@ from ..._io.space.factors import Factor, Floats, Levels, has_shares
 from ..region.region import Sample, systematic
 from . import balance
 
-# Levels with no order are the corners of a simplex, or past so many are random points.
+# Levels with no order are the corners of a simplex, or random points if there are more.
 _MOST_CORNERS = 32
 
 # The runs of the region that a plan is measured against, and the most runs that are measured.
@@ -119,7 +119,7 @@ class Region:
     def choose(
         self, old: Floats, count: int, criterion: str, search: Search, share: float
     ) -> Floats:
-        """So many further runs, in that `share` of the time that is left."""
+        """`count` further runs, in that `share` of the time that is left."""
         certain, offered = self._offer(old, count)
         if len(certain) == count:
             return certain

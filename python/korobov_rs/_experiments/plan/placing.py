@@ -29,13 +29,14 @@ from ..region.region import Sample
 from . import balance
 from .choosing import Region
 
-# With so few combinations for each run, swaps might not undo the repeats of a random start.
+# With at most this many combinations a run, swaps might not undo the repeats of a random start.
 _SCARCE = 4
 
-# The part of the time that is left that choosing from a region gets: with other factors, and alone.
-_CHOOSING_SHARES = (0.5, 0.95)
+# The share of the time left for choosing from a region, beside free factors and without any.
+_CHOOSING_SHARE = 0.5
+_CHOOSING_SHARE_ALONE = 0.95
 
-# Making the table and its report takes about so many times as long as preparing the axes.
+# The table and its report take about this many times as long as preparing the axes.
 _TABLE_PASSES = 7
 
 
@@ -54,7 +55,7 @@ class Axis(NamedTuple):
 class Placed:
     # A column for each factor.
     new: Floats
-    # That of the real factors, over the old runs that are inside and the new ones.
+    # The discrepancy of the real factors, over the old runs that are inside and the new ones.
     discrepancy: Discrepancy | None = None
     energy_ratio: float | None = None
     notes: list[str] = field(default_factory=list)
@@ -152,7 +153,9 @@ class Placing:
                 self._fill(placed, levels, balance.diagonal(levels, self.count, self.rng))
 
         if chosen:
-            self._choose(placed, chosen, feasible, _CHOOSING_SHARES[not free])
+            self._choose(
+                placed, chosen, feasible, _CHOOSING_SHARE if free else _CHOOSING_SHARE_ALONE
+            )
         self._complete(placed, varied, tied)
 
     def _choose(self, placed: Placed, chosen: list[Factor], feasible: Sample, share: float) -> None:

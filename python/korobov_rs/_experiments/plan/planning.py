@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..._base import checks, notes, rows
 from ..._base.atomic import Path
-from ..._base.budget import Budget
+from ..._base.budget import LONG_GRACE, Budget
 from ..._base.display import listed
 from ..._base.notes import option
 from ..._base.signals import keeping_the_best
@@ -29,10 +29,7 @@ from . import balance
 from .placing import Placed, Placing
 from .result import Plan, Quality
 
-# However late it is, the pairs of levels are counted for this long.
-_LEAST_COUNTING_SECONDS = 0.05
-
-# So many factors get a note of their own on unused levels.
+# The most factors that get a note of their own on unused levels.
 _MOST_NOTES = 3
 
 
@@ -89,7 +86,7 @@ def _require_feasible(space: Space, constraints: Sequence[Constraint], new: Floa
 def _quality(space: Space, runs: Floats, placed: Placed, budget: Budget) -> Quality:
     leveled = {j: factor for j in space.varied if isinstance(factor := space[j], Levels)}
     even = {j: factor for j, factor in leveled.items() if not has_shares(factor)}
-    counting = budget.part(least=_LEAST_COUNTING_SECONDS)
+    counting = budget.part(grace=LONG_GRACE)
     spreads = balance.spreads(list(even.values()), runs[:, list(even)], counting)
     repeats = len(runs) - len(np.unique(rows.keys(runs[:, space.varied])))
     return Quality(*spreads, repeats, placed.energy_ratio)

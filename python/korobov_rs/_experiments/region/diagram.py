@@ -23,7 +23,7 @@ from .system import NoRoomError
 # The most edges of all layers, each counted once and again for each of its partial sums.
 _MOST_WORK = 1 << 22
 
-# Sums are counted in at most so many units. Finer ones are rounded, and their bounds widened.
+# Sums are counted in at most this many units. Finer ones are rounded, and their bounds widened.
 _MOST_UNITS = 1 << 48
 
 # Added to the number of a node, this still rounds to less than the next.
@@ -108,8 +108,8 @@ class Diagram:
 
     @staticmethod
     def of(comparisons: Sequence[Linear], factors: Sequence[Levels]) -> Diagram | None:
-        """None if it would be too large."""
-        # The first two layers may have so many edges.
+        """The diagram of some comparisons, or None if it would be too large."""
+        # The edges that the first two layers alone may have.
         edges = sum(factor.count for factor in factors) + math.prod(x.count for x in factors[:2])
         if edges * (1 + len(comparisons)) > _MOST_WORK:
             return None

@@ -77,7 +77,7 @@ class Floating:
         return [marginals.of(factor, self._budget.within(seconds)) for factor in self.space]
 
     def bounds(self, supports: Sequence[tuple[float, float]]) -> list[Row]:
-        """Those of the real factors. A solved one has them on its solution, if that can move."""
+        """The bounds of the real factors. Those of a solved one go on its solution."""
         rows = []
         for j, (least, most) in enumerate(supports):
             terms, bound, _, _ = self.solutions.get(j, Row([(j, 1.0)], 0.0))

@@ -15,11 +15,11 @@ from ..constraints.tree import TOLERANCE
 
 
 class Bounds(NamedTuple):
-    """The terms of a form, but for its constant, add up to `origin` and so many of `unit`."""
+    """The terms of a form, but for its constant, add up to `origin` plus a multiple of `unit`."""
 
     origin: Fraction
     unit: Fraction
-    # None is no lower bound.
+    # The least and the largest such multiple. None is no lower bound.
     least: int | None
     most: int
 
@@ -34,7 +34,7 @@ class Grid(NamedTuple):
 
 @functools.lru_cache(maxsize=256)
 def grid(factor: Levels) -> Grid:
-    """For levels that are numbers or booleans."""
+    """The grid of a factor whose levels are numbers or booleans."""
     if isinstance(factor.levels, range):
         first, step = factor.levels.start, factor.levels.step
         return Grid(Fraction(first), Fraction(step), range(factor.count))
@@ -47,7 +47,7 @@ def grid(factor: Levels) -> Grid:
 
 
 def bounds(comparison: Linear, factors: Mapping[str, Levels]) -> Bounds:
-    """They are as tight as the comparison, but for the tolerance of an equality."""
+    """Bounds that are as tight as the comparison, but for the tolerance of an equality."""
     terms = [(weight, grid(factors[x])) for x, weight in comparison.form.items() if x is not None]
     origin = sum((weight * own.first for weight, own in terms), Fraction(0))
     steps = [weight * own.step for weight, own in terms]

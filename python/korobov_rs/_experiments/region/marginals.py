@@ -12,7 +12,7 @@ from ..._io.space.factors import Distribution, Factor, Floats, Logarithmic, Real
 
 
 class Marginal(NamedTuple):
-    """The core reads these."""
+    """A kind of distribution, and its parameters. The core reads these."""
 
     kind: str
     lists: list[list[float]]
@@ -80,7 +80,7 @@ def truncated(marginal: Marginal, low: Floats, high: Floats, unit: Floats) -> tu
 
 
 def density(marginal: Marginal, values: Floats) -> Floats:
-    """That of a real factor within its support, times some constant."""
+    """The density of a real factor within its support, times some constant."""
     if marginal.kind == "uniform":
         return np.ones(len(values))
     if marginal.kind == "log":

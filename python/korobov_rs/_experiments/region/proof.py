@@ -18,7 +18,9 @@ from . import lattice
 from .system import NotFoundError, System, bounds_of, solved_for, substituted
 
 # The names of the unknowns start with these. A strict inequality holds by an infinitesimal.
-_FACTOR, _SLACK, _INFINITESIMAL = "factor ", "slack ", "infinitesimal"
+_FACTOR = "factor "
+_SLACK = "slack "
+_INFINITESIMAL = "infinitesimal"
 
 # The least and the largest value of a factor. None is no bound.
 Ends: TypeAlias = tuple[Fraction | None, Fraction | None]
@@ -38,12 +40,12 @@ def _pivot(slacks: dict[str, Form], leaving: str, entering: str, budget: Budget)
 
 
 def _is_negative(form: Form) -> bool:
-    """Whether it is, with all its unknowns at 0."""
+    """Whether a form is negative with all its unknowns at 0."""
     return (form.get(None, 0), form.get(_INFINITESIMAL, 0)) < (0, 0)
 
 
 def _can_hold(forms: list[Form], budget: Budget) -> bool:
-    """Whether all of them can be 0 or more at once. Bland's rule keeps the pivots from cycling."""
+    """Whether all forms can be 0 or more at once. Bland's rule keeps the pivots from cycling."""
     slacks = {f"{_SLACK}{i}": form for i, form in enumerate(forms)}
     for factor in sorted({x for form in forms for x in form if x and x.startswith(_FACTOR)}):
         # A factor is free, so it can meet any one row.
@@ -59,7 +61,7 @@ def _can_hold(forms: list[Form], budget: Budget) -> bool:
 
 
 def _slack(form: Form, most: Fraction | int = 0) -> Form:
-    """How far it is below `most`."""
+    """How far a form is below `most`."""
     renamed = {None if x is None else _FACTOR + x: weight for x, weight in form.items()}
     return combination((-1, renamed), (most, {None: Fraction(1)}))
 
@@ -101,7 +103,7 @@ def _multipliers(forms: list[Form], budget: Budget) -> list[float]:
 
 
 def _has_a_certificate(forms: list[Form], ends: Mapping[str, Ends], budget: Budget) -> bool:
-    """Whether a sum of them is negative for all values of the factors, as in Farkas's lemma.
+    """Whether a sum of the forms is negative for all values of the factors, as in Farkas's lemma.
 
     It is far quicker than the simplex method, but fails where there is nearly room.
     """
@@ -125,7 +127,7 @@ def _ends(factor: Factor) -> Ends:
 
 
 def has_no_room(system: System, space: Space, budget: Budget) -> bool:
-    """True is proved. If the time runs out, this raises NotFoundError."""
+    """Whether it is proved that no run fits. If the time runs out, this raises NotFoundError."""
     levels = {factor.name: factor for factor in space if isinstance(factor, Levels)}
     grids = {name: lattice.grid(factor) for name, factor in levels.items()}
     slacks = list(_slacks(system, space, levels))

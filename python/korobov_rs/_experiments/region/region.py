@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import rows
-from ..._base.budget import Budget
+from ..._base.budget import GRACE, LONG_GRACE, Budget
 from ..._io.space.factors import Factor, Floats, Levels, has_shares
 from ..._io.space.space import Space
 from ..constraints.constraints import Constraint, passed
@@ -23,26 +23,33 @@ from .diagram import Diagram
 from .sources import Source
 from .system import NoRoomError, NotFoundError
 
-# Up to so many combinations of levels are all listed, if they have no more than so many codes.
-_ALL_LISTED, _LISTED_CODES = 1 << 17, 1 << 22
+# All feasible combinations of levels are listed, if there are no more of them and of their codes.
+_ALL_LISTED = 1 << 17
+_LISTED_CODES = 1 << 22
 
-# A sample should have this many runs, or so many codes, and so many for each that is to be chosen.
-_LEAST_WANTED, _WANTED_CODES, _WANTED_A_RUN = 1 << 15, 1 << 20, 4
+# The runs that a sample should have. With many factors it has fewer, to keep to these coordinates.
+_WANTED_RUNS = 1 << 15
+_WANTED_COORDINATES = 1 << 20
 
-# The part of the time, and the batches, after which a smaller sample will do, or there is none.
-_PATIENCE = (0.3, 256)
-_LAST_HOPE = (0.8, 2048)
+# In any case, it should have this many candidates for each run that is to be chosen.
+_CANDIDATES_A_RUN = 4
 
-# Runs that come easily are worth so many batches more than the time allows.
+# Sampling ends after this share of the time, or these batches, if it has enough runs.
+_USUAL_SHARE = 0.3
+_USUAL_BATCHES = 256
+
+# Otherwise it goes on until these.
+_LAST_SHARE = 0.8
+_LAST_BATCHES = 2048
+
+# Sampling overruns its time if this many further batches should bring the runs that it lacks.
 _SPARE_BATCHES = 8
 
-# The first batch is small, since a quantile function may be slow. The next is this many times as
-# large, unless the last took this part of the time, and these seconds.
-_FIRST_BATCH, _BATCH_GROWTH = 32, 4
-_BATCH_SHARE, _BATCH_SECONDS = 0.02, 0.01
-
-# However short the limit, solving the equalities gets this long, in seconds.
-_GRACE = 0.25
+# The first batch is small, since a quantile function may be slow. The batches grow until one takes
+# this share of the time.
+_FIRST_BATCH = 32
+_BATCH_GROWTH = 4
+_BATCH_SHARE = 0.02
 
 
 class Sample(NamedTuple):
@@ -64,14 +71,14 @@ class _Drawn(NamedTuple):
 
 
 def combinations(factors: Sequence[Factor]) -> float:
-    """How many there are. A real factor makes them endless."""
+    """The number of combinations of levels. A real factor makes them endless."""
     if not all(isinstance(factor, Levels) for factor in factors):
         return math.inf
     return math.prod(factor.count for factor in factors if isinstance(factor, Levels))
 
 
 def systematic(weights: Floats, count: int) -> NDArray[np.intp]:
-    """So many rising indices, each of which comes as often as its weight asks to within 1."""
+    """Systematic resampling: each index comes as often as its weight asks, to within 1."""
     cumulative = weights.cumsum()
     middles = (np.arange(count) + 0.5) / max(count, 1) * cumulative[-1]
     return np.asarray(np.searchsorted(cumulative[:-1], middles))
@@ -121,7 +128,7 @@ class _Group:
     def source(self, constraints: Sequence[Constraint], case: Case) -> Diagram | Source:
         comparisons = [*(one for x in constraints for one in x.linear), *case.linear]
         by_name = dict(zip(self.space.names, self.space, strict=True))
-        reduced = system.of(comparisons, by_name, self.budget.part(least=_GRACE))
+        reduced = system.of(comparisons, by_name, self.budget.part(grace=LONG_GRACE))
         levels = [factor for factor in self.space if isinstance(factor, Levels)]
         is_worth_it = reduced.of_levels or combinations(levels) <= _ALL_LISTED
         diagram = None
@@ -169,7 +176,7 @@ class _Group:
         needs_distinct = self.has_only_levels and not any(map(has_shares, self.space))
         size = min(_FIRST_BATCH, source.batch)
         while True:
-            batch = budget.within(max(_BATCH_SHARE * budget.seconds, _BATCH_SECONDS))
+            batch = budget.within(max(_BATCH_SHARE * budget.seconds, GRACE))
             runs = source.draw(size, self.rng)
             runs = runs[case.holds(runs)]
             counts = passed(self.constraints, self.space, runs)
@@ -182,7 +189,8 @@ class _Group:
                 size = min(_BATCH_GROWTH * size, source.batch)
                 continue
             useful = len(seen) if needs_distinct else found
-            share, most_batches = _PATIENCE if useful >= self.count else _LAST_HOPE
+            share = _USUAL_SHARE if useful >= self.count else _LAST_SHARE
+            most_batches = _USUAL_BATCHES if useful >= self.count else _LAST_BATCHES
             is_late = budget.is_spent(share) or tried >= most_batches * source.batch
             is_nearly_done = found < self.count <= found * (1 + _SPARE_BATCHES * size / tried)
             is_ample = found >= self.wanted * (1 if useful >= self.count else 32)
@@ -254,8 +262,8 @@ def sample(
     for constraint in constraints:
         if not constraint.names and not passed([constraint], (), np.empty((1, 0))).all():
             raise ValueError(f"no combination of levels meets {_blame([constraint], 0)}")
-    plenty = min(_LEAST_WANTED, _WANTED_CODES // max(len(space), 1))
-    wanted = max(plenty, _WANTED_A_RUN * count)
+    plenty = min(_WANTED_RUNS, _WANTED_COORDINATES // max(len(space), 1))
+    wanted = max(plenty, _CANDIDATES_A_RUN * count)
     linked = _linked(constraints, space)
     each = budget.remaining() / max(len(linked), 1)
     parts = []

@@ -82,7 +82,7 @@ class Sequential:
         return runs[is_alive], log_weights[is_alive]
 
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
-        """Those of `count` runs that are kept. Each is, by its weight over the heaviest so far."""
+        """Draws `count` runs, and keeps each with a chance of its weight over the heaviest yet."""
         runs, log_weights = self._weighted(count, rng)
         self._heaviest = log_weights.max(initial=self._heaviest)
         is_kept = rng.random(len(runs)) < np.exp(log_weights - self._heaviest)

@@ -14,12 +14,14 @@ import tempfile
 from collections.abc import Callable
 from typing import Any
 
-from ..._base.budget import Budget
+from ..._base.budget import LONG_GRACE, Budget
 from ..._io.space.factors import Floats
 from .system import NotFoundError
 
-# The seconds that it gets here, however late it is, and the most that it gets in the child.
-_MOMENT, _LONGEST = 0.25, 60.0
+# The most seconds that the solver gets in the child.
+_LONGEST = 60.0
+
+# The status with which the solver says that its time ran out.
 _TIMED_OUT = 1
 
 # The child stops at this part of its time, so that the best that it has found still arrives.
@@ -64,7 +66,7 @@ def solved(budget: Budget, costs: Floats, **problem: Any) -> Floats | None:
         options: Any = {"time_limit": seconds, "mip_rel_gap": 1.0, "presolve": False}
         return functools.partial(milp, costs, **problem, options=options)
 
-    outcome = call(_MOMENT)()
+    outcome = call(LONG_GRACE)()
     # With no time limit, what is found must not depend on the speed of the machine.
     is_enough = outcome.x is not None and budget.is_timed
     if outcome.status == _TIMED_OUT and not is_enough and not budget.is_spent():

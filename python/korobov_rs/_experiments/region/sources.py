@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._base.budget import Budget
+from ..._base.budget import GRACE, LONG_GRACE, Budget
 from ..._io.space.factors import Floats, Levels
 from ..._io.space.space import Space
 from ..constraints.linear import Linear
@@ -20,23 +20,25 @@ from .walk import Walk
 # The most coordinates in one batch.
 _COORDINATES = 1 << 17
 
-# The trial of a method ends after this part of the time, but not before these seconds.
-_TRIAL_SHARE, _TRIAL_SECONDS = 0.1, 0.02
+# The share of the time after which the trial of a method ends.
+_TRIAL_SHARE = 0.1
 
-# Independent runs are tried in batches of this size, up to this number.
-_TRIAL_BATCH, _TRIAL_BATCHES = 32, 16
+# The trial of independent runs has this batch size, and at most this many batches.
+_TRIAL_BATCH = 32
+_TRIAL_BATCHES = 16
 
-# If this share of them is inside, the others are simply rejected.
+# If this share of the independent runs is feasible, plain rejection sampling serves.
 _ENOUGH_INSIDE = 1 / 16
 
-# Sequential sampling serves if this many batches give the second figure of runs.
-_PILOT_BATCHES, _ENOUGH_KEPT = 4, 64
+# Sequential sampling serves if its pilot batches keep enough runs.
+_PILOT_BATCHES = 4
+_ENOUGH_KEPT = 64
 
 # A factor with more levels than this is left out of a diagram that would be too large.
 _FEW_LEVELS = 1 << 10
 
-# The seconds that a proof gets however late it is, and at most.
-_PROOF_SECONDS = (0.25, 10.0)
+# The most seconds for proving that there is no room.
+_PROOF_SECONDS = 10.0
 
 
 class Source:
@@ -59,7 +61,7 @@ class Source:
         self.batch = min([most, *(method.batch for _, method in self._parts)])
 
     def _method(self, part: System, space: Space) -> Diagram | Sequential | Walk | None:
-        """None if enough independent runs meet it."""
+        """How to sample one part. None is plain rejection, as enough independent runs meet it."""
         levels = [factor for factor in space if isinstance(factor, Levels)]
         # If that is the whole space, the caller has found its diagram too large.
         is_too_large = len(levels) == len(self._space)
@@ -85,19 +87,19 @@ class Source:
 
     @staticmethod
     def _diagram(comparisons: Sequence[Linear], levels: list[Levels]) -> Diagram | None:
-        """That of the comparisons that read no other factors."""
+        """The diagram of the comparisons that read these `levels` alone."""
         known = {None, *(factor.name for factor in levels)}
         own = [one for one in comparisons if one.form.keys() <= known]
         read = [factor for factor in levels if any(factor.name in one.form for one in own)]
         return Diagram.of(own, read) if own else None
 
     def _independent(self, system: Floating) -> tuple[Floats, bool]:
-        """Those of some independent runs that meet it, and whether they are enough."""
+        """The feasible runs among some independent ones, and whether they are enough."""
         space, rows = system.space, system.of_reals + system.of_levels
         if system.solutions or any(row.is_equality for row in rows):
             return np.empty((0, len(space))), False
         matrix, bounds = system.dense(rows)
-        trial, batches = self._budget.part(_TRIAL_SHARE, least=_TRIAL_SECONDS), []
+        trial, batches = self._budget.part(_TRIAL_SHARE, GRACE), []
         for _ in range(_TRIAL_BATCHES):
             runs = space.from_unit(self._rng.random((_TRIAL_BATCH, len(space))))
             sums = np.einsum("ij,kj->ik", system.values(runs), matrix)
@@ -108,8 +110,8 @@ class Source:
         return inside, len(inside) >= _ENOUGH_INSIDE * _TRIAL_BATCH * len(batches)
 
     def _pilot(self, sequential: Sequential) -> list[Floats]:
-        """Its first batches, which find the heaviest weights."""
-        trial, batches = self._budget.part(_TRIAL_SHARE, least=_TRIAL_SECONDS), []
+        """The first batches of sequential sampling, which find the heaviest weights."""
+        trial, batches = self._budget.part(_TRIAL_SHARE, GRACE), []
         for _ in range(_PILOT_BATCHES):
             batches.append(sequential.draw(sequential.batch, self._rng))
             if trial.is_spent():
@@ -117,11 +119,10 @@ class Source:
         return batches
 
     def _start(self, part: System, system: Floating) -> Floats:
-        """The solver works in floats, so that it finds none proves nothing."""
+        """A walk's first run. The solver works in floats, so its failure proves nothing."""
         if (values := start.find(system, self._budget)) is not None:
             return values
-        least, most = _PROOF_SECONDS
-        seconds = min(max(self._budget.remaining(), least), most)
+        seconds = min(max(self._budget.remaining(), LONG_GRACE), _PROOF_SECONDS)
         if proof.has_no_room(part, system.space, self._budget.within(seconds)):
             raise NoRoomError
         raise NotFoundError("its region is too thin for floats")

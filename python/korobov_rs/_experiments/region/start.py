@@ -15,14 +15,16 @@ from . import solver
 from .floating import Floating, Row
 from .marginals import Marginal
 
-# The solver tells apart about 1e-7. A thinner region is magnified this much, so many times.
-_ZOOM, _MOST_ZOOMS = 1e5, 12
+# The solver tells apart about 1e-7. A thinner region is magnified by this factor, again and again.
+_ZOOM = 1e5
+_MOST_ZOOMS = 12
 
 # To the solver, any larger bound is this one.
 _FAR = 1e6
 
-# It first tries within these quantiles of a distribution, and this many of a long list.
-_CENTRAL, _COARSE_LEVELS = (1e-3, 1 - 1e-3), 64
+# The first try keeps a distribution within these quantiles, and thins a long list of levels.
+_CENTRAL = (1e-3, 1 - 1e-3)
+_COARSE_LEVELS = 64
 
 
 class Variable(NamedTuple):
@@ -43,7 +45,7 @@ class Rows(NamedTuple):
     matrix: Floats
     bounds: Floats
     is_equality: NDArray[np.bool_]
-    # Those with a real factor must hold with room to spare.
+    # The rows with a real factor must hold with room to spare.
     needs_room: NDArray[np.bool_]
 
     def slacks(self, values: Floats) -> Floats:

@@ -68,7 +68,7 @@ def _holds_as_a_constant(one: Linear) -> bool:
 
 
 def _always_holds(one: Linear, factors: Mapping[str, Factor]) -> bool:
-    """Whether the factors' ranges ensure it. Floats will do, since every run is tested."""
+    """Whether the factors' ranges ensure a comparison. Floats do, as each run is tested."""
     if one.form.keys() <= {None}:
         return False
     most = float(one.form.get(None, 0))
@@ -81,7 +81,7 @@ def _always_holds(one: Linear, factors: Mapping[str, Factor]) -> bool:
 
 
 def of(comparisons: Sequence[Linear], factors: Mapping[str, Factor], budget: Budget) -> System:
-    """Those of a discrete distribution that has too many values to list are left out."""
+    """The system of some comparisons, but for any on a discrete factor that is not listed."""
     reals = {name: factor for name, factor in factors.items() if isinstance(factor, Real)}
     atomic = {name for name, x in reals.items() if isinstance(x, Distribution) and x.has_atoms}
     rest = [
@@ -123,7 +123,7 @@ def names_of(system: System) -> set[str]:
 
 
 def linked(sets: Iterable[Set[str]]) -> list[set[str]]:
-    """The unions of those that overlap."""
+    """The unions of the sets that overlap."""
     groups: list[set[str]] = []
     for names in sets:
         touched = [group for group in groups if not group.isdisjoint(names)]

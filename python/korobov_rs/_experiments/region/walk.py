@@ -12,8 +12,9 @@ from .floating import Floating, Row
 # About the steps of arithmetic in one batch.
 _WORK = 1 << 24
 
-# The walk fits its directions so many times before its runs count, for at most this share of time.
-_WARM_UPS, _WARM_UP_SHARE = 12, 0.15
+# The rounds of burn-in, in which the walk fits its directions, and their most share of the time.
+_WARM_UPS = 12
+_WARM_UP_SHARE = 0.15
 
 
 class Walk:

@@ -26,7 +26,7 @@ _MOST_LISTED = 8
 class PointSet(NamedTuple):
     # In the unit cube. A union stays a union if nothing is done to it.
     points: Points
-    # That of the bounds, if any were given.
+    # The space of the bounds, if any were given.
     space: Space | None = None
     # The same rows as the user has them.
     table: Table | None = None

@@ -10,24 +10,24 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.budget import Budget
+from ..._base.budget import LONG_GRACE, Budget
 from .factors import LARGEST_INTEGER, Distribution, Factor, Floats, Levels, mapped, mistake
 
 _PROBES = np.array([0.001, 0.5, 0.999])
 
-# A discrete distribution is listed up to so many times its central range from its median, and
-# only if that takes no more than so many levels.
+# A discrete distribution is listed out to this many times its central range from its median.
 _REACH = 16
 _MOST_LEVELS = 1 << 16
 
-# Values that are not integers are looked for at so many quantiles.
+# The quantiles at which to look for values that are not integers.
 _GRID = 1 << 12
 
-# A table has a knot at each of these steps from the median, or at least at every 16th.
-_STEPS, _LONGEST_STRIDE = 990, 16
+# A table of quantiles has a knot at each of these steps from the median, unless time is short.
+_STEPS = 990
+_LONGEST_STRIDE = 16
 
-# It may take these seconds whatever the limit, as far as this many quantiles can tell.
-_TABLE_SECONDS, _TIMED_QUANTILES = 0.2, 16
+# The quantiles that are timed, to tell what a whole table would take.
+_TIMED_QUANTILES = 16
 
 
 def _method(given: Any, *names: str) -> Callable[[Any], Any] | None:
@@ -126,7 +126,7 @@ def _tail(function: Callable[[Any], Any], shares: Floats) -> Floats:
 
 def _stride(factor: Distribution, budget: Budget) -> int:
     """The steps between the knots of a table. They are more than 1 only if time is short."""
-    probing = budget.part(least=_TABLE_SECONDS)
+    probing = budget.part(grace=LONG_GRACE)
     mapped(factor.quantile, np.linspace(0.01, 0.99, _TIMED_QUANTILES))
     shares_needed = 2 * _STEPS / _TIMED_QUANTILES * probing.share_spent()
     return min(max(int(shares_needed), 1), _LONGEST_STRIDE)

@@ -126,7 +126,7 @@ def _factor(name: str, text: str) -> Any:
 
 
 def _lines_of(path: Path) -> list[str]:
-    """Those of a file of factors that are neither blank nor comments."""
+    """The lines of a file of factors that are neither blank nor comments."""
     with document.reading(path):
         lines = [line.strip() for line in source.decode(source.read_bytes(path)).split("\n")]
     return [line for line in lines if line and not line.startswith("#")]

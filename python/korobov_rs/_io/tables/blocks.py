@@ -20,7 +20,7 @@ def split(whole: Table, at_blanks: bool) -> list[Table]:
         return [whole]
     for separator in (HASH, BLANK):
         breaks = [line for line, _ in layout.grid.cursor.breaks(separator)]
-        # Any other lies within a quoted cell.
+        # A separator that was not skipped lies within a quoted cell.
         cuts = np.searchsorted(lines, np.intersect1d(breaks, layout.skipped))
         ends = np.unique([0, *cuts, len(lines)])
         if len(ends) > 2 and (separator is HASH or at_blanks):
@@ -37,7 +37,7 @@ def split(whole: Table, at_blanks: bool) -> list[Table]:
 
 
 def parts(cursor: Cursor, at_blanks: bool) -> list[Cursor]:
-    """One for each set, if there are several. These may differ in layout."""
+    """A cursor for each set, if there are several. The sets may differ in layout."""
     for separator in (HASH, BLANK)[: 1 + at_blanks]:
         starts = [(1, 0), *cursor.breaks(separator)]
         stops = [*(offset for _, offset in starts[1:]), None]

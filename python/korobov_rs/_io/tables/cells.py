@@ -50,7 +50,7 @@ class Grid:
 
 
 def any_number(cells: list[str]) -> bool:
-    """Under either decimal mark, and with any remark."""
+    """Whether any cell is a number, under either decimal mark and with any remark."""
     bare = [cell.partition("#")[0].rstrip() for cell in cells[:1000]]
     readings = (_core.parse_numbers(bare, Notation(comma, True)) for comma in (False, True))
     return any(number is not None for numbers in readings for number in numbers)
@@ -71,7 +71,7 @@ class _Vote(NamedTuple):
     """The widths that one row speaks for."""
 
     whole: range
-    # If its "#" starts a remark, and whether that is likely: "0.5 # note", but not "mesh #2".
+    # The widths if its "#" starts a remark, which is likely in "0.5 # note" but not in "mesh #2".
     cut: range = range(0)
     is_remark: bool = False
 

@@ -63,12 +63,12 @@ def _is_whole(values: NDArray[np.float64]) -> bool:
 
 
 def _is_key(column: NDArray[np.float64]) -> bool:
-    """Whether it has whole numbers that differ."""
+    """Whether a column has whole numbers that differ."""
     return _is_whole(column) and len(np.unique(column)) == len(column)
 
 
 def _is_permutation(column: NDArray[np.float64]) -> bool:
-    """Whether it has consecutive whole numbers, in any order."""
+    """Whether a column has consecutive whole numbers, in any order."""
     return _is_key(column) and np.ptp(column) == len(column) - 1
 
 
@@ -94,7 +94,7 @@ def _first_is_an_index(values: NDArray[np.float64], title: str, hints: Hints) ->
 def run_numbers(
     values: NDArray[np.float64], chosen: list[int], titles: list[str], hints: Hints
 ) -> list[int]:
-    """Those of the chosen columns, which `values` was read from, that number the runs."""
+    """The columns that only number the runs. `values` has the `chosen` columns."""
     # A bound for each column says that each is a coordinate.
     if len(chosen) in (1, hints.bounds):
         return []

@@ -30,7 +30,7 @@ class Notation(NamedTuple):
     has_thousands: bool = False
 
     def number(self, cell: Any) -> float | None:
-        """That of a cell of any type, if it has one."""
+        """The number in a cell of any type, if it has one."""
         if isinstance(cell, str):
             return _core.parse_numbers([cell.strip()], self)[0]
         try:
@@ -42,11 +42,11 @@ class Notation(NamedTuple):
 class Row(NamedTuple):
     # The number of its first line.
     line: int
-    # All of it, as it was typed.
+    # The whole row, as it was typed.
     text: str
     # Without quotes and padding, and without the empty ones at the end. A comment has none.
     cells: list[str]
-    # How many there are with those empty ones.
+    # The number of cells, with the empty ones at the end.
     written: int
     # The first cell with a "#" that could start a remark.
     hash: int | None
@@ -60,7 +60,7 @@ class Row(NamedTuple):
 
     @property
     def widths(self) -> range:
-        """Those of the tables that it could be a whole row of."""
+        """The widths of the tables in which this would be a whole row."""
         return range(len(self.cells), self.written + 1)
 
 
@@ -68,9 +68,9 @@ class Choice(NamedTuple):
     """What is read from each row. The core reads these."""
 
     chosen: list[int]
-    # Those of the chosen that may hold text.
+    # The chosen columns that may hold text.
     text: Sequence[int] = ()
-    # These are skipped as empty, and so must be.
+    # The columns that are skipped as empty. A value in one is an error.
     empty: Sequence[int] = ()
     # Whether a row may leave out the delimiters after its last filled cell.
     may_stop_early: bool = False
@@ -122,7 +122,7 @@ class Cursor:
         return _core.parse_numbers(row.cells, notation)
 
     def cells(self, row: Row) -> list[Any]:
-        """Those of a row as the user meant them. An empty one is None."""
+        """The cells of a row as the user meant them. An empty one is None."""
         return [quoting.unguarded(cell) or None for cell in row.cells]
 
     def parse(self, choice: Choice, notation: Notation) -> Parsed:

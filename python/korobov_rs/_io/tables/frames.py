@@ -33,7 +33,7 @@ def _converted(column: Any) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
 
 
 def table(frame: Any, columns: Sequence[int | str] | None) -> Table:
-    """That of a DataFrame, or of a dict of lists. If no `columns` are chosen, all rows are runs."""
+    """The table of a DataFrame or a dict of lists. With no `columns`, every row is a run."""
     if isinstance(frame, Mapping) or hasattr(type(frame), "items"):
         named = list(frame.items())
     else:

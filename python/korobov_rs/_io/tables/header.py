@@ -108,7 +108,7 @@ class _Judge:
         self.grid, self.hints, self.columns = grid, hints, columns
 
     def is_sound(self, row: Row) -> bool:
-        """It has all its values. A narrow row with one number may be a title such as "Seed,42"."""
+        """Whether it has all its values. A narrow row such as "Seed,42" may be a title."""
         is_more_than_a_title = sum(self.grid.shape(row)) > 1 or len(row.cells) >= self.grid.width
         return is_more_than_a_title and self.grid.has_numbers(row, self.columns)
 
@@ -118,7 +118,7 @@ class _Judge:
         return len(row.cells) >= self.grid.width - 1 and not has_a_value
 
     def is_damaged(self, row: Row) -> bool:
-        """It looks like a run wherever it stands."""
+        """Whether it looks like a run wherever it stands."""
         shape = self.grid.shape(row)
         if all(shape):
             return True
@@ -130,7 +130,7 @@ class _Judge:
         return is_mostly_numbers or any(suspects[column] for column in judged)
 
     def is_incomplete(self, row: Row, is_headed: bool) -> bool:
-        """It has some of its values, and no heading follows it. A title may be like "Sobol 3"."""
+        """Whether a row below all headings is a run with gaps, and no title like "Sobol 3"."""
         grid, is_scaled = self.grid, self.hints.bounds is not None
         numbers = dict(enumerate(grid.numbers(row)))
         values = [x for column in self.columns if (x := numbers.get(column)) is not None]
@@ -148,7 +148,7 @@ class _Judge:
         return is_headed or has_a_gap or (is_scaled and is_delimited and others[0] > 0)
 
     def first_run(self, header: Row | None) -> int:
-        """Its index among the rows, or their number if there is none."""
+        """The index of the first run, or the number of rows if there is none."""
         rows = self.grid.rows
         start = 0 if header is None else rows.index(header) + 1
         for row in rows[: max(start - 1, 0)]:

@@ -10,7 +10,7 @@ from ..._base import checks
 
 @dataclass(frozen=True)
 class Hints:
-    """None is left to be worked out."""
+    """The options of a reading. One that is None is worked out from the file."""
 
     columns: Sequence[int | str] | None = None
     delimiter: str | None = None

@@ -40,7 +40,7 @@ def _marked_cells(grid: Grid, row: Row, has_thousands: bool = True) -> list[_Cel
 
 
 def _votes(cells: list[_Cell]) -> Counter[bool]:
-    """For the decimal comma and against it, from the cells that read in only one way."""
+    """Votes for and against the decimal comma, from the cells that read in only one way."""
     clear = (cell for cell in cells if None in (cell.by_point, cell.by_comma))
     return Counter(cell.by_point is None for cell in clear)
 
@@ -88,13 +88,13 @@ def _shown_mark(grid: Grid, runs: list[Row], numeric: Collection[int], hints: Hi
 
 
 def _has_a_later_point(grid: Grid) -> bool:
-    """Whether there is one below the rows of the grid."""
+    """Whether the text has a full stop below the rows of the grid."""
     lines_seen = max((row.next_line - grid.cursor.first_line for row in grid.rows), default=0)
     return any("." in rest for rest in grid.cursor.text.split("\n", lines_seen)[lines_seen:])
 
 
 def settle(grid: Grid, header: Header | None, hints: Hints) -> Notation:
-    """That of the chosen columns, or else of all. Thousands count only where the mark is known."""
+    """The notation of the chosen columns. Thousands count only where the mark is known."""
     if hints.decimal is not None:
         return Notation(hints.decimal == ",", hints.allows_thousands)
     names = Names([] if header is None else header.names)

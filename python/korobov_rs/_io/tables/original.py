@@ -10,7 +10,7 @@ from . import quoting
 
 
 class Original(NamedTuple):
-    # With no links in it. It is None for standard input.
+    # The real path, which is None for standard input.
     path: str | None
     data: bytes
     # The runs that it holds.

@@ -17,7 +17,7 @@ _SUMMARY = re.compile(
     r"(?:(?:grand )?totals?|sum|mean|average|avg|median|sd|std|stdev|min|max)[.:]?", re.IGNORECASE
 )
 
-# Past the first rows, only so many at the end are searched for a summary.
+# Past the first rows, only this many at the end are searched for a summary.
 _LAST_ROWS = 8
 
 
@@ -26,7 +26,7 @@ def rows(skipped: Sequence[Row], what: str) -> list[str]:
 
 
 def columns(table: Table, empty: Sequence[int]) -> list[str]:
-    """Those that were left out, though the user chose none."""
+    """Notes on the columns that were left out, though the user chose none."""
     headings = table.headings
     others = sorted(set(range(len(headings))) - {*table.chosen, *empty})
     notes = [f"skipped column {column + 1} as an index" for column in others]
@@ -49,7 +49,7 @@ def commented(lines: NDArray[Any]) -> list[str]:
 
 
 def blanks(parsed: Parsed, above: int) -> list[str]:
-    """Cells and lines with nothing to read. So many of these lines lie `above` the parsed ones."""
+    """Notes on short rows and blank lines. `above` counts the blank lines among the titles."""
     notes = []
     if len(parsed.short):
         short = listed("line", parsed.short)

@@ -87,7 +87,7 @@ class Table:
 
     @property
     def names(self) -> list[str] | None:
-        """Those of the chosen columns, if any has one."""
+        """The names of the chosen columns, if any has one."""
         names = [self.headings[column] for column in self.chosen]
         return names if any(names) else None
 
@@ -141,7 +141,7 @@ class Table:
         return self.layout.grid.cursor.rows_at(np.asarray(self.lines)[indices].tolist())
 
     def cells(self, indices: Any = slice(None)) -> list[list[Any]]:
-        """Those rows with a cell for each column, and None for an empty one.
+        """Some rows, with a cell for each column, and None for an empty one.
 
         Text in a column that is not chosen becomes a number, if that loses nothing.
         """

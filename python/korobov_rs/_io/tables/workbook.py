@@ -27,8 +27,11 @@ from .names import Names
 # The cells that are read, with the empty ones up to the last row and column.
 MAX_CELLS = 1 << 25
 
-# The memory that a byte of XML takes once it is parsed, and that a cell takes as a value and text.
-_XML_BYTES, _CELL_BYTES = 12.0, 160.0
+# The memory that a byte of XML takes once it is parsed.
+_XML_BYTES = 12.0
+
+# The memory that a cell takes as a value and as text.
+_CELL_BYTES = 160.0
 
 _LEAST_RELEASE = (3, 1, 3)
 _FIRST_SURE_DAY = datetime.datetime(1900, 3, 1)
@@ -122,7 +125,7 @@ def _cells(book: Any, page: Any) -> list[tuple[Any, ...]]:
 
 
 def _chosen(pages: list[Any], wanted: int | str) -> Any:
-    """By its index from 0, or its name. Digits that name no sheet count from 1."""
+    """The sheet with that index from 0, or that name. Digits that name no sheet count from 1."""
     titles = [page.title for page in pages]
     if isinstance(wanted, str):
         indices = Names(titles).matches(wanted)
@@ -221,7 +224,7 @@ def _blank() -> tuple[Package, dict[type, int]]:
 
 
 def _storable(value: Any, styles: dict[type, int]) -> tuple[int, Any]:
-    """Its style, and itself as a number, a boolean or text."""
+    """The style of a value, and the value as a number, a boolean or text."""
     if isinstance(value, float | int):
         return 0, value if math.isfinite(value) and value == float(value) else str(value)
     for kind, style in styles.items():

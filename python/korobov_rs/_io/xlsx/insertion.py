@@ -211,7 +211,7 @@ class _Insertion:
 
 
 def totals_rows(data: bytes, title: str) -> list[Range]:
-    """Those that the tables of a sheet declare."""
+    """The totals rows that the tables of a sheet declare."""
     package = Package(data)
     _, sheet_part = package.sheet(title)
     ranges = [_range_of(x) for x in package.tables(sheet_part).values() if _has_totals(x)]

@@ -82,7 +82,7 @@ class Package:
         raise ValueError(f"the workbook has no worksheet {title!r:.80}")
 
     def tables(self, sheet: str) -> dict[str, Element]:
-        """Those of a sheet, by their parts."""
+        """The tables of a sheet, by their parts."""
         if _relationships_of(sheet) not in self.parts:
             return {}
         return {part: self.root(part) for part in self.related(sheet, "table").values()}

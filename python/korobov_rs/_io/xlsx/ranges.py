@@ -6,7 +6,8 @@ import re
 from typing import NamedTuple
 
 # Excel's limits.
-MAX_ROWS, MAX_COLUMNS = 1 << 20, 1 << 14
+MAX_ROWS = 1 << 20
+MAX_COLUMNS = 1 << 14
 
 _REFERENCE = re.compile(r"\$?(?P<letters>[A-Z]{1,3})?\$?(?P<row>[1-9][0-9]{0,6})?")
 
