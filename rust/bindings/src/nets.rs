@@ -16,7 +16,7 @@ use pyo3::prelude::*;
 use crate::calls::{detached, resources};
 use crate::errors::raise;
 
-/// Up to so many points times axes, a call is over before threads would have started.
+/// Up to this many points times axes, a call is over before threads would have started.
 const SMALL: usize = 1 << 17;
 
 /// The attributes of the package's `Weights`.
@@ -81,7 +81,7 @@ pub fn columns<'py>(py: Python<'py>, matrices: &[Matrix]) -> PyResult<Bound<'py,
     columns.reshape([matrices.len(), matrix::COLUMNS as usize])
 }
 
-/// Those of the first s axes of the package's sequence.
+/// The matrices of the first s axes of the package's sequence.
 #[pyfunction]
 pub fn sequence_columns(py: Python<'_>, s: usize) -> PyResult<Bound<'_, PyArray2<u64>>> {
     columns(py, &sequence::matrices(s))
@@ -116,7 +116,7 @@ pub fn component_by_component(
 /// The best generator so far, its merit, and the share of the generators that is settled.
 type Standing = Option<(u64, f64, f64)>;
 
-/// Tries at most so many generators, and also returns whether that proves the best. `watch(standing)` may stop it.
+/// Tries the `most` promising generators, and also returns whether that proves the best. `watch(standing)` may stop it.
 #[pyfunction]
 pub fn best_generator(
     py: Python,

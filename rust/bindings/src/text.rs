@@ -11,7 +11,7 @@ use pyo3::types::{PyBytes, PyString};
 use crate::calls::{detached, resources};
 use crate::errors::raise;
 
-/// A sample ends after so many rows, or after the one that starts past so many bytes of them.
+/// A sample ends after this many rows, or after the one that starts past this many bytes of them.
 const SAMPLE_ROWS: usize = 1000;
 const SAMPLE_BYTES: usize = 1 << 22;
 

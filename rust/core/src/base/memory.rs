@@ -86,7 +86,7 @@ pub fn address_room() -> Option<f64> {
     None
 }
 
-/// Before so many threads start, with `room` left to map: keeps their heaps from taking much of it.
+/// Before threads start, with `room` left to map: keeps their heaps from taking much of it.
 ///
 /// glibc maps 64 MiB for each thread. If it cannot, it tries again at every allocation, and may succeed
 /// long after that room was promised to a request. So then all threads are told to share one heap.

@@ -119,7 +119,7 @@ impl Order {
 pub struct Ranked {
     /// All points.
     pub n: usize,
-    /// Those with no coordinate equal to 1. The others lie in no box, and are not listed.
+    /// The points with no coordinate equal to 1. The others lie in no box, and are not listed.
     pub live: usize,
     pub axes: Vec<Axis>,
 }

@@ -59,7 +59,7 @@ pub const LAST_PASS_SHARE: f64 = 0.55;
 /// The exact search takes over once it would fit this often into the rest. Less risks ending on a poor bound.
 pub const EXACT_SEARCH_SAFETY: f64 = 3.0;
 
-/// Local search runs ahead by so many aims, up to the time spent or these seconds. More delays an easy set.
+/// Local search runs ahead by this many aims, up to the time spent or these seconds. More delays an easy set.
 pub const CLIMBING_LEAD: f64 = 2.0;
 pub const EARLY_CLIMBING_SECONDS: f64 = 0.04;
 
@@ -103,7 +103,7 @@ pub fn least_power(dimension: usize) -> f64 {
 /// A pass may take this many times its aim. More saves more passes, and leaves less for the next.
 pub const MOST_OVERRUN: f64 = 4.0;
 
-/// It has so many stages, each with this part of its time left. More stages correct the level more often.
+/// It has this many stages, each with this part of its time left. More stages correct the level more often.
 pub const STAGES: i32 = 8;
 pub const STAGE_SHARE: f64 = 0.5;
 

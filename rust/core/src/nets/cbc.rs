@@ -7,7 +7,7 @@ use crate::base::memory;
 use crate::base::team::Team;
 use crate::unions::gf2::Ring;
 
-/// So many scores are worked out one by one in about the time of one transform.
+/// This many scores are worked out one by one in about the time of one transform.
 const MOST_FINALISTS: usize = 24;
 
 /// Scores that differ by this share are tied, and the least residue wins. Rounding then decides nothing.

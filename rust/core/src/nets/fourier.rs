@@ -93,7 +93,7 @@ impl Fourier {
         })
     }
 
-    /// That of n - 1 values.
+    /// The spectrum of n - 1 values.
     pub fn spectrum(&self, values: impl Iterator<Item = f64>, team: &Team) -> Result<Spectrum> {
         let mut data = Vec::with_capacity(self.height * self.width);
         data.extend(values.chain([0.0]).map(Complex::from));

@@ -225,7 +225,7 @@ impl<'a> Search<'a> {
         self.least_mean(total) < bar
     }
 
-    /// Those of some generators that the mean over the points does not rule out.
+    /// The generators of a batch that the mean over the points does not rule out.
     fn survivors(&self, batch: &[(f64, u32)], bar: f64, team: &Team) -> Result<Vec<u32>> {
         let found = team.try_map(batch.chunks(team.run_length(batch.len())), |run| {
             let mut products = vec![0.0; self.pairs.powers.len()];
@@ -251,7 +251,7 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Tries at most so many generators. Tells `progress` of the best so far, and of the share that is settled.
+/// Tries generators up to a given number. Tells `progress` of the best so far, and of the share that is settled.
 /// Returns whether all are.
 pub fn search(field: Ring, weights: &Weights, most: usize, progress: impl Fn(Best, f64), team: &Team) -> Result<bool> {
     let search = Search::new(Pairs::new(field, weights, team)?);

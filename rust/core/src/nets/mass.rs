@@ -33,7 +33,7 @@ pub fn decay(alpha: f64, degree: usize) -> f64 {
     libm::exp2(-alpha * degree as f64)
 }
 
-/// The weight of all frequencies past so many digits that share their leading ones.
+/// The weight of all frequencies past the first `digits` that share their leading ones.
 pub fn tail(alpha: f64, digits: usize) -> f64 {
     decay(alpha, digits) / -libm::expm1((1.0 - alpha) * std::f64::consts::LN_2)
 }

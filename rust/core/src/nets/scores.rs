@@ -14,7 +14,7 @@ use crate::unions::gf2::{Ring, powers_of_a_generator};
 /// by the root of their number.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
-/// The weights within a band differ by at most so many binary digits.
+/// The weights within a band differ by at most this many binary digits.
 const BAND_DIGITS: f64 = 6.0;
 
 /// The memory for each point of the lattice.

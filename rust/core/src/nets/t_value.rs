@@ -7,7 +7,7 @@ use crate::Result;
 use crate::base::memory;
 use crate::base::team::Team;
 
-/// That of the net of 2^m points whose axes have these first m rows.
+/// The t-value of the net of 2^m points whose axes have these first m rows.
 pub fn t_value(m: u32, axes: impl Iterator<Item = Vec<usize>>, team: &Team) -> Result<u32> {
     memory::require(3.0 * f64::from(m).exp2(), "the t-value", "use fewer points")?;
     let mut least = m as u8 + 1;

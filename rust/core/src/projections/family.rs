@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-/// So many of some axes, whose weights fall.
+/// A choice of a fixed number among some axes, whose weights fall.
 #[derive(Clone, Debug)]
 pub struct Choice {
     pub among: Range<usize>,

@@ -69,7 +69,7 @@ impl<'a> Projector<'a> {
         if self.union.is_some() { Ok(0) } else { Ok(self.binned(axis, team)?.ones) }
     }
 
-    /// Whether a short search of a projection on so many axes could end in time. A huge union's first step takes all its points.
+    /// Whether a short search of a projection on `order` axes could end in time. A huge union's first step takes all its points.
     pub fn may_finish(&self, order: usize, seconds: f64) -> bool {
         self.huge_union().is_none() && seconds >= tuning::least_search(self.n(), order)
     }
@@ -82,7 +82,7 @@ impl<'a> Projector<'a> {
         self.binned[axis].get_or_init(bin).as_ref().map_err(Error::clone)
     }
 
-    /// Whether the [`sieve`] shows that a projection stays below a level, in about so many seconds.
+    /// Whether the [`sieve`] shows that a projection stays below a level, in about these `seconds`.
     pub fn is_sifted(&self, axes: &[usize], level: f64, seconds: f64, team: &Team) -> Result<bool> {
         if let Some(union) = self.huge_union() {
             return sieve::is_union_below(&union.project(axes).union(), level, team);

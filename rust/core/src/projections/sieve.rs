@@ -101,7 +101,7 @@ impl Grid {
         Ok(counts)
     }
 
-    /// For each cell on so many axes: the volume at the vertex that is `above` lines from its lowest.
+    /// For each cell of a grid on some `axes`: the volume at the vertex that is `above` lines from its lowest.
     fn volumes(&self, axes: usize, above: usize) -> Vec<f64> {
         let end = |cell: usize| self.lines[(cell + above).min(self.side())] as f64 / BINS as f64;
         let widened = |volumes: Vec<f64>, _| {

@@ -11,7 +11,7 @@ pub const SLICE: f64 = 1.0;
 /// The projections that a thread takes before the long ones are finished.
 pub const PROJECTIONS_A_THREAD: usize = 128;
 
-/// The seconds that a thread spends on one of so many projections, before all threads take it on. With many, the
+/// The seconds that a thread spends on one of the projections, before all threads take it on. With many, the
 /// other threads have work of their own.
 pub fn alone(projections: usize, team: &Team) -> f64 {
     0.01 * (projections as f64 / team.resources.workers as f64).max(0.2)

@@ -20,7 +20,7 @@ struct Direction {
 pub struct Move {
     pub factors: Vec<(usize, f64)>,
     pub sums: Vec<(usize, f64)>,
-    /// Those of the `factors` whose new value may be drawn. They have levels if any of them has.
+    /// The `factors` whose new value may be drawn. They have levels if any of them has.
     pub leaders: Vec<(usize, f64)>,
     pub has_levels: bool,
     /// The leader's code changes by a multiple of this.

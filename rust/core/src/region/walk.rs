@@ -15,11 +15,11 @@ const ROUNDING: f64 = 1e-13;
 /// The directions last for a sweep for each factor, which is about what they cost, but for no fewer than this.
 const LEAST_SWEEPS: usize = 8;
 
-/// A sweep tries so many jumps, each of up to so many moves.
+/// The jumps that a sweep tries, and the most moves in one.
 const JUMPS: usize = 24;
 const LONGEST_JUMP: usize = 4;
 
-/// A slice has shrunk to one float after about half so many tries.
+/// A slice has shrunk to one float after about half this many tries.
 const MOST_TRIES: usize = 128;
 
 pub struct Walk {
@@ -52,7 +52,7 @@ impl Walk {
         }
     }
 
-    /// So many runs, row after row, in which a level is its code. A sweep over all moves lies between two.
+    /// `count` runs, row after row, in which a level is its code. A sweep over all moves lies between two.
     pub fn draw(&mut self, count: usize) -> Vec<f64> {
         let mut runs = Vec::with_capacity(count * self.run.len());
         for _ in 0..count {

@@ -34,7 +34,7 @@ impl Space {
         Self { origin: cell(&net.shift), basis }
     }
 
-    /// A basis of the frequencies of so many `bits` whose sign is the same in all its cells.
+    /// A basis of the frequencies of `bits` digits whose sign is the same in all its cells.
     fn dual_basis(&self, bits: usize) -> Vec<u32> {
         let highest = |vector: &u32| 1 << vector.ilog2();
         let pivots: u32 = self.basis.iter().map(highest).sum();

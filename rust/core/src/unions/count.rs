@@ -22,7 +22,7 @@ impl Union<'_> {
         if self.prefers_misses(&faces) { self.count_by_misses(&faces, team) } else { self.count_by_flats(&faces, team) }
     }
 
-    /// Those faces of a box that can leave a point outside.
+    /// The faces of a box that can leave a point outside.
     pub fn faces(&self, corner: &[f64], closed: bool) -> Vec<Face> {
         let scale = (1u64 << self.depth) as f64;
         let first_outside = |z: f64| if closed { (z * scale) as u64 + 1 } else { (z * scale).ceil() as u64 };

@@ -15,7 +15,7 @@ const PIECE: usize = 1 << 20;
 /// What to read from each row.
 pub struct Columns<'a> {
     pub chosen: &'a [usize],
-    /// Those of the chosen that may hold text.
+    /// The chosen columns that may hold text.
     pub text: &'a [usize],
     /// These are skipped as empty, and so must be.
     pub empty: &'a [usize],

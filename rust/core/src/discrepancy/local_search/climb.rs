@@ -100,7 +100,7 @@ impl<'a> Climber<'a> {
         self.expected = ends.fold(self.ranked.n as f64, |product, end| product * end);
     }
 
-    /// Anneals from the box at `ends` for some sweeps over the axes, starting at some heat. With no `side`,
+    /// Anneals from the box at `ends` for some sweeps over the axes, starting at some temperature. With no `side`,
     /// it takes that of the box's error. `None` if every box of that side has no volume.
     pub fn run(
         &mut self,

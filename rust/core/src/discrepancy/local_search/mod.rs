@@ -71,8 +71,8 @@ impl<'a> LocalSearch<'a> {
 
     fn climb(&mut self, worker: &Worker, count: usize) -> Option<Peak> {
         let (rng, s, team) = (&mut self.climber.rng, self.ranked.dimension(), &worker.team);
-        let (heat, sweeps) =
-            (tuning::heat(worker.queue.incumbent.floor(), s, rng.f64()), rng.usize(tuning::sweeps(count)));
+        let (temperature, sweeps) =
+            (tuning::temperature(worker.queue.incumbent.floor(), s, rng.f64()), rng.usize(tuning::sweeps(count)));
         // Of eight turns, six go to needles while there are any. Otherwise five go to the elite.
         let turn = if self.turns < tuning::FIRST_CLIMBS { 0 } else { self.turns % 8 };
         if turn % 4 > 0
@@ -83,14 +83,14 @@ impl<'a> LocalSearch<'a> {
                 // An odd multiple of 2^-digits, from a half up.
                 ends[j] = 1.0 - f64::from(2 * rng.u32(..(1 << digits >> 2).max(1)) + 1) / f64::from(1 << digits);
             }
-            return self.climber.run(None, &ends, (0.3 * heat, tuning::NEEDLE_SWEEPS), team);
+            return self.climber.run(None, &ends, (0.3 * temperature, tuning::NEEDLE_SWEEPS), team);
         }
         if turn > 0 && turn % 4 < 3 {
             // The better of two.
             let index = rng.usize(..self.elite.len().max(1)).min(rng.usize(..self.elite.len().max(1)));
             let start = self.elite.get(index)?.witness(self.ranked);
-            let heat = heat * tuning::reheat(rng.f64());
-            return self.climber.run(Some(start.side), &start.corner, (heat, sweeps), team);
+            let temperature = temperature * tuning::reheating(rng.f64());
+            return self.climber.run(Some(start.side), &start.corner, (temperature, sweeps), team);
         }
         // Two climbs in three go to the side of the incumbent.
         let draw = if count < 2 { count } else { rng.usize(..6) };
@@ -100,7 +100,7 @@ impl<'a> LocalSearch<'a> {
             axis.ends(side)[((libm::pow(rng.f64(), exponent) * axis.size() as f64) as usize).min(axis.size() - 1)]
         };
         let ends: Vec<f64> = self.ranked.axes.iter().map(end).collect();
-        self.climber.run(Some(side), &ends, (heat, sweeps), team)
+        self.climber.run(Some(side), &ends, (temperature, sweeps), team)
     }
 
     /// Adds a box to the elite, in which only the best of similar ones stays.

@@ -9,16 +9,16 @@ pub fn sweeps(climbs_so_far: usize) -> std::ops::RangeInclusive<usize> {
 }
 
 /// The first temperature of a climb from nowhere, where `score` is hoped for. `chance` is in [0, 1).
-pub fn heat(score: f64, dimension: usize, chance: f64) -> f64 {
+pub fn temperature(score: f64, dimension: usize, chance: f64) -> f64 {
     0.25 * (0.5 + chance) * (score / dimension as f64).max(0.3)
 }
 
-/// The part of that heat for a climb from a good box. More goes further, and forgets the box.
-pub fn reheat(chance: f64) -> f64 {
+/// The part of that temperature for a climb from a good box. More goes further, and forgets the box.
+pub fn reheating(chance: f64) -> f64 {
     0.3 + 0.7 * chance
 }
 
-/// A face is tried at every so many ranks within its `reach`. Finer detail would drown in the heat.
+/// The ranks between two tries of a face within its `reach`. Finer detail would drown in the annealing's noise.
 #[inline(always)]
 pub fn stride(temperature: f64, reach: usize) -> usize {
     1 + ((4.0 * temperature * temperature) as usize).min(reach / 24)
@@ -45,7 +45,7 @@ pub const LEAST_DIMENSION: usize = 7;
 /// The part of the best discrepancy so far that a needle must add.
 pub const FAINTEST: f64 = 0.2;
 
-/// Whether to try so many `products` after climbing for `seconds`, in search of a mean of `wanted`. Each
+/// Whether to try these `products` after climbing for `seconds`, in search of a mean of `wanted`. Each
 /// takes a few nanoseconds, and more for a fainter mean. Sooner leaves less time for climbs.
 pub fn hunting_pays(products: f64, wanted: f64, dimension: usize, seconds: f64) -> bool {
     let each = 3e-9 + 7e-10 / least_mean(wanted, 64 * WORDS).powi(2);

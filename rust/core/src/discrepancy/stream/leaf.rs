@@ -21,7 +21,7 @@ pub struct Leaf<'a> {
     region: Region,
     /// By slot.
     singles: Vec<Vec<i32>>,
-    /// The slots of the entangled points, of which there is room for so many.
+    /// The slots of the entangled points, and how many points there is room for.
     columns: Vec<Vec<i32>>,
     room: usize,
 }

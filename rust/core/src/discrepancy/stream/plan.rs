@@ -18,7 +18,7 @@ pub enum Action {
 }
 
 impl Action {
-    /// Whether it will gain enough on survivors that span so many cells of a mesh. It never does on all.
+    /// Whether it will gain enough on survivors that lie in `spanned` cells of a mesh. It never does on all.
     pub fn gains(&self, mesh: &Mesh, spanned: usize) -> bool {
         let s = mesh.region.dimension;
         let all: usize = mesh.cells.iter().product();

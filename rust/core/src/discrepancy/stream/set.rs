@@ -157,7 +157,7 @@ impl Set {
     }
 }
 
-/// Axis `j` without its tables, with coordinates cut after so many `digits`.
+/// Axis `j` without its tables, with coordinates cut to their first `digits`.
 fn sorted_axis(union: &Union, j: usize, digits: u32, team: &Team) -> Result<Axis> {
     let size = union.generators.len();
     let kept_digits = u64::MAX << union.depth.saturating_sub(digits);

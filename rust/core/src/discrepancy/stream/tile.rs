@@ -104,7 +104,7 @@ impl Tile {
 /// two for its length, a look-up needs no check.
 type Offsets = [u32; 2 * MOST_POSITIONS];
 
-/// Adds the listed points to the histogram of a layer with so many axes.
+/// Adds the listed points to the histogram of a layer with the given number of axes.
 #[inline(never)]
 fn bin<const ROWS: usize>(offsets: &[Offsets], points: &Batch, histogram: &mut [i32]) {
     let offsets = &offsets[..ROWS];

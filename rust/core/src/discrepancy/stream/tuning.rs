@@ -15,7 +15,7 @@ pub const LEAF_POINTS: usize = 1 << 17;
 /// A visit that takes more nanoseconds is worth the help of idle workers.
 pub const LONG_VISIT: f64 = 3e5;
 
-/// The most nanoseconds for a visit, in a run of so many `seconds` that will be resumed. Less keeps closer to its time
+/// The most nanoseconds for a visit, in a run of these `seconds` that will be resumed. Less keeps closer to its time
 /// limit, and more repeats fewer walks.
 pub fn longest_visit(seconds: f64) -> f64 {
     1e9 * (0.5 * seconds).max(0.6)
@@ -167,7 +167,7 @@ pub const DUAL_SIDES: [f64; 4] = [1.5, 0.75, 0.375, 0.1875];
 /// The least cells on an axis. More cost more counts, and narrow the survivors further.
 pub const LEAST_DUAL_CELLS: usize = 8;
 
-/// The part of the walks that survivors would cost again, up to so many lattices. More favours finer meshes.
+/// The part of the walks that survivors would cost again, up to a number of lattices. More favours finer meshes.
 pub const REVISITING_SHARE: f64 = 0.12;
 pub const REVISITING_LATTICES: f64 = 65536.0;
 
@@ -177,7 +177,7 @@ pub const REVISITING_LATTICES: f64 = 65536.0;
 pub const LATTICE_STEP_COST: f64 = 0.1;
 pub const WALK_START_COST: f64 = 1e4;
 
-/// Getting to a walk's first interval takes about so many steps.
+/// Getting to a walk's first interval takes about this many steps.
 pub const SEEKING_STEPS: f64 = 4.0;
 
 /// Counting a point that a walk lists.
@@ -197,7 +197,7 @@ pub fn leaf_cost(slots: usize, listed: f64, dimension: usize) -> f64 {
 pub const DUAL_START_COST: f64 = 2e4;
 pub const DUAL_ENTRY_COST: f64 = 3.0;
 
-/// Preparing a lattice for a block costs as much as adding so many signs.
+/// Preparing a lattice for a block costs as much as adding this many signs.
 pub const SIGNS_TO_PREPARE: usize = 30;
 
 /// Adding a sign, which costs more in the long rows of a large `block`.
@@ -214,7 +214,7 @@ pub fn vertex_step_cost(words: f64) -> f64 {
     0.35 * (1.0 + (words / 1e5).min(0.6))
 }
 
-/// Each slab of a walk through so many `lattices` that their tables leave the second cache.
+/// The cost of each slab of a walk, which rises once the tables of the `lattices` leave the second cache.
 pub fn slab_cost(lattices: usize) -> f64 {
     if lattices > 1 << 16 { 8.0 * lattices as f64 } else { 0.0 }
 }

@@ -82,7 +82,7 @@ pub struct Layer {
 }
 
 impl Layer {
-    /// The layer of a mesh with so many `cells` on each axis.
+    /// The layer of a mesh with these `cells` on each axis.
     pub fn new(cells: &[usize], swept: usize, lanes: usize) -> Self {
         let axes = std::array::from_fn(|i| i + usize::from(i >= swept));
         let mut layer = Self { axes, depth: cells.len() - 1, len: 1, ..Self::default() };

@@ -227,7 +227,7 @@ impl Node {
     }
 
     /// Joins each slot at which no point enters to the one before it, on axes where that `pays`
-    /// for so many points and slots.
+    /// for the given numbers of points and slots.
     /// Besides saving work, this flattens plateaus of boxes that rounding could not tell apart.
     pub fn merge_slots(&mut self, pays: fn(usize, usize) -> bool, moves: &mut Vec<i32>, team: &Team) -> Result<()> {
         for j in (0..self.dimension).filter(|&j| pays(self.entering[j], self.last[j])).collect::<Vec<_>>() {

@@ -20,7 +20,7 @@ use crate::{Error, Result};
 /// A frame that grows by no more than this does not ask first.
 const UNCOUNTED_GROWTH: usize = 1 << 18;
 
-/// The memory of a worker on nodes of so many points, beside the frames that ask for theirs: the points as
+/// The memory of a worker on nodes of a given size, beside the frames that ask for theirs: the points as
 /// they are sorted and listed, the tables of a mesh with its survivors, and the small frames.
 pub fn scratch_bytes(points: usize, s: usize) -> f64 {
     let small_frames = 64 * UNCOUNTED_GROWTH.min(12 * s * points);

@@ -165,14 +165,14 @@ impl Plan {
     }
 }
 
-/// The memory of the largest mesh that a plan has for so many points. One with every corner needs only counts.
+/// The memory of the largest mesh that a plan has for these `points`. One with every corner needs only counts.
 pub fn mesh_bytes(points: usize, s: usize) -> f64 {
     let corners = (points as f64 + 16.0).powi(s as i32).min(VERTICES.1);
     let bounded = VERTICES.0.max((2 * s * points) as f64).min(corners);
     4.0 * corners + 44.0 * bounded
 }
 
-/// Whether a step on so many points, with a mesh that costs `work`, is worth the help of idle workers.
+/// Whether a step on these `points`, with a mesh that costs `work`, is worth the help of idle workers.
 pub fn is_long(points: usize, work: f64) -> bool {
     points > 1 << 16 || work > 4e6
 }

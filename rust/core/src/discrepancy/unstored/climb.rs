@@ -32,7 +32,7 @@ pub struct Climber<'a> {
     union: &'a Union<'a>,
     locator: Locator<'a>,
     rng: fastrand::Rng,
-    /// A face lies at a *position*, which has so many digits past those of its interval, and lacks so many of a numerator's.
+    /// A face lies at a *position*, which has fine digits past those of its interval, and lacks a numerator's last.
     fine_digits: u32,
     dropped_digits: u32,
     side: Side,
@@ -114,7 +114,7 @@ impl<'a> Climber<'a> {
         best.1
     }
 
-    /// Makes so many `passes`, and `offer`s each box with its count. Climbs take turns to start afresh, and from the `best` box.
+    /// Makes its `passes`, and `offer`s each box with its count. Climbs take turns to start afresh, and from the `best` box.
     pub fn climb(
         &mut self,
         turn: usize,

@@ -39,7 +39,7 @@ pub fn first_end(dimension: usize, chance: f64) -> f64 {
     libm::pow(1.0 - chance, 0.45 / dimension as f64)
 }
 
-/// That of each face, after a `part` of the climb. More gains sooner, and less ends higher.
+/// The chance that a face moves, after a `part` of the climb. More gains sooner, and less ends higher.
 pub fn chance_to_move(part: f64, dimension: usize) -> f64 {
     (0.6 * (1.0 - part)).max(1.0 / dimension as f64)
 }

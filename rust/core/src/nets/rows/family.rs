@@ -20,9 +20,9 @@ pub enum Decay {
     /// Analytic integrands. The last digit costs 4^-a, and each earlier one as much. With `curvature`, an
     /// axis that matters little can still bend: an earlier digit then costs that times 4^-a more.
     Smooth { curvature: f32 },
-    /// Those with a kink. The last two digits cost as above, and the earlier ones nothing.
+    /// Integrands with a kink. The last two digits cost as above, and the earlier ones nothing.
     Kinked { curvature: f32 },
-    /// Those with a jump or a singularity. The last digit costs 2^(-alpha a), and the earlier ones nothing.
+    /// Integrands with a jump or a singularity. The last digit costs 2^(-alpha a), and the earlier ones nothing.
     Rough { alpha: f32 },
     /// The normal quantile. It is rough with alpha 2, and odd about 1/2, so it reads an odd number of digits.
     Odd,

@@ -1,6 +1,6 @@
 //! The far axes of the package's sequence: their table, and the search that builds it bit for bit.
 //!
-//! Among so many axes, only pairs can be cared for. Each axis gets its rows once, beside all axes before it, and above
+//! Among thousands of axes, only pairs can be cared for. Each axis gets its rows once, beside all axes before it, and above
 //! all beside its neighbours and the first axes. A seed keeps its points for good, so nothing here may change.
 
 use std::ops::Range;

@@ -13,11 +13,11 @@ pub struct Goal {
     pub families: Vec<Family>,
     /// The first 2^k points count, for each of these k. The last is that of the whole net.
     pub sizes: RangeInclusive<u32>,
-    /// So many first columns stay as they are. They are fewer than the k of any size.
+    /// The number of first columns that stay as they are. They are fewer than the k of any size.
     pub kept_columns: u32,
     /// The polynomials of those first axes that are a Niederreiter sequence.
     pub polynomials: &'static [u64],
-    /// Those of a coordinate that will be used.
+    /// The digits of a coordinate that will be used.
     pub digits: usize,
 }
 

@@ -26,7 +26,7 @@ pub struct Recurrence {
 }
 
 impl Recurrence {
-    /// That of a digit's row. An axis that has no `irreducible` polynomial may have any rows.
+    /// The rows that a digit may have. An axis that has no `irreducible` polynomial may have any rows.
     pub fn new(irreducible: Option<u64>, digit: usize) -> Self {
         let Some(irreducible) = irreducible else { return Self { polynomial: 1 << COLUMNS } };
         let mut power: u64 = 1;
@@ -36,7 +36,7 @@ impl Recurrence {
         Self { polynomial: power }
     }
 
-    /// So many first bits may be anything.
+    /// The number of first bits that may be anything.
     pub fn free_bits(self) -> u32 {
         self.polynomial.ilog2().min(COLUMNS)
     }

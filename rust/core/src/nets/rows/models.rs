@@ -109,7 +109,7 @@ impl Model {
     }
 }
 
-/// Those in s dimensions. The `importance` of the axes, if it is known, does not rise.
+/// The families of integrands in s dimensions. The `importance` of the axes, if it is known, does not rise.
 pub fn families(models: &[Model], s: usize, importance: Option<&[f64]>) -> Vec<Family> {
     models.iter().map(|model| model.family(s, importance)).collect()
 }
@@ -123,7 +123,7 @@ fn of_a_sequence(s: usize) -> &'static [Model] {
     if s <= POLYNOMIALS.len() { OF_FIRST_AXES } else { OF_LATER_AXES }
 }
 
-/// That of 2^m points in s dimensions. If they are `extensible`, each prefix of 2^k counts too.
+/// The goal for 2^m points in s dimensions. If they are `extensible`, each prefix of 2^k counts too.
 pub fn goal(m: u32, s: usize, importance: Option<&[f64]>, extensible: bool) -> Goal {
     let mut all = families(if extensible { of_a_sequence(s) } else { OF_ONE_SIZE }, s, importance);
     if m <= MOST_DEGREE_OF_HARD {
@@ -132,7 +132,7 @@ pub fn goal(m: u32, s: usize, importance: Option<&[f64]>, extensible: bool) -> G
     goal_of(all, m, extensible)
 }
 
-/// That of the first `count` points of a net, each of which is then moved to the midpoint of its strata.
+/// The goal for the first `count` points of a net, each of which is then moved to the midpoint of its strata.
 pub fn goal_on_midpoints(count: usize, s: usize) -> Goal {
     let m = count.next_power_of_two().ilog2();
     // Such points are a few whole blocks of 2^k, of which the largest matter most.

@@ -16,7 +16,7 @@ pub type Masses = Vec<Vec<f32>>;
 /// How one attempt at an axis differs from the others.
 struct Attempt {
     kept_rows: usize,
-    /// So many of the best rows are passed over for the first digit that is not kept.
+    /// The number of best rows that are passed over for the first digit that is not kept.
     skipped: usize,
     slopes: BySize,
 }

@@ -22,7 +22,7 @@ const NEAR_AXES: usize = far::AXES.start;
 /// The rows of each of those, as little-endian words.
 static TABLE: &[u8; NEAR_AXES * size_of::<Matrix>()] = include_bytes!("sequence.bin");
 
-/// Those of the first s axes.
+/// The matrices of the first s axes.
 pub fn matrices(s: usize) -> Vec<Matrix> {
     let axes = TABLE.as_chunks::<4>().0.as_chunks::<DIGITS>().0;
     let near = axes.iter().map(|words| words.map(u32::from_le_bytes));

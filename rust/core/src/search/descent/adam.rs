@@ -26,19 +26,19 @@ impl Adam {
         Self { freedom, means: vec![0.0; cloud.values.len()], squares: vec![0.0; cloud.values.len()], steps: 0.0 }
     }
 
-    /// Moves each coordinate by about `length` at most. `calm` is added to each mean squared gradient,
+    /// Moves each coordinate by about `length` at most. `epsilon` is added to each mean squared gradient,
     /// so that coordinates with next to none stay put. The cloud must be sorted afterwards.
-    pub fn step(&mut self, cpu: Cpu, cloud: &mut Cloud, gradient: &[f32], length: f32, calm: f32) {
+    pub fn step(&mut self, cpu: Cpu, cloud: &mut Cloud, gradient: &[f32], length: f32, epsilon: f32) {
         self.steps += 1.0;
-        let forgetting = tuning::FORGETTING.max(1.0 / self.steps);
-        let calm = calm + 1e-20;
+        let forgetting = tuning::SQUARE_MOMENTUM.max(1.0 / self.steps);
+        let epsilon = epsilon + 1e-20;
         let live = cloud.live;
         let margin = tuning::margin(cloud.n, cloud.dimension);
         let moved = |mean: &mut f32, square: &mut f32, gradient: f32| {
             // Without the tiny terms, the averages of an idle coordinate would become subnormal, and slow.
             *mean += tuning::MOMENTUM * (gradient + 1e-18 - *mean);
             *square += forgetting * (gradient * gradient + 1e-30 - *square);
-            -length * *mean / (*square + calm).sqrt()
+            -length * *mean / (*square + epsilon).sqrt()
         };
         for start in (0..cloud.dimension).map(|j| j * cloud.stride) {
             let column = &mut cloud.values[start..][..live];

@@ -8,9 +8,9 @@ pub const TOP: f32 = 1.0 - f32::EPSILON / 2.0;
 
 #[derive(Clone)]
 pub struct Cloud {
-    /// All points, which set a box's fair share.
+    /// The number of all points, which set a box's fair share.
     pub n: usize,
-    /// Those that are listed. The others have a coordinate of 1, and so lie in no box.
+    /// The number of points that are listed. The others have a coordinate of 1, and so lie in no box.
     pub live: usize,
     pub dimension: usize,
     /// From one column to the next: whole vectors.

@@ -12,7 +12,7 @@ use crate::base::team::Team;
 
 pub struct Energy {
     kernel: Balanced,
-    /// Of each listed point, and 0 up to the cloud's stride.
+    /// The weight of each listed point, and 0 up to the cloud's stride.
     weights: Vec<f32>,
     strength: f32,
     /// A pair at a squared distance D below `reach` costs `stiffness * (1 - D / reach)^2`, whatever its weights.
@@ -20,7 +20,7 @@ pub struct Energy {
     stiffness: f32,
 }
 
-/// For the pairs of one point.
+/// Scratch space for the pairs of one point.
 struct Pairs {
     products: Vec<f32>,
     /// First the squared distances, and then the part of the reach that each lacks.

@@ -29,21 +29,21 @@ pub struct Descent {
 /// Steers the closed boxes' part of the gradient so that the worst of both sides score the same.
 #[derive(Default)]
 struct Balance {
-    /// By how much the closed side has lately been worse, in grains, and the sum of that over time.
+    /// By how much the closed side has lately been worse, over the roughness, and the sum of that over time.
     lately: f32,
     lasting: f32,
 }
 
 impl Balance {
-    fn note(&mut self, snapped: &Batch, grain: f32) {
+    fn note(&mut self, snapped: &Batch, roughness: f32) {
         let [closed, open] =
             [0, MAX_LANES].map(|first| snapped.scores[first..][..MAX_LANES].iter().copied().fold(0.0, f32::max));
-        self.lately += tuning::BALANCE_TRACKING * ((closed - open) / grain - self.lately);
-        self.lasting = (self.lasting + tuning::STEERING.1 * self.lately.clamp(-2.0, 2.0)).clamp(-0.45, 0.45);
+        self.lately += tuning::BALANCE_TRACKING * ((closed - open) / roughness - self.lately);
+        self.lasting = (self.lasting + tuning::INTEGRAL_GAIN * self.lately.clamp(-2.0, 2.0)).clamp(-0.45, 0.45);
     }
 
     fn shares(&self) -> [f32; 2] {
-        let lead = (self.lasting + tuning::STEERING.0 * self.lately).clamp(-0.45, 0.45);
+        let lead = (self.lasting + tuning::PROPORTIONAL_GAIN * self.lately).clamp(-0.45, 0.45);
         [0.5 + lead, 0.5 - lead]
     }
 }
@@ -60,9 +60,9 @@ impl Descent {
     }
 
     /// Anneals and polishes again and again, each time from the last result that was not much worse.
-    /// Returns the best cloud, with its score. `boldness` multiplies the annealing's steps.
-    pub fn hop(&mut self, cloud: Cloud, boldness: f32, run: &mut Run) -> (f32, Cloud) {
-        let mut schedule = tuning::first_schedule(boldness);
+    /// Returns the best cloud, with its score. `first_step` scales the annealing's steps.
+    pub fn hop(&mut self, cloud: Cloud, first_step: f32, run: &mut Run) -> (f32, Cloud) {
+        let mut schedule = tuning::first_schedule(first_step);
         let mut sweeps = tuning::annealing_sweeps(cloud.n, cloud.dimension);
         let mut current = (f32::INFINITY, cloud.clone());
         let mut best = (f32::INFINITY, cloud);
@@ -70,9 +70,10 @@ impl Descent {
             let mut cloud = current.1.clone();
             let began = run.spent();
             let share = tuning::POLISHING_SHARE;
-            let annealing = Stage::new(run, sweeps, tuning::LAST - share * (tuning::LAST - began));
+            let annealing = Stage::new(run, sweeps, tuning::LAST_SHARE - share * (tuning::LAST_SHARE - began));
             self.anneal(&mut cloud, run, schedule, annealing);
-            let score = self.polish(&mut cloud, run, Stage::new(run, sweeps * share / (1.0 - share), tuning::LAST));
+            let score =
+                self.polish(&mut cloud, run, Stage::new(run, sweeps * share / (1.0 - share), tuning::LAST_SHARE));
             let score = score.unwrap_or(f32::MAX);
             if score < best.0 {
                 best = (score, cloud.clone());
@@ -81,11 +82,11 @@ impl Descent {
                 current = (score, cloud);
             }
             let spent = run.spent();
-            if spent >= tuning::LAST {
+            if spent >= tuning::LAST_SHARE {
                 return best;
             }
-            schedule = tuning::later_schedule(boldness, run.rng.f32());
-            if tuning::LAST - spent < 2.0 * (spent - began) {
+            schedule = tuning::later_schedule(first_step, run.rng.f32());
+            if tuning::LAST_SHARE - spent < 2.0 * (spent - began) {
                 // The last hop takes all that is left, and starts from the best.
                 sweeps = f32::INFINITY;
                 current = best.clone();
@@ -97,9 +98,9 @@ impl Descent {
     pub fn hop_on_midpoints(&mut self, cloud: Cloud, run: &mut Run) -> (f32, Cloud) {
         let sweeps = tuning::latin_sweeps(cloud.n, cloud.dimension);
         let mut best = (self.judge(&cloud, run), cloud);
-        while run.spent() < tuning::LAST_LATIN {
+        while run.spent() < tuning::LAST_LATIN_SHARE {
             let mut cloud = best.1.clone();
-            let stage = Stage::new(run, sweeps, tuning::LAST_LATIN);
+            let stage = Stage::new(run, sweeps, tuning::LAST_LATIN_SHARE);
             self.anneal(&mut cloud, run, tuning::LATIN, stage);
             cloud.draw_to_midpoints(1.0);
             let score = self.judge(&cloud, run);
@@ -133,8 +134,8 @@ impl Descent {
         let batches = tuning::batches(cloud.dimension);
         for step in 0.. {
             let Some(part) = stage.part(run, step) else { return };
-            let grain = tuning::grain(self.typical[0].max(self.typical[1]), cloud.dimension);
-            let inverse_temperature = between(schedule.inverse_temperature, part) / grain;
+            let roughness = tuning::roughness(self.typical[0].max(self.typical[1]), cloud.dimension);
+            let inverse_temperature = between(schedule.inverse_temperature, part) / roughness;
             let shares = self.balance.shares().map(|share| share / chains);
             let typical = self.typical;
             let scores = run.team.map(self.crew.iter_mut().zip(&mut gradients), |(chains, gradient)| {
@@ -147,8 +148,8 @@ impl Descent {
             }
             if step % tuning::BALANCING_SWEEPS == 0 {
                 let mut batch = self.crew[0].advance(cloud, batches, inverse_temperature, None).clone();
-                self.crew[0].snap(cloud, &mut batch, tuning::SNAPPING / grain);
-                self.balance.note(&batch, grain);
+                self.crew[0].snap(cloud, &mut batch, tuning::SNAPPING_BETA / roughness);
+                self.balance.note(&batch, roughness);
             }
 
             if step % tuning::PENALTY_SWEEPS == 0 {
@@ -163,7 +164,7 @@ impl Descent {
             for other in others.iter().chain([&penalty]) {
                 sum[0].iter_mut().zip(other).for_each(|(sum, other)| *sum += other);
             }
-            let length = between(schedule.step, part) * tuning::stride(grain, cloud.n, cloud.dimension);
+            let length = between(schedule.step, part) * tuning::stride(roughness, cloud.n, cloud.dimension);
             adam.step(cpu, cloud, &sum[0], length, 0.0);
             cloud.sort();
             if let Some(pull) = schedule.pull {
@@ -195,14 +196,14 @@ impl Descent {
             if round < tuning::WARM_ROUNDS {
                 continue;
             }
-            let grain = tuning::grain(pool.top(), cloud.dimension);
+            let roughness = tuning::roughness(pool.top(), cloud.dimension);
             let tied = Tied::new(&pool, cloud);
-            let length = between(schedule.step, part) * tuning::stride(grain, cloud.n, cloud.dimension);
-            let inverse_temperature = between(schedule.inverse_temperature, part) / grain;
+            let length = between(schedule.step, part) * tuning::stride(roughness, cloud.n, cloud.dimension);
+            let inverse_temperature = between(schedule.inverse_temperature, part) / roughness;
             for _ in 0..tuning::POLISHING_STEPS {
                 let size = tied.gradient(&pool, cloud, inverse_temperature, &mut gradient);
                 gradient.iter_mut().zip(&penalty).for_each(|(sum, other)| *sum += other);
-                adam.step(cpu, cloud, &gradient, length, tuning::CALM * size);
+                adam.step(cpu, cloud, &gradient, length, tuning::ADAM_EPSILON * size);
             }
             tied.follow(&mut pool, cloud);
             cloud.sort();

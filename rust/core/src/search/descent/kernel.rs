@@ -21,7 +21,7 @@ pub trait Kernel: Copy + Send + Sync {
     /// On one axis: a point's term with itself, and its mean term with a uniform point.
     fn own(self, u: f32) -> [f32; 2];
 
-    /// On an axis with so many `levels` that have no order: the term of two that are the same, and of two others.
+    /// On an axis whose `levels` have no order: the term of two that are the same, and of two others.
     fn unordered(self, levels: usize, dimension: usize) -> [f32; 2];
 }
 

@@ -4,6 +4,6 @@ use super::cloud::Cloud;
 use crate::base::team::Team;
 
 pub trait Penalty: Send + Sync {
-    /// Its value, in points like a box's score. Writes its gradient. The work may be cut in so many `parts`.
+    /// Returns the penalty, in points like a box's score, and writes its gradient. The work may be cut into `parts`.
     fn penalty(&self, cloud: &Cloud, team: &Team, parts: usize, gradient: &mut [f32]) -> f32;
 }

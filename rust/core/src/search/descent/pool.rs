@@ -20,7 +20,7 @@ pub struct Pool {
     pub signs: Vec<f32>,
     pub scores: Vec<f32>,
     capacity: usize,
-    /// How far below the top a member may be, in grains.
+    /// How far below the top a member may be, over the roughness.
     depth: f32,
 }
 
@@ -53,11 +53,11 @@ impl Pool {
         let team = &run.team;
         let top = self.top();
         let points = cloud.rows();
-        let grain = tuning::grain(top, cloud.dimension);
-        let least = top - self.depth * grain;
+        let roughness = tuning::roughness(top, cloud.dimension);
+        let least = top - self.depth * roughness;
         let search = |chains: &mut Chains| {
             let turns = (0..batches).take_while(|_| !team.stopped());
-            let found = turns.flat_map(|_| self.search_locally(cloud, chains, grain));
+            let found = turns.flat_map(|_| self.search_locally(cloud, chains, roughness));
             let scored = found.map(|batch| (scores(cloud, &points, &batch.faces, &SIGNS, team), batch.faces));
             scored.collect::<Vec<_>>()
         };
@@ -69,7 +69,7 @@ impl Pool {
             }
         }
         if self.len() > self.capacity {
-            self.prune(self.top() - self.depth * grain);
+            self.prune(self.top() - self.depth * roughness);
         }
     }
 
@@ -94,9 +94,10 @@ impl Pool {
     }
 
     /// Draws a batch of fresh boxes, and a batch of neighbours of the members.
-    fn search_locally(&self, cloud: &Cloud, chains: &mut Chains, grain: f32) -> [Batch; 2] {
-        let mut fresh = chains.advance(cloud, tuning::ROAMING_BATCHES, tuning::ROAMING / grain, None).clone();
-        chains.snap(cloud, &mut fresh, tuning::SNAPPING / grain);
+    fn search_locally(&self, cloud: &Cloud, chains: &mut Chains, roughness: f32) -> [Batch; 2] {
+        let mut fresh =
+            chains.advance(cloud, tuning::EXPLORING_BATCHES, tuning::EXPLORING_BETA / roughness, None).clone();
+        chains.snap(cloud, &mut fresh, tuning::SNAPPING_BETA / roughness);
         let mut near = fresh.clone();
         for lane in (0..WIDTH).filter(|_| self.len() > 0) {
             let drawn = (0..tuning::TOURNAMENT)
@@ -107,7 +108,7 @@ impl Pool {
                 near.scores[lane] = self.scores[member];
             }
         }
-        chains.snap(cloud, &mut near, tuning::STRAYING / grain);
+        chains.snap(cloud, &mut near, tuning::NEIGHBOUR_BETA / roughness);
         [fresh, near]
     }
 

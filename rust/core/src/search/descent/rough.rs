@@ -37,10 +37,10 @@ pub fn total(lanes: [f32; MAX_LANES]) -> f32 {
     (four[0] + four[2]) + (four[1] + four[3])
 }
 
-/// Draws an index with probability proportional to exp(-cost / heat). At no heat, it is the cheapest.
-pub fn draw(costs: impl Iterator<Item = f32> + Clone, heat: f32, rng: &mut fastrand::Rng) -> usize {
+/// Draws an index with probability proportional to exp(-cost / temperature). At temperature 0, it is the cheapest.
+pub fn draw(costs: impl Iterator<Item = f32> + Clone, temperature: f32, rng: &mut fastrand::Rng) -> usize {
     let least = costs.clone().fold(f32::MAX, f32::min);
-    let near = costs.enumerate().filter(|(_, cost)| *cost <= least + 10.0 * heat);
-    let drawn = near.map(|(index, cost)| (index, cost + heat * libm::logf(-libm::logf(rng.f32().max(1e-7)))));
+    let near = costs.enumerate().filter(|(_, cost)| *cost <= least + 10.0 * temperature);
+    let drawn = near.map(|(index, cost)| (index, cost + temperature * libm::logf(-libm::logf(rng.f32().max(1e-7)))));
     drawn.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index)
 }

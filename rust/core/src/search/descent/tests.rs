@@ -1,4 +1,4 @@
-//! Each part of the engine, against plain loops and the exact search.
+//! Each part of the descent, against plain loops and the exact search.
 
 use super::chains::{Chains, SIGNS, WIDTH};
 use super::cloud::Cloud;

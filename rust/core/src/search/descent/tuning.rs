@@ -13,9 +13,9 @@ pub const SWEEPS_TO_EXPLORE: usize = 4;
 
 // ---- Chains and pools: `benches/bench_design.py`.
 
-/// The scale of a set's roughness, given its worst score. Inverse temperatures are divided by it and
+/// The roughness of a set: the scale of its scores, given its worst score. Inverse temperatures are divided by it and
 /// steps multiplied, so that chains on large sets still mix.
-pub fn grain(score: f32, dimension: usize) -> f32 {
+pub fn roughness(score: f32, dimension: usize) -> f32 {
     libm::powf((score / dimension as f32).max(1.0), 0.7)
 }
 
@@ -44,13 +44,16 @@ pub fn batches(dimension: usize) -> usize {
 pub const MOST_BATCHES: usize = 32;
 
 /// The batches that take turns in looking for a pool's boxes.
-pub const ROAMING_BATCHES: usize = 8;
+pub const EXPLORING_BATCHES: usize = 8;
 
-/// The inverse temperature at which those chains roam, at which their boxes are snapped, and at which a
-/// member's neighbours are drawn. Lower goes further, and finds less bad boxes.
-pub const ROAMING: f32 = 5.0;
-pub const SNAPPING: f32 = 40.0;
-pub const STRAYING: f32 = 8.0;
+/// The inverse temperature at which those chains explore. Lower goes further, and finds less bad boxes.
+pub const EXPLORING_BETA: f32 = 5.0;
+
+/// The inverse temperature at which a box's faces are snapped to the points.
+pub const SNAPPING_BETA: f32 = 40.0;
+
+/// The inverse temperature at which the neighbours of a pool's member are drawn.
+pub const NEIGHBOUR_BETA: f32 = 8.0;
 
 /// The members drawn, to take the worst as the start for a neighbour.
 pub const TOURNAMENT: usize = 8;
@@ -67,20 +70,20 @@ pub struct Schedule {
 }
 
 /// The first annealing melts its start. A colder end is truer to the discrepancy, but chains stick.
-pub fn first_schedule(boldness: f32) -> Schedule {
-    Schedule { inverse_temperature: (2.0, 8.0), step: (boldness, 0.02), pull: None }
+pub fn first_schedule(first_step: f32) -> Schedule {
+    Schedule { inverse_temperature: (2.0, 8.0), step: (first_step, 0.02), pull: None }
 }
 
 /// A later one must change the order of some points, and keep that of most. `chance` is in [0, 1).
-pub fn later_schedule(boldness: f32, chance: f32) -> Schedule {
-    Schedule { inverse_temperature: (5.0, 10.0), step: (boldness * 0.35 * (1.0 + chance), 0.04), pull: None }
+pub fn later_schedule(first_step: f32, chance: f32) -> Schedule {
+    Schedule { inverse_temperature: (5.0, 10.0), step: (first_step * 0.35 * (1.0 + chance), 0.04), pull: None }
 }
 
 pub const POLISHING: Schedule = Schedule { inverse_temperature: (40.0, 400.0), step: (0.02, 0.001), pull: None };
 
 /// The usual distance between neighbours, and less where a volume is a product of many faces.
-pub fn stride(grain: f32, n: usize, dimension: usize) -> f32 {
-    grain / n.max(2 * dimension) as f32
+pub fn stride(roughness: f32, n: usize, dimension: usize) -> f32 {
+    roughness / n.max(2 * dimension) as f32
 }
 
 /// The sweeps of one annealing. Small sets gain more from many hops, and the others from a long one.
@@ -92,24 +95,27 @@ pub fn annealing_sweeps(n: usize, dimension: usize) -> f32 {
 pub const POLISHING_SHARE: f32 = 0.3;
 
 /// Hops end with this part of the budget, so that the last one is scored.
-pub const LAST: f32 = 0.99;
+pub const LAST_SHARE: f32 = 0.99;
 
 /// How much worse a hop may be than the last, and still be the start of the next. `chance` is in [0, 1).
 pub fn hopping(chance: f32) -> f32 {
     1.0 - 0.007 * libm::logf(chance.max(1e-6))
 }
 
-/// The weights of the newest gradient in Adam's mean and mean square, and of the newest batch in the
-/// typical score. Less is smoother, and lags more.
+/// The weight of the newest gradient in Adam's mean, and in its mean square. Less is smoother, and lags more.
 pub const MOMENTUM: f32 = 0.3;
-pub const FORGETTING: f32 = 0.003;
+pub const SQUARE_MOMENTUM: f32 = 0.003;
+
+/// The weight of the newest batch in the typical score.
 pub const TRACKING: f32 = 0.03;
 
-/// The sweeps between two comparisons of the worst closed and open boxes, the weight of the newest, and
-/// how the closed side's share follows their difference at once and over time. Faster steering swings.
+/// The sweeps between two comparisons of the worst closed and open boxes, and the weight of the newest.
 pub const BALANCING_SWEEPS: usize = 8;
 pub const BALANCE_TRACKING: f32 = 0.1;
-pub const STEERING: (f32, f32) = (0.05, 0.005);
+
+/// A proportional-integral controller sets the closed side's share from their difference. Higher gains oscillate.
+pub const PROPORTIONAL_GAIN: f32 = 0.05;
+pub const INTEGRAL_GAIN: f32 = 0.005;
 
 /// The boxes in the pool for polishing, and how far below the top they may be. More give truer steps,
 /// and fewer of them.
@@ -125,7 +131,7 @@ pub const WARM_ROUNDS: usize = 8;
 pub const POLISHING_STEPS: usize = 8;
 
 /// In polishing, a coordinate whose squared gradient is this part of the mean one moves at 70%.
-pub const CALM: f32 = 0.05;
+pub const ADAM_EPSILON: f32 = 0.05;
 
 /// How near the cube's boundary a point may come. Further off costs discrepancy.
 pub fn margin(n: usize, dimension: usize) -> f32 {
@@ -174,8 +180,8 @@ pub fn latin_sweeps(n: usize, dimension: usize) -> f32 {
     30.0 * annealing_sweeps(n, dimension)
 }
 
-/// Annealings end with this part of the budget, so that the last is judged in so many rounds.
-pub const LAST_LATIN: f32 = 0.97;
+/// Annealings end with this part of the budget, so that the last one can be judged.
+pub const LAST_LATIN_SHARE: f32 = 0.97;
 pub const JUDGING_ROUNDS: usize = 24;
 
 // ---- Levels: `benches/bench_plan.py`.

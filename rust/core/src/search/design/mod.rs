@@ -124,7 +124,7 @@ impl Request<'_> {
         })
     }
 
-    /// Beside a crowd, the worst boxes are its own, and say little on where new points belong. Those then start
+    /// Beside a crowd, the worst boxes are its own, and say little on where new points belong. These then start
     /// from a `balanced` set, whose energy keeps them apart.
     fn descend(&self, balanced: Option<&Hypercube>, run: &mut Run) -> (f32, Cloud) {
         let n = self.n;

@@ -166,8 +166,8 @@ impl Search<'_, '_> {
             leaders.truncate((count as f32 * (1.0 - spent) / (1.0 - from)).ceil() as usize);
             let index = turn % leaders.len();
             let leader = &mut leaders[index];
-            let heat = between(tuning::PLANE_HEAT, self.run.rng.f32()) / self.n as f32;
-            if let Some(found) = self.cool(leader, heat) {
+            let rise = between(tuning::PLANE_RISE, self.run.rng.f32()) / self.n as f32;
+            if let Some(found) = self.cool(leader, rise) {
                 if found.level < self.record.0 {
                     self.rate(found.order.clone(), found.level * (1.0 + 4.0 * PRECISION));
                 }
@@ -178,16 +178,16 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Raises the level by `heat`, and swaps neighbours at random while lowering it as far as it goes.
+    /// Raises the level by `rise`, and swaps neighbours at random while lowering it as far as it goes.
     ///
     /// The level falls one rank at a time, so that a swap which frees one rank counts even while another
     /// rank still holds the level up.
-    fn cool(&mut self, start: &Rated, heat: f32) -> Option<Rated> {
+    fn cool(&mut self, start: &Rated, rise: f32) -> Option<Rated> {
         let n = self.n;
         let placement = &mut self.placement;
         let run = &mut *self.run;
-        let mut level = start.level + heat;
-        let mut fall = heat * tuning::FALL;
+        let mut level = start.level + rise;
+        let mut fall = rise * tuning::FALL;
         placement.arrange(&start.order, run);
         if !placement.place(level, run) {
             return None;
@@ -207,7 +207,7 @@ impl Search<'_, '_> {
             }
             if stuck.is_empty() {
                 level -= fall;
-            } else if level - fall > start.level + heat * tuning::HOPELESS {
+            } else if level - fall > start.level + rise * tuning::HOPELESS {
                 break;
             } else {
                 fall /= 3.0;

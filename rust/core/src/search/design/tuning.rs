@@ -43,7 +43,7 @@ pub const LEADERS: usize = 8;
 pub const FRESH_LATTICES: f32 = 0.5;
 
 /// The range of n times the rise in the level before swaps. Higher frees more, and forgets the lattice.
-pub const PLANE_HEAT: (f32, f32) = (0.1, 4.0);
+pub const PLANE_RISE: (f32, f32) = (0.1, 4.0);
 
 /// The part of that rise which each fall takes back at first, and above which to give up when stuck.
 pub const FALL: f32 = 0.25;

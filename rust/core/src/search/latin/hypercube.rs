@@ -123,7 +123,7 @@ impl Hypercube {
     }
 }
 
-/// Those of the last runs on an axis.
+/// The positions of the last runs on an axis.
 fn positions(axis: &Axis, last: usize) -> impl Iterator<Item = f64> {
     axis.codes[axis.codes.len() - last..].iter().map(|&code| axis.positions[code as usize])
 }

@@ -12,7 +12,7 @@ use crate::search::descent::rough::between;
 /// An axis whose values are given. Unless it is frozen, the new runs may exchange theirs.
 #[derive(Clone)]
 pub struct Axis {
-    /// Of each level, in the unit interval.
+    /// The position of each level, in the unit interval.
     pub positions: Vec<f64>,
     /// The level of each run. The design's points are the last runs, and any before them count here alone.
     pub codes: Vec<u32>,
@@ -20,7 +20,7 @@ pub struct Axis {
     pub is_frozen: bool,
 }
 
-/// Lower is better, and the first counts most.
+/// How uneven the runs are. Lower is better, and the first field counts most.
 #[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
 pub struct Imbalance {
     /// The pairs of runs that are equal.
@@ -39,7 +39,7 @@ struct Pair {
     counts: Vec<i32>,
     /// The mean count, rounded down and up.
     even: [i32; 2],
-    /// And to the nearest.
+    /// The mean count, rounded to the nearest.
     nearest: i32,
 }
 
@@ -66,7 +66,7 @@ impl Pair {
         if cell < self.counts.len() { cell } else { cell % self.counts.len() }
     }
 
-    /// It is 0 for an even count, and rises steeply outside the three counts that are nearest to the mean.
+    /// The cost of a count is 0 if it is even, and rises steeply outside the three counts that are nearest to the mean.
     #[inline(always)]
     fn cost(&self, count: i32) -> i64 {
         let square = i64::from(count - self.even[0]) * i64::from(count - self.even[1]);
@@ -235,7 +235,7 @@ impl Tally {
         for tried in (0..).step_by(BATCH) {
             let is_even = self.imbalance.pairs == 0 && self.imbalance.repeats == 0;
             let Some(part) = stage.part(run, tried).filter(|_| !is_even) else { return };
-            let heat = between(tuning::EVENING_HEAT, part);
+            let temperature = between(tuning::EVENING_TEMPERATURE, part);
             let all = self.axes[0].codes.len();
             for _ in 0..BATCH {
                 let axis = free[run.rng.usize(..free.len())];
@@ -243,7 +243,7 @@ impl Tally {
                 let Some(change) = self.change(axis, runs) else { continue };
                 let rise = change.pairs as f32;
                 let is_taken = match change.repeats {
-                    0 => rise <= 0.0 || (rise < 16.0 * heat && rise < -heat * libm::logf(run.rng.f32())),
+                    0 => rise <= 0.0 || (rise < 16.0 * temperature && rise < -temperature * libm::logf(run.rng.f32())),
                     repeats => repeats < 0,
                 };
                 if is_taken {

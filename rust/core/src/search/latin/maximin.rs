@@ -1,7 +1,7 @@
 //! Raising the least distance.
 //!
 //! Swaps lower what the pairs lack of a reach that lies a little beyond the best distance so far. In few
-//! dimensions the best sets are nearly lattices, which swaps do not find, so many of those are tried first.
+//! dimensions the best sets are nearly lattices, which swaps do not find, so lattices are tried first.
 
 use super::hypercube::Hypercube;
 use super::levels::Tally;
@@ -12,7 +12,7 @@ use crate::base::source::Table;
 use crate::search::budget::{Run, Stage};
 use crate::search::descent::kernel::Gaps;
 use crate::search::descent::rough::between;
-use crate::search::descent::tuning::{LAST, SWEEP};
+use crate::search::descent::tuning::{LAST_SHARE, SWEEP};
 use crate::search::distance::{Metric, Pairs};
 
 /// A set, and its least squared distance that a new point has.
@@ -74,8 +74,8 @@ fn anneal(record: &mut Record, run: &mut Run) -> Result<()> {
     let (n, s) = (record.set.n, record.set.dimension());
     let has_table = tuning::has_table(n, s);
     let mut swaps = Swaps::new(Gaps { reach: 0.0 }, record.set.clone(), run)?;
-    while run.spent() < LAST {
-        let stage = Stage::new(run, tuning::annealing_swaps(n, s), LAST);
+    while run.spent() < LAST_SHARE {
+        let stage = Stage::new(run, tuning::annealing_swaps(n, s), LAST_SHARE);
         let mut tried = 0;
         let mut gap = record.gap;
         let mut look_at = 0;
@@ -84,8 +84,8 @@ fn anneal(record: &mut Record, run: &mut Run) -> Result<()> {
             let step = 2.0 * (record.gap.max(1.0 / (n * n) as f32) / s as f32).sqrt() / n as f32;
             let beyond = between(tuning::MAXIMIN_REACH, part) * record.gap + step;
             swaps.kernel.reach = record.gap + beyond;
-            let heat = between(tuning::MAXIMIN_HEAT, part) * step * beyond;
-            tried += swaps.stir(if has_table { heat } else { 0.0 }, run);
+            let temperature = between(tuning::MAXIMIN_TEMPERATURE, part) * step * beyond;
+            tried += swaps.stir(if has_table { temperature } else { 0.0 }, run);
             if tried >= look_at {
                 look_at = tried + 8 * n;
                 gap = if has_table { tabled_gap(&swaps) } else { least_gap(&swaps.set, record.gap, run)? };

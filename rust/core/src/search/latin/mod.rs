@@ -24,7 +24,7 @@ use super::descent::rough::between;
 use super::descent::start;
 use crate::base::source::{Source, Table};
 use crate::nets::rows::models::goal_on_midpoints;
-use crate::search::descent::tuning::LAST;
+use crate::search::descent::tuning::LAST_SHARE;
 use hypercube::Hypercube;
 use levels::{Axis, Tally};
 use swaps::Swaps;
@@ -65,7 +65,7 @@ impl Task<'_> {
                 (0.0, start)
             }
             Criterion::Maximin => maximin::search(start, run),
-            Criterion::Centered => lower(Centered, start, LAST, run),
+            Criterion::Centered => lower(Centered, start, LAST_SHARE, run),
             _ if given > 0 && start.real_axes() > 0 => {
                 let (energy, set) = extend(start, tuning::EXTENDING_SHARE, run);
                 (energy, maximin::part_close_pairs(set, run))
@@ -74,7 +74,7 @@ impl Task<'_> {
                 let (_, swapped) = lower(Balanced::new(s), start, tuning::SWAPPING_SHARE, run);
                 slide(swapped, run)
             }
-            _ => lower(Balanced::new(s), start, LAST, run),
+            _ => lower(Balanced::new(s), start, LAST_SHARE, run),
         }
     }
 
@@ -114,9 +114,9 @@ fn lower<K: Product>(kernel: K, start: Hypercube, until: f32, run: &mut Run) -> 
     let tried = cool(&mut swaps, 0.0, quench, run);
     let swaps_left = tried as f32 * (until - run.spent()) / (run.spent() - began).max(1e-9);
     let mut best = (swaps.energy().unwrap_or(f64::MAX), swaps.set.clone());
-    let heat = tuning::first_heat(best.0.max(0.0) as f32, swaps_left, n - start.given, s);
+    let temperature = tuning::first_temperature(best.0.max(0.0) as f32, swaps_left, n - start.given, s);
     while run.spent() < until {
-        cool(&mut swaps, heat, Stage::new(run, tuning::annealing_swaps(n, s), until), run);
+        cool(&mut swaps, temperature, Stage::new(run, tuning::annealing_swaps(n, s), until), run);
         let energy = swaps.energy().unwrap_or(f64::MAX);
         if energy < best.0 {
             best = (energy, swaps.set.clone());
@@ -125,11 +125,11 @@ fn lower<K: Product>(kernel: K, start: Hypercube, until: f32, run: &mut Run) -> 
     best
 }
 
-/// Swaps for one stage while the heat falls from `first_heat`. Returns the swaps that were tried.
-fn cool<K: Product>(swaps: &mut Swaps<K>, first_heat: f32, stage: Stage, run: &mut Run) -> usize {
+/// Swaps for one stage while the temperature falls from `first_temperature`. Returns the swaps that were tried.
+fn cool<K: Product>(swaps: &mut Swaps<K>, first_temperature: f32, stage: Stage, run: &mut Run) -> usize {
     let mut tried = 0;
     while let Some(part) = stage.part(run, tried) {
-        let cooled = first_heat * between((1.0, tuning::COOLING), part);
+        let cooled = first_temperature * between((1.0, tuning::COOLING), part);
         tried += swaps.stir(if part < tuning::FREEZING { cooled } else { 0.0 }, run);
     }
     tried

@@ -59,7 +59,7 @@ impl<K: Kernel> Swaps<K> {
         &self.pairs[row * length..][..length]
     }
 
-    /// That of a product kernel, if there is a table.
+    /// The energy of a product kernel, if there is a table.
     pub fn energy(&self) -> Option<f64> {
         let weight = f64::from(self.total_weight);
         let of_point = |point: usize| {
@@ -69,8 +69,8 @@ impl<K: Kernel> Swaps<K> {
         self.has_table.then(|| (0..self.set.n).map(of_point).sum::<f64>() + weight * weight)
     }
 
-    /// Tries a batch of swaps at one heat, and returns their number.
-    pub fn stir(&mut self, heat: f32, run: &mut Run) -> usize {
+    /// Tries a batch of swaps at one temperature, and returns their number.
+    pub fn stir(&mut self, temperature: f32, run: &mut Run) -> usize {
         let (n, s) = (self.set.n, self.set.dimension());
         let steps = if self.has_table { n } else { n * s };
         let tries = tuning::swaps_in_a_batch(steps);
@@ -79,7 +79,7 @@ impl<K: Kernel> Swaps<K> {
         with_lanes!(run.team.resources.cpu, |_v| {
             for _ in 0..tries {
                 let (axis, ranks) = self.propose(&mut run.rng);
-                let is_taken = self.try_one(axis, ranks, heat, &mut run.rng);
+                let is_taken = self.try_one(axis, ranks, temperature, &mut run.rng);
                 let is_real = axis < self.set.real_axes();
                 on_real_axes += usize::from(is_real);
                 taken += usize::from(is_real && is_taken);
@@ -106,7 +106,7 @@ impl<K: Kernel> Swaps<K> {
     }
 
     #[inline(always)]
-    fn try_one(&mut self, axis: usize, ranks: [usize; 2], heat: f32, rng: &mut fastrand::Rng) -> bool {
+    fn try_one(&mut self, axis: usize, ranks: [usize; 2], temperature: f32, rng: &mut fastrand::Rng) -> bool {
         let points = ranks.map(|rank| self.set.movers[axis][rank] as usize);
         let n = self.set.n;
         if points[0] == points[1] || points[0].min(points[1]) >= n || !self.set.allows(axis, points) {
@@ -118,7 +118,7 @@ impl<K: Kernel> Swaps<K> {
             self.fill(1, points[1]);
         }
         let change = self.change(axis, points, rows);
-        if change >= 0.0 && (change >= 16.0 * heat || change > -heat * libm::logf(rng.f32())) {
+        if change >= 0.0 && (change >= 16.0 * temperature || change > -temperature * libm::logf(rng.f32())) {
             return false;
         }
         self.take(axis, ranks);

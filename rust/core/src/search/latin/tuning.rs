@@ -8,12 +8,12 @@ pub fn has_table(n: usize, dimension: usize) -> bool {
     n <= 4096 && n * n * dimension <= 1 << 28
 }
 
-/// The swaps between two looks at the clock, if each takes so many steps.
+/// The swaps between two looks at the clock, if each takes `steps`.
 pub fn swaps_in_a_batch(steps: usize) -> usize {
     ((1 << 17) / (steps + 64)).max(1)
 }
 
-/// Such a swap, in iterations.
+/// The cost of such a swap, in iterations.
 pub fn swap_cost(steps: usize, n: usize, dimension: usize) -> f64 {
     steps as f64 / (1024 * n * dimension) as f64
 }
@@ -32,15 +32,15 @@ pub fn annealing_swaps(n: usize, dimension: usize) -> f32 {
     3000.0 * (n * n * dimension) as f32
 }
 
-/// The first heat, from the energy after a quench. With few `swaps` for each coordinate, a high one would
+/// The first temperature, from the energy after a quench. With few `swaps` for each coordinate, a high one would
 /// melt the start and leave no time to do better.
-pub fn first_heat(energy: f32, swaps: f32, n: usize, dimension: usize) -> f32 {
+pub fn first_temperature(energy: f32, swaps: f32, n: usize, dimension: usize) -> f32 {
     let coordinates = (n * dimension) as f32;
-    let leisure = (swaps / coordinates / 3000.0).min(1.0);
-    0.3 * energy / coordinates * leisure.sqrt()
+    let sufficiency = (swaps / coordinates / 3000.0).min(1.0);
+    0.3 * energy / coordinates * sufficiency.sqrt()
 }
 
-/// The last heat over the first, and the part of an annealing after which there is none.
+/// The last temperature over the first, and the part of an annealing after which there is none.
 pub const COOLING: f32 = 0.033;
 pub const FREEZING: f32 = 0.97;
 
@@ -75,9 +75,9 @@ pub const CURVATURE_OVER_TREND: f64 = 2.0;
 pub const EVENING_ROUNDS: usize = 3;
 
 /// For the least distance: the first and last reach beyond the best squared distance, as a part of it, and the
-/// first and last heat, over what a swap of neighbours costs a pair at that distance.
+/// first and last temperature, over what a swap of neighbours costs a pair at that distance.
 pub const MAXIMIN_REACH: (f32, f32) = (0.1, 0.01);
-pub const MAXIMIN_HEAT: (f32, f32) = (4.0, 0.4);
+pub const MAXIMIN_TEMPERATURE: (f32, f32) = (4.0, 0.4);
 
 /// The lattices to try for the least distance, and their most part of the budget.
 pub fn maximin_lattices(n: usize, dimension: usize) -> f32 {
@@ -125,7 +125,7 @@ pub const CLOSE_PAIR: f32 = 0.5;
 /// Fixed points with less mean weight are crowded.
 pub const CROWDED: f32 = 0.5;
 
-/// Whether a stretch of `strata` that are all taken, by so many `points`, should offer some to `new` ones.
+/// Whether a stretch of `strata` that are all taken, by these `points`, should offer some to `new` ones.
 pub fn is_crowded_stretch(strata: usize, points: usize, n: usize, new: usize) -> bool {
     strata * new > 2 * n && 2 * points > 3 * strata
 }
@@ -147,11 +147,11 @@ pub fn evening_swaps(runs: usize, axes: usize) -> (f32, usize) {
     (swaps as f32, ((1 << 21) / swaps.max(1)).clamp(1, 16))
 }
 
-/// Past so many pairs of axes, counting their levels may take this part of the time. Copying the counts takes
+/// Past this many pairs of axes, counting their levels may take this part of the time. Copying the counts takes
 /// as long again.
 pub const LEAST_PAIRS: usize = 2048;
 pub const COUNTING_SHARE: f64 = 0.3;
 
-/// The most part of the budget for evening out, and its first and last heat.
+/// The most part of the budget for evening out, and its first and last temperature.
 pub const EVENING_SHARE: f32 = 0.6;
-pub const EVENING_HEAT: (f32, f32) = (2.0, 0.5);
+pub const EVENING_TEMPERATURE: (f32, f32) = (2.0, 0.5);

@@ -8,7 +8,7 @@ use crate::base::simd::{MAX_LANES, with_lanes};
 use crate::base::source::Table;
 use crate::search::budget::{Run, Stage};
 use crate::search::descent::rough::{draw, total};
-use crate::search::descent::tuning::{LAST, SWEEP};
+use crate::search::descent::tuning::{LAST_SHARE, SWEEP};
 use crate::search::distance::{Metric, Pairs};
 
 /// Writes the squared distances from a point to the candidates from `first` on.
@@ -132,9 +132,9 @@ pub fn like_data(
     let mut field = Field::new(&pulls, run.team.resources.cpu);
     let mut chosen = field.choose_greedily(n, kept, run);
     let mut best = (f64::MAX, chosen.clone());
-    while run.spent() < LAST {
-        let stage = Stage::new(run, tuning::DATA_MOVES * n as f32, LAST);
-        field.anneal(&mut chosen[kept..], &stage, tuning::DATA_HEAT, run);
+    while run.spent() < LAST_SHARE {
+        let stage = Stage::new(run, tuning::DATA_MOVES * n as f32, LAST_SHARE);
+        field.anneal(&mut chosen[kept..], &stage, tuning::DATA_TEMPERATURE, run);
         // Up to a constant, this is n^2 times the energy distance.
         let share =
             |&candidate: &usize| f64::from(field.cost(candidate)) + (n - 1) as f64 * f64::from(pulls.means[candidate]);
@@ -154,7 +154,7 @@ pub fn far_apart(columns: &[Vec<f32>], (n, kept): (usize, usize), run: &mut Run)
     let mut chosen = farthest_first(columns, n, kept, run);
     let mut best = (least_gap(columns, &chosen, kept, run), chosen.clone());
     let mut margin = tuning::FIRST_MARGIN;
-    while run.spent() < LAST {
+    while run.spent() < LAST_SHARE {
         let conflicts = Conflicts { columns, reach: best.0 * (1.0 + margin) };
         if resolve(&conflicts, &mut chosen, kept, run) {
             let gap = least_gap(columns, &chosen, kept, run);
@@ -174,7 +174,7 @@ fn resolve(conflicts: &Conflicts, chosen: &mut [usize], kept: usize, run: &mut R
     for &candidate in chosen.iter().take_while(|_| !run.team.stopped()) {
         field.count(candidate, 1.0);
     }
-    let stage = Stage::new(run, tuning::RESOLVING_MOVES * chosen.len() as f32, LAST);
+    let stage = Stage::new(run, tuning::RESOLVING_MOVES * chosen.len() as f32, LAST_SHARE);
     for step in 0.. {
         run.done += SWEEP;
         if stage.part(run, step).is_none() {
@@ -188,13 +188,13 @@ fn resolve(conflicts: &Conflicts, chosen: &mut [usize], kept: usize, run: &mut R
         let mut shortlist = field.cheapest::<SHORTLIST>();
         shortlist.retain(|&candidate| candidate != old);
         let costs = shortlist.iter().map(|&candidate| field.cost(candidate));
-        chosen[index] = *shortlist.get(draw(costs, tuning::RESOLVING_HEAT, &mut run.rng)).unwrap_or(&old);
+        chosen[index] = *shortlist.get(draw(costs, tuning::RESOLVING_TEMPERATURE, &mut run.rng)).unwrap_or(&old);
         field.count(chosen[index], 1.0);
     }
     false
 }
 
-/// If it is stopped, it takes the rest at random.
+/// Takes the farthest candidate again and again. If it is stopped, it takes the rest at random.
 fn farthest_first(columns: &[Vec<f32>], n: usize, kept: usize, run: &mut Run) -> Vec<usize> {
     let count = columns[0].len();
     let mut chosen: Vec<usize> = if kept > 0 { (0..kept).collect() } else { vec![run.rng.usize(..count)] };
@@ -226,7 +226,7 @@ fn farthest_first(columns: &[Vec<f32>], n: usize, kept: usize, run: &mut Run) ->
     chosen
 }
 
-/// It is 0 if the run is stopped.
+/// The least squared distance of a point that is not kept, or 0 if the run is stopped.
 fn least_gap(columns: &[Vec<f32>], chosen: &[usize], kept: usize, run: &Run) -> f32 {
     let metrics = vec![Metric::Euclidean; columns.len()];
     let pairs = Pairs::new((chosen.len(), kept), &metrics, |point, axis| columns[axis][chosen[point]]);

@@ -83,7 +83,7 @@ pub struct Field<'a, T> {
 }
 
 impl<'a, T: Terms> Field<'a, T> {
-    /// With nothing chosen.
+    /// The field with nothing chosen.
     pub fn new(terms: &'a T, cpu: Cpu) -> Self {
         let costs = terms.first_costs();
         Self { terms, cpu, bars: vec![0.0; costs.len()], costs }
@@ -111,9 +111,9 @@ impl<'a, T: Terms> Field<'a, T> {
         chosen
     }
 
-    /// Draws each of some chosen candidates anew in turn. The heat falls to 0 from `first_heat` times the usual
-    /// gap between the best candidate and the fifth.
-    pub fn anneal(&mut self, chosen: &mut [usize], stage: &Stage, first_heat: f32, run: &mut Run) {
+    /// Draws each of some chosen candidates anew in turn. The temperature falls to 0 from `first_temperature`
+    /// times the usual gap between the best candidate and the fifth.
+    pub fn anneal(&mut self, chosen: &mut [usize], stage: &Stage, first_temperature: f32, run: &mut Run) {
         let mut spread = 0.0;
         for step in 0.. {
             let Some(part) = stage.part(run, step) else { return };
@@ -121,7 +121,8 @@ impl<'a, T: Terms> Field<'a, T> {
             self.count(chosen[index], -1.0);
             let shortlist = self.cheapest::<SHORTLIST>();
             let mut costs: Vec<f32> = shortlist.iter().map(|&candidate| self.cost(candidate)).collect();
-            chosen[index] = shortlist[draw(costs.iter().copied(), first_heat * spread * (1.0 - part), &mut run.rng)];
+            chosen[index] =
+                shortlist[draw(costs.iter().copied(), first_temperature * spread * (1.0 - part), &mut run.rng)];
             self.count(chosen[index], 1.0);
             costs.sort_by(f32::total_cmp);
             spread += 0.01 * (costs[(costs.len() - 1).min(4)] - costs[0] - spread);
@@ -150,7 +151,7 @@ impl<'a, T: Terms> Field<'a, T> {
         });
     }
 
-    /// Deals the candidates into `N` hands, and returns the cheapest free one of each that has one.
+    /// Cuts the candidates into `N` groups, and returns the cheapest free one of each that has one.
     pub fn cheapest<const N: usize>(&self) -> Vec<usize> {
         let mut least = [f32::INFINITY; N];
         let mut rounds = [0u32; N];

@@ -20,12 +20,12 @@ use field::Kernels;
 pub struct Request<'a> {
     pub candidates: Table<'a>,
     pub n: usize,
-    /// So many of the first candidates must be among the n.
+    /// The number of first candidates that must be among the n.
     pub kept: usize,
     pub criterion: Criterion,
     /// For [`Criterion::Data`]: the rows to stand for, in a random order.
     pub data: Table<'a>,
-    /// And a column for each of some levels of the candidates that are to be taken equally often.
+    /// For [`Criterion::Data`]: a column for each of some levels of the candidates that are to be taken equally often.
     pub levels: Vec<Vec<f32>>,
 }
 

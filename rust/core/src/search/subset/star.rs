@@ -13,7 +13,7 @@ use crate::search::descent::chains::Chains;
 use crate::search::descent::cloud::Cloud;
 use crate::search::descent::pool::Pool;
 use crate::search::descent::rough::{between, draw, exp2};
-use crate::search::descent::tuning::{grain, second_looks};
+use crate::search::descent::tuning::{roughness, second_looks};
 
 /// Stands for a coordinate of 1, which lies in no box.
 pub const OUTSIDE: f32 = 2.0;
@@ -25,7 +25,7 @@ pub fn search(columns: &[Vec<f32>], kernels: &Kernels, (n, kept): (usize, usize)
     let pool = Pool::new(columns.len(), tuning::SWAPPING_POOL);
     let crew = Chains::crew(run, columns.len());
     let smoothing = Stage::new(run, tuning::SMOOTHING_MOVES * n as f32, tuning::SMOOTHING_SHARE);
-    field.anneal(&mut chosen[kept..], &smoothing, tuning::SMOOTHING_HEAT, run);
+    field.anneal(&mut chosen[kept..], &smoothing, tuning::SMOOTHING_TEMPERATURE, run);
     Subset { columns, chosen, kept, field, pool, crew }.anneal(run)
 }
 
@@ -61,14 +61,14 @@ impl<'a> Subset<'a> {
                 best = (score, self.chosen.clone());
             }
             let Some(part) = stage.part(run, round) else { break };
-            let grain = grain(self.pool.top(), self.columns.len());
-            let inverse_temperature = between(tuning::SWAPPING_INVERSE_TEMPERATURE, part) / grain;
-            let heat = between(tuning::SWAPPING_HEAT, part);
+            let roughness = roughness(self.pool.top(), self.columns.len());
+            let inverse_temperature = between(tuning::SWAPPING_INVERSE_TEMPERATURE, part) / roughness;
+            let temperature = between(tuning::SWAPPING_TEMPERATURE, part);
             // A swap is judged again once the pool knows the boxes that it has spoiled, and is often undone.
             let mut again = swapped.take();
             for _ in 0..tuning::MOST_IDLE_MOVES {
                 let index = again.take().unwrap_or_else(|| run.rng.usize(self.kept..n));
-                if run.team.stopped() || self.improve(index, inverse_temperature, heat, run) {
+                if run.team.stopped() || self.improve(index, inverse_temperature, temperature, run) {
                     swapped = Some(index);
                     idle = 0;
                     break;
@@ -87,7 +87,7 @@ impl<'a> Subset<'a> {
     }
 
     /// Draws the point at `index` anew, favouring a low soft maximum. Returns whether it changed.
-    fn improve(&mut self, index: usize, inverse_temperature: f32, heat: f32, run: &mut Run) -> bool {
+    fn improve(&mut self, index: usize, inverse_temperature: f32, temperature: f32, run: &mut Run) -> bool {
         let old = self.chosen[index];
         self.count(old, -1.0);
         let mut shortlist = self.field.cheapest::<SHORTLIST>();
@@ -103,7 +103,7 @@ impl<'a> Subset<'a> {
             .zip(sums)
             .map(|(&candidate, sum)| libm::logf(sum.max(1e-30)) + tuning::SWAPPING_ENERGY * self.field.cost(candidate))
             .collect();
-        self.chosen[index] = shortlist[draw(costs.into_iter(), heat, &mut run.rng)];
+        self.chosen[index] = shortlist[draw(costs.into_iter(), temperature, &mut run.rng)];
         self.count(self.chosen[index], 1.0);
         self.chosen[index] != old
     }

@@ -41,7 +41,12 @@ impl Energy {
         let mut energy = Self::new(lattices, run.team.resources.cpu);
         for step in 0.. {
             let Some(part) = stage.part(run, step) else { break };
-            energy.redraw(lattices, (step / s % size, step % s), tuning::ENERGY_HEAT * (1.0 - part), &mut run.rng);
+            energy.redraw(
+                lattices,
+                (step / s % size, step % s),
+                tuning::ENERGY_TEMPERATURE * (1.0 - part),
+                &mut run.rng,
+            );
             run.done += 1.0 / (size * s) as f64;
         }
         energy
@@ -179,13 +184,13 @@ impl Energy {
         self.refresh(lattices, lattice, axis..axis + 1);
     }
 
-    /// Redraws one coordinate of one shift. At `heat` 0 it takes the best; at 1, nearly any.
-    fn redraw(&mut self, lattices: &mut Lattices, index: (usize, usize), heat: f32, rng: &mut fastrand::Rng) {
+    /// Redraws one coordinate of one shift. At `temperature` 0 it takes the best; at 1, nearly any.
+    fn redraw(&mut self, lattices: &mut Lattices, index: (usize, usize), temperature: f32, rng: &mut fastrand::Rng) {
         let options = self.options(lattices, index, 2, rng);
         let least = options.iter().map(|option| option.1).fold(f32::MAX, f32::min);
         self.spread +=
             0.01 * (options.iter().map(|option| option.1 - least).sum::<f32>() / options.len() as f32 - self.spread);
-        let (shift, _) = options[draw(options.iter().map(|option| option.1), heat * self.spread, rng)];
+        let (shift, _) = options[draw(options.iter().map(|option| option.1), temperature * self.spread, rng)];
         self.set_shift(lattices, index, shift);
     }
 }

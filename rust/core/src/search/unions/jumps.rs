@@ -16,7 +16,7 @@ pub struct Jumps {
     pub lattices: Lattices,
     /// Whether no box is worse than the closed one that holds every possible point.
     pub is_on_floor: bool,
-    /// If there is one, it speaks for the boxes that are not in the pool.
+    /// The L2 energy, if there is one, stands in for the boxes that are not in the pool.
     energy: Option<Energy>,
     /// Seconds spent in the exact search.
     checking: f64,

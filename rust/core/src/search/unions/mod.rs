@@ -62,7 +62,7 @@ pub fn optimize(family: &Family, budget: Budget, resources: Resources, watch: Wa
             let freedom = Freedom::Lattices { size: lattices.size, unit: lattices.scale() };
             let (score, cloud) = Descent::new(run, s, freedom, Box::new(Moments::default())).hop(
                 lattices.cloud(),
-                tuning::boldness(family.all_generators),
+                tuning::first_step(family.all_generators),
                 run,
             );
             if score < rating.1 {

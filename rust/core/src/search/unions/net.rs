@@ -2,7 +2,7 @@
 //!
 //! If all lattices have one generator and their shifts form a linear space, the union is a net of 4^m
 //! points, as a Sobol' set is. Its mean squared L2 discrepancy over digital shifts then takes one pass
-//! over the points (Dick and Pillichshammer, *Digital Nets and Sequences*, 2010), so many can be tried.
+//! over the points (Dick and Pillichshammer, *Digital Nets and Sequences*, 2010), so that many nets can be tried.
 
 use super::lattices::Lattices;
 use super::tuning;

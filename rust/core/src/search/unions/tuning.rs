@@ -30,16 +30,16 @@ pub fn sliding_digits(m: u32) -> u32 {
     2 * m + 4
 }
 
-/// A net's fine digits are best melted, while Theorem 2's were already fitted by jumps.
-pub fn boldness(all_generators: bool) -> f32 {
+/// The first step of the descent. A net's fine digits are best melted, while Theorem 2's were already fitted by jumps.
+pub fn first_step(all_generators: bool) -> f32 {
     if all_generators { 0.4 } else { 3.5 }
 }
 
 /// The energy takes memory and time of order 8^m a move, so larger unions do without it.
 pub const MOST_ENERGY_DEGREE: u32 = 7;
 
-/// Its first heat, over the usual gap between the best shift and the mean one.
-pub const ENERGY_HEAT: f32 = 0.05;
+/// The energy's first temperature, over the usual gap between the best shift and the mean one.
+pub const ENERGY_TEMPERATURE: f32 = 0.05;
 
 pub const JUMPING_POOL: (usize, f32) = (2048, 3.0);
 
