@@ -1,4 +1,4 @@
-"""Imports run one way, down the layers of CONTRIBUTING.md, and never in a circle."""
+"""Imports run one way, down some layers, and never in a circle."""
 
 import ast
 import graphlib

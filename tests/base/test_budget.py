@@ -1,5 +1,6 @@
 """By a clock that the tests set, every call keeps its limit, and may be cut at any step."""
 
+import inspect
 import itertools
 import math
 import signal
@@ -44,23 +45,26 @@ def slow_core(clock, monkeypatch):
         clock.now += max(seconds, 0) if seconds < math.inf else 0
         return min(seconds, 0.002) if seconds < math.inf else seconds
 
-    def slowed(function, index):
+    def cut_short(name, value):
+        if hasattr(value, "seconds"):
+            return value._replace(seconds=spend(value.seconds))
+        return spend(value) if name == "seconds" else value
+
+    def slowed(function):
         def call(*arguments):
-            given = arguments[index]
-            short = spend(getattr(given, "seconds", given))
-            short = given._replace(seconds=short) if isinstance(given, tuple) else short
-            return function(*arguments[:index], short, *arguments[index + 1 :])
+            given = inspect.signature(function).bind(*arguments).arguments
+            return function(*itertools.starmap(cut_short, given.items()))
 
         return call
 
     def prepare(*arguments, real=_core.Problem.prepare):
-        problem = real(*arguments[:-1], math.inf)
-        search = slowed(problem.search, 1)
+        given = inspect.signature(real).bind(*arguments).arguments
+        problem = real(**given | {"seconds": math.inf})
+        search = slowed(problem.search)
         return SimpleNamespace(engine=problem.engine, start=problem.start, search=search)
 
-    budgets = {"design": 4, "select": 3, "optimize": 1, "score": 4, "project": 3, "weigh": 4}
-    for name, index in budgets.items():
-        monkeypatch.setattr(_core, name, slowed(getattr(_core, name), index))
+    for name, function in inspect.getmembers(_core, inspect.isbuiltin):
+        monkeypatch.setattr(_core, name, slowed(function))
     monkeypatch.setattr(_core, "Problem", SimpleNamespace(prepare=prepare))
 
 

@@ -181,3 +181,36 @@ def test_notes_of_several_lines_may_cross_the_pieces_that_threads_take(read):
     assert read(text, **AB) == points
     with pytest.raises(ValueError, match="line 303002, column 3"):
         read(text + "0.5,,x\n", **AB)
+
+
+COUNTED = "1,20,7/2,90,4/3,50,1"
+
+
+@pytest.mark.parametrize(
+    ("rows", "bounds", "columns"),
+    [
+        ("1,0.2,0.7/2,0.9,0.4/3,0.5,0.1", None, 2),
+        (COUNTED, ([0] * 2, 100), 2),
+        (COUNTED, ([0] * 3, 100), 3),
+        (COUNTED, (0, 100), 2),
+        ("1,2,3/2,3,1/3,1,2", (0, 4), 3),
+    ],
+)
+def test_the_manuals_examples_of_run_numbers(read, rows, bounds, columns):
+    assert np.shape(read(rows.replace("/", "\n"), bounds=bounds)) == (3, columns)
+    with pytest.raises(ValueError, match="may be an index"):
+        read("1,4,4\n2,4,1\n3,2,2\n", bounds=(0, 4))
+
+
+@pytest.mark.parametrize(
+    ("text", "upper", "value"),
+    [
+        ("x\ty\n1,500\t7\n2,25\t8", 2000, 1.5),
+        ("x\ty\n1,500\t7", 1200, 1.5),
+        ("x\ty\n1,500\t0.25", 2000, 1500),
+        ("x;y\n1,500;750", 2000, 1.5),
+        ("x\ty\n1.500\t7", 2000, 1.5),
+    ],
+)
+def test_the_manuals_examples_of_thousands(read, text, upper, value):
+    assert read(text, columns=["x"], bounds=(0, upper))[0] == [value / upper]

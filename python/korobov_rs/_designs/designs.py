@@ -120,9 +120,10 @@ def design(
     n, s
         At most 65,536 points, 256 dimensions and 2^20 coordinates.
     criterion
-        "star" is the lowest star discrepancy. The others give a Latin hypercube: "balanced" is the
-        best for integrating and fitting, "centered" has the lowest centred L2 discrepancy, and
-        "maximin" the largest least distance.
+        "star" is the lowest star discrepancy. The others give a Latin hypercube. "centered" has the
+        lowest centred L2 discrepancy, and mostly the least error in integrating and fitting.
+        "balanced" is close to it, with a lower star discrepancy and less error on kinks. "maximin"
+        has the largest least distance.
     fixed
         Points, or a `File` of them, that are the first rows of the n. The others are placed to suit
         them. They lie in [0, 1]^s, unless there are bounds.
