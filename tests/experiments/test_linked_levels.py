@@ -213,7 +213,7 @@ def test_a_child_finds_what_the_solver_would_have_found_here(children, monkeypat
         return list(kr.plan(MIXTURE, 4, constraints=f"{WHOLE} == 1", **QUICK))
 
     here = runs()
-    monkeypatch.setattr(solver, "_MOMENT", 0.0)
+    monkeypatch.setattr(solver, "LONG_GRACE", 0.0)
     assert runs() == here
     assert children
 
@@ -263,3 +263,13 @@ def test_a_transformed_variable_is_a_factor(variable, twin):
     columns, _ = sampled({"x": variable}, "1.9 < x < 1.95")
     low, high = twin.cdf([1.9, 1.95])
     assert stats.kstest(twin.cdf(columns["x"]), stats.uniform(low, high - low).cdf).statistic < 0.03
+
+
+@pytest.mark.parametrize("least", [1, 18, 20, 26])
+def test_the_far_tail_of_a_discrete_distribution_keeps_its_shares(least):
+    poisson = stats.poisson(1.5)
+    columns, _ = sampled({"k": poisson, "x": (least - 0.5, least - 0.4)}, "k > x")
+    for k in range(least, least + 3):
+        share = poisson.pmf(k) / poisson.sf(least - 1)
+        assert (columns["k"] == k).mean() == pytest.approx(share, rel=0.3)
+    assert columns["k"].max() < least + 12

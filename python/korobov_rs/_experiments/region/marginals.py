@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base.budget import Budget
 from ..._io.space.distributions import quantile_table
@@ -42,6 +43,29 @@ def of(factor: Factor, budget: Budget) -> Marginal:
     return Marginal("levels", [list(map(float, factor.levels)), log_shares.tolist()])
 
 
+def _truncated_levels(
+    marginal: Marginal, low: Floats, high: Floats, unit: Floats
+) -> tuple[Floats, Floats]:
+    values, log_shares = map(np.array, marginal.lists)
+    first, past = np.searchsorted(values, low), np.searchsorted(values, high, side="right")
+
+    def by_the_sums(below: Floats, runs: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+        before = below[first[runs]]
+        masses = below[past[runs]] - before
+        codes = np.searchsorted(below[1:-1], before + unit[runs] * masses, side="right")
+        return codes.astype(np.float64), masses
+
+    # Sums near the total have lost their digits, so the upper tail is summed from above.
+    shares = np.exp(log_shares)
+    from_below = np.append(0.0, shares.cumsum())
+    from_above = np.append(-shares[::-1].cumsum()[::-1], 0.0)
+    is_high = from_below[first] > from_below[-1] / 2
+    found = np.empty((2, len(unit)))
+    found[:, ~is_high] = by_the_sums(from_below, ~is_high)
+    found[:, is_high] = by_the_sums(from_above, is_high)
+    return found[0], found[1]
+
+
 def truncated(marginal: Marginal, low: Floats, high: Floats, unit: Floats) -> tuple[Floats, Floats]:
     """The quantiles at `unit` within some intervals, and the masses of those intervals.
 
@@ -55,11 +79,7 @@ def truncated(marginal: Marginal, low: Floats, high: Floats, unit: Floats) -> tu
         counts = highest - lowest + 1
         return lowest + np.floor(unit * counts), counts
     if marginal.kind == "levels":
-        values, log_shares = marginal.lists
-        below = np.append(0.0, np.exp(log_shares).cumsum())
-        before = below[np.searchsorted(values, low)]
-        masses = below[np.searchsorted(values, high, side="right")] - before
-        return np.searchsorted(below[1:-1], before + unit * masses, side="right") * 1.0, masses
+        return _truncated_levels(marginal, low, high, unit)
     if marginal.kind == "uniform":
         return low + unit * (high - low), high - low
     if marginal.kind == "log":
