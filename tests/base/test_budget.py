@@ -42,7 +42,7 @@ def slow_core(clock, monkeypatch):
 
     def spend(seconds):
         # A call with no limit is one that the package takes to be instant.
-        clock.now += max(seconds, 0) if seconds < math.inf else 0
+        clock.now += max(seconds, 1e-6) if seconds < math.inf else 0
         return min(seconds, 0.002) if seconds < math.inf else seconds
 
     def cut_short(name, value):

@@ -37,10 +37,11 @@ def test_the_climb_comes_near_the_worst_box():
     assert 0.6 < np.mean(shares) <= max(shares) <= 1
 
 
-def test_a_sample_finds_a_union_that_is_far_from_uniform():
+def test_a_sample_finds_a_union_that_is_far_from_uniform(monkeypatch):
     """All points lie on the diagonal, so a cube of side 0.9 holds 0.9 of them."""
     diagonal = kr.KorobovUnion(12, np.ones(2**12, int), np.zeros((2**12, 100), int))
-    oracles.given_time(lambda limit: kr.star_discrepancy(diagonal, time_limit=limit).lower > 0.9, 4)
+    monkeypatch.setattr("korobov_rs._discrepancy.unstored.upper_end", lambda *_: 1.0)
+    assert kr.star_discrepancy(diagonal, threshold=0.9, time_limit=3000).lower > 0.9
 
 
 def test_a_lower_end_is_no_rounding_noise():

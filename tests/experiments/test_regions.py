@@ -62,7 +62,7 @@ def test_few_combinations_among_very_many_are_all_found(factors, text, count):
 
 
 def test_a_count_that_is_not_known_is_not_stated(monkeypatch):
-    monkeypatch.setattr(region, "_LAST_HOPE", (0.8, 100))
+    monkeypatch.setattr(region, "_LAST_BATCHES", 100)
     runs = kr.plan({"a": range(2**18)}, 9, constraints="a * a < 10", **QUICK)
     assert set(runs["a"]) <= {0, 1, 2, 3}
     assert runs.notes[0].startswith("there may be more, but it found only")

@@ -64,7 +64,7 @@ def test_a_sound_file_of_another_kind_is_not_called_damaged(korobov, name, messa
         kr.star_discrepancy(found, checkpoint=name)
     else:
         found.save(name)
-    with pytest.raises(ValueError, match=f"{message}.* read_points"):
+    with pytest.raises(ValueError, match=f"{message}.*read_points"):
         kr.load(name)
     outcome = korobov(f"verify {name}")
     assert outcome.status == 2

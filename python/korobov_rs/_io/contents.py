@@ -28,7 +28,8 @@ from .tables.read import Opened, opened
 from .tables.table import Table
 
 _NO_K = "k applies to lattice, dnet and plattice files only"
-_SHORTENED = re.compile(r"^[^#\n]*(?<![^\s\[,])(\.\.\.|…|⋮|⋱)", re.MULTILINE)
+_DOTS = ("...", "…", "⋮", "⋱")
+_SHORTENED = re.compile(rf"^[^#\n]*(?<![^\s\[,])({'|'.join(map(re.escape, _DOTS))})", re.MULTILINE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,7 +145,8 @@ class _Reading:
         except ValueError:
             # Dots in a table's other columns are a note.
             is_a_note = self.hints.columns is not None and not brackets.is_array(text)
-            if is_a_note or not (dots := _SHORTENED.search(text)):
+            has_dots = any(mark in text for mark in _DOTS)
+            if is_a_note or not has_dots or not (dots := _SHORTENED.search(text)):
                 raise
         line = text.count("\n", 0, dots.end()) + 1
         raise ValueError(

@@ -54,32 +54,35 @@ class Sequential:
     def _weighted(self, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """The runs that came to no dead end, and the logarithms of their weights."""
         system = self._system
-        runs, values = np.zeros((2, count, len(system.space)))
-        log_weights, slacks = np.zeros(count), np.tile(self._bounds, (count, 1))
+        # These have a column for each run, so that NumPy works along their long side.
+        runs, values = np.zeros((2, len(system.space), count))
+        log_weights, slacks = np.zeros(count), self._bounds[:, None].repeat(count, axis=1)
 
         def settle(j: int, drawn: Floats) -> None:
-            runs[:, j], values[:, j] = drawn, system.space[j].column(drawn)
-            slacks[:] -= values[:, j, None] * self._matrix[:, j]
+            runs[j], values[j] = drawn, system.space[j].column(drawn)
+            rows = np.flatnonzero(self._matrix[:, j])
+            slacks[rows] -= self._matrix[rows, j, None] * values[j]
 
         if self._diagram is not None:
             for j, codes in zip(self._listed, self._diagram.draw(count, rng).T, strict=True):
                 settle(j, codes)
         for j, least_later in zip(self._order, self._least_later, strict=True):
-            weights = self._matrix[:, j]
-            limits = (slacks - least_later) / weights
-            low = limits[:, weights < 0].max(axis=1, initial=-math.inf)
-            high = limits[:, weights > 0].min(axis=1, initial=math.inf)
+            rows = np.flatnonzero(self._matrix[:, j])
+            weights = self._matrix[rows, j]
+            limits = (slacks[rows] - least_later[rows, None]) / weights[:, None]
+            low = limits[weights < 0].max(axis=0, initial=-math.inf)
+            high = limits[weights > 0].min(axis=0, initial=math.inf)
             drawn, masses = marginals.truncated(system.marginals[j], low, high, rng.random(count))
             log_weights += np.log(np.where(masses > 0, masses, 0.0))
             settle(j, np.where(masses > 0, drawn, 0.0))
         for j, (terms, bound, _, _) in system.solutions.items():
-            solution = sum((weight * values[:, k] for k, weight in terms), np.full(count, -bound))
-            runs[:, j] = np.clip(solution, *system.marginals[j].support)
-            log_weights += np.log(marginals.density(system.marginals[j], runs[:, j]))
+            solution = sum((weight * values[k] for k, weight in terms), np.full(count, -bound))
+            runs[j] = np.clip(solution, *system.marginals[j].support)
+            log_weights += np.log(marginals.density(system.marginals[j], runs[j]))
         # The last factor of each row has met it, unless the diagram gave them all.
         is_unseen = ~self._matrix[:, self._order].any(axis=1)
-        is_alive = (log_weights > -math.inf) & (slacks[:, is_unseen] >= 0).all(axis=1)
-        return runs[is_alive], log_weights[is_alive]
+        is_alive = (log_weights > -math.inf) & (slacks[is_unseen] >= 0).all(axis=0)
+        return runs.T[is_alive], log_weights[is_alive]
 
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
         """Draws `count` runs, and keeps each with a chance of its weight over the heaviest yet."""

@@ -103,8 +103,7 @@ def _width(rows: list[Row], delimiter: str | None, hints: Hints) -> int:
     runs = [row for row in rows if any_number(row.cells)]
     possible = {_vote(row, delimiter) for row in runs}
     last = _vote((runs or rows)[-1], delimiter)
-    names = Names(rows[0].cells)
-    chosen = hints.indices + [column for name in hints.names for column in names.matches(name)[:1]]
+    chosen = hints.indices + Names(rows[0].cells).first_matches(hints.names)
 
     def merit(width: int) -> tuple[int, ...]:
         is_possible = any(vote.allows(width) for vote in possible)

@@ -25,7 +25,8 @@ class _Fit(NamedTuple):
 
 class _Trial(NamedTuple):
     grid: Grid
-    # The rows with a number in each chosen column; 0 if none is chosen.
+    # The chosen columns, and the rows with a number in each. There are none if none is chosen.
+    columns: list[int]
     runs: int
     fit: _Fit
 
@@ -52,17 +53,10 @@ def _fit(grid: Grid) -> _Fit:
     return _Fit(rows, clean, numbers)
 
 
-def _runs(grid: Grid, hints: Hints) -> int:
-    indices = hints.indices
-    if named := header.named(grid, hints.names):
-        names = Names(named.names)
-        indices += [index for name in hints.names for index in names.matches(name)[:1]]
-    return sum(grid.has_numbers(row, indices) for row in grid.rows) if indices else 0
-
-
-def _trial(grid: Grid, hints: Hints) -> _Trial:
+def _trial(grid: Grid, columns: list[int]) -> _Trial:
     some = grid if len(grid.rows) <= 100 else replace(grid, rows=grid.rows[:50] + grid.rows[-50:])
-    return _Trial(grid, _runs(some, hints), _fit(some))
+    runs = sum(some.has_numbers(row, columns) for row in some.rows) if columns else 0
+    return _Trial(grid, columns, runs, _fit(some))
 
 
 def _delimiters(cursor: Cursor, hints: Hints) -> list[str | None]:
@@ -108,14 +102,15 @@ def _one_number_or_two(one: Grid, two: Grid, hints: Hints) -> Grid:
     return inside[0] if inside else two
 
 
-def _names_found(grid: Grid, hints: Hints) -> int:
+def _named_columns(grid: Grid, hints: Hints) -> list[int]:
+    """A column for each of the chosen names that a header has."""
     named = header.named(grid, hints.names)
-    return 0 if named is None else Names(named.names).found(hints.names)
+    return [] if named is None else Names(named.names).first_matches(hints.names)
 
 
-def _best_by_numbers(grids: list[Grid], hints: Hints) -> Grid:
+def _best_by_numbers(named: list[tuple[Grid, list[int]]], hints: Hints) -> Grid:
     """A delimiter under which the chosen columns are mostly not numbers is ruled out."""
-    trials = {grid.cursor.delimiter: _trial(grid, hints) for grid in grids}
+    trials = {grid.cursor.delimiter: _trial(grid, hints.indices + own) for grid, own in named}
     spaced, tabbed = trials.get(None), trials.get("\t")
     if tabbed is not None and tabbed.runs and _has_real_tabs(tabbed.grid):
         trials.pop(None, None)
@@ -125,7 +120,8 @@ def _best_by_numbers(grids: list[Grid], hints: Hints) -> Grid:
 
     is_cut_at_commas = best.grid.cursor.delimiter == "," and best.grid.width > 1
     if is_cut_at_commas and spaced is not None and hints.decimal != ".":
-        rival = _trial(replace(spaced.grid, notation=Notation(True), alternative=None), hints)
+        with_commas = replace(spaced.grid, notation=Notation(True), alternative=None)
+        rival = _trial(with_commas, spaced.columns)
         if rival.fit.clean >= best.fit.clean > 0 and 2 * rival.runs >= best.runs:
             return _one_number_or_two(rival.grid, best.grid, hints)
     return best.grid
@@ -135,7 +131,8 @@ def detect(cursor: Cursor, hints: Hints) -> Grid:
     """The rows from the cursor on, under the delimiter that shows the most of the chosen names."""
     delimiters = _delimiters(cursor, hints)
     grids = [cells.split(replace(cursor, delimiter=one), hints) for one in delimiters]
-    found = [_names_found(grid, hints) for grid in grids]
-    named = [grid for grid, count in zip(grids, found, strict=True) if count == max(found)]
+    found = [(grid, _named_columns(grid, hints)) for grid in grids]
+    most = max(len(columns) for _, columns in found)
+    named = [(grid, columns) for grid, columns in found if len(columns) == most]
     # Where the chosen columns may hold text, it proves nothing that a cut gives more numbers.
-    return named[0] if hints.text_columns else _best_by_numbers(named, hints)
+    return named[0][0] if hints.text_columns else _best_by_numbers(named, hints)

@@ -35,9 +35,10 @@ class Names:
         self._exact: dict[str, list[int]] = {}
         self._loose: dict[str, list[int]] = {}
         for index, name in enumerate(names):
-            if name:
-                self._exact.setdefault(name, []).append(index)
-                self._loose.setdefault(_folded(name), []).append(index)
+            self._exact.setdefault(name, []).append(index)
+        self._exact.pop("", None)
+        for name, indices in self._exact.items():
+            self._loose.setdefault(_folded(name), []).extend(indices)
         if names and "#" in names[-1]:
             without_remark = _folded(names[-1].partition("#")[0])
             self._loose.setdefault(without_remark, [len(names) - 1])
@@ -46,8 +47,12 @@ class Names:
         """The columns with this very name, or else with it in any case or spacing."""
         return self._exact.get(wanted) or self._loose.get(_folded(wanted), [])
 
+    def first_matches(self, wanted: Sequence[str]) -> list[int]:
+        """A column for each of the wanted names that has any."""
+        return [column for name in wanted for column in self.matches(name)[:1]]
+
     def found(self, wanted: Sequence[str]) -> int:
-        return sum(bool(self.matches(name)) for name in wanted)
+        return len(self.first_matches(wanted))
 
     def pick(self, columns: Sequence[int | str] | None) -> list[int]:
         """The indices of the chosen columns. None chooses all."""
