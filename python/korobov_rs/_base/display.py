@@ -15,7 +15,7 @@ _AT_AN_END = 10
 _WIDEST_CELL = 40
 
 # A note lists no more lines or columns than this.
-_MOST_LISTED = 8
+MOST_LISTED = 8
 
 
 def cell(value: object) -> str:
@@ -78,8 +78,8 @@ def as_html(names: Sequence[str], rows: Sequence[Sequence[Any]], below: str) -> 
 
 def listed(noun: str, numbers: Sequence[object] | NDArray[Any]) -> str:
     """Such as "lines 3, 7"."""
-    more = len(numbers) - _MOST_LISTED
-    first = ", ".join(map(str, numbers[:_MOST_LISTED]))
+    more = len(numbers) - MOST_LISTED
+    first = ", ".join(map(str, numbers[:MOST_LISTED]))
     return f"{noun}{'s' * (len(numbers) > 1)} {first}{f' and {more} more' if more > 0 else ''}"
 
 

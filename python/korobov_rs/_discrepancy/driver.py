@@ -53,6 +53,11 @@ def _is_large(points: Points) -> bool:
     return math.prod(shape(points)) > _LARGE
 
 
+def _seconds_left(run: Run) -> float:
+    """Only a little of the grace, since thousands of evaluations may share one limit."""
+    return max(run.budget.remaining(), GRACE / 20)
+
+
 def _try_briefly(run: Run, problem: _core.Problem) -> None:
     """Gives the exact search a moment. Unless it ends, only its box is kept.
 
@@ -60,7 +65,7 @@ def _try_briefly(run: Run, problem: _core.Problem) -> None:
     """
     old = run.snapshot
     pause = _TRIAL_SECONDS + _TRIAL_SECONDS_A_COORDINATE * math.prod(shape(run.points))
-    seconds = max(run.budget.remaining(), 0.0)
+    seconds = _seconds_left(run)
     goal = run.goal(False, min(pause, _FIRST_SHARE * seconds), seconds)
     new = problem.search(_core.State(old.box, old.cells), goal, run.watch)
     cells = old.cells if new.cells else new.cells
@@ -70,7 +75,7 @@ def _try_briefly(run: Run, problem: _core.Problem) -> None:
 def _search_here(run: Run, problem: _core.Problem) -> None:
     pause = run.options.interval if run.checkpoint is not None else math.inf
     while (old := run.snapshot).cells:
-        seconds = max(run.budget.remaining(), 0.0)
+        seconds = _seconds_left(run)
         goal = run.goal(run.anytime, pause, seconds)
         new = problem.search(_core.State(old.box, old.cells), goal, run.watch)
         run.snapshot = replace(old, box=new.box, cells=new.cells)

@@ -12,12 +12,6 @@ from .points import shape
 from .result import rounded_down
 from .run import Run
 
-# The part of the time for the sides, before an engine narrows the interval.
-_NARROWING_SHARE = 0.6
-
-# The part before an engine that only serves if the sides leave a threshold open.
-_DECIDING_SHARE = 0.9
-
 # The most seconds under a checkpoint or an executor, since this work is neither saved nor shared.
 _LONGEST_ALONE = 60.0
 
@@ -54,7 +48,7 @@ def bound_sides(run: Run) -> None:
     options = run.options
     narrows = run.budget.is_timed and options.threshold is None
     level = max(rounded_down(options.threshold or 0), run.result().lower + options.tol)
-    budget = run.budget.part(_NARROWING_SHARE if narrows else _DECIDING_SHARE)
+    budget = run.budget.part(sides.NARROWING_SHARE if narrows else sides.DECIDING_SHARE)
     if run.checkpoint is not None or options.executor is not None:
         budget = budget.within(min(budget.seconds, _LONGEST_ALONE))
     run.sides = sides.bound(run.points, sides.Aim(level, narrows, options.workers), budget)

@@ -16,6 +16,12 @@ from .points import Points, shape
 # In fewer dimensions, an engine soon proves more.
 LEAST_DIMENSION = 8
 
+# The part of the time for the sides, before an engine narrows the interval.
+NARROWING_SHARE = 0.6
+
+# The part before an engine that only serves if the sides leave a threshold open.
+DECIDING_SHARE = 0.9
+
 # A further effort on the second moment takes about this many times as long as the last.
 _GROWTH = 4.0
 

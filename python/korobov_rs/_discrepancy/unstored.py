@@ -33,10 +33,6 @@ _EXACT_SECONDS = {4: 5e-7, 5: 5e-6, 6: 1e-4, 7: 1e-3}
 # The grids that may give the upper end have up to 2 to these powers of cells.
 _GRID_BITS = (12, 18, 24)
 
-# The part of the time for the upper end, if it is to be narrowed and if it has a threshold.
-_NARROWING_SHARE = 0.6
-_DECIDING_SHARE = 0.9
-
 
 def is_too_large(union: KorobovUnion) -> bool:
     """Whether no engine takes it."""
@@ -99,7 +95,7 @@ def upper_end(union: KorobovUnion, enough: Fraction | None, workers: int, budget
 
 def evaluate(union: KorobovUnion, options: Options, budget: Budget) -> Discrepancy:
     threshold = options.threshold
-    share = _NARROWING_SHARE if threshold is None else _DECIDING_SHARE
+    share = sides.NARROWING_SHARE if threshold is None else sides.DECIDING_SHARE
     upper = upper_end(union, threshold, options.workers, budget.part(share))
     with Bar(options.progress) as bar:
         meter = Meter(bar, "D*", budget)

@@ -11,7 +11,6 @@ import numpy as np
 
 from ... import _core
 from ..._base import notes
-from ..._base.display import listed
 from ..._discrepancy.points import Points, shape
 from ..._io.given import point_set, runs_of
 from ..._io.reader import File
@@ -23,7 +22,6 @@ from ..._io.tables.hints import Hints
 from ..._io.tables.names import Names
 from ..._io.tables.table import Table
 from ..constraints import constraints as constraining
-from ..constraints.constraints import Constraint
 from ..plan.result import Plan
 
 _CONSTRAINED = "Under constraints, the runs are not meant to fill the cube."
@@ -35,13 +33,6 @@ class Columns(NamedTuple):
     # Whether the points are meant to fill the cube.
     fills_the_cube: bool = True
     findings: tuple[str, ...] = ()
-
-
-def _about_breaches(constraints: Sequence[Constraint], space: Space, runs: Floats) -> list[str]:
-    return [
-        f"It has {listed('run', indices + 1)} outside {cause}."
-        for indices, cause in constraining.outside(constraints, space, runs)
-    ]
 
 
 def of_points(
@@ -69,7 +60,9 @@ def of_points(
     rules = constraining.checked(constraints, space)
     points = np.asarray(found.points)
     values = space.from_unit(points) if found.table is None else found.table.values
-    return Columns(points, names, False, (*_about_breaches(rules, space, values), _CONSTRAINED))
+    _, breaches = constraining.inside(rules, space, values)
+    findings = (f"It has {runs} outside {cause}." for runs, cause in breaches)
+    return Columns(points, names, False, (*findings, _CONSTRAINED))
 
 
 def _of_a_space(
@@ -107,11 +100,9 @@ def of_runs(
     space = of_factors(factors)
     rules = constraining.checked(constraints, space)
     runs = runs_of(given, space, "points")
-    is_inside = np.ones(len(runs.values), bool)
-    for indices, cause in constraining.outside(rules, space, runs.values):
-        is_inside[indices] = False
-        runs.table.notes.append(f"left out {listed('run', indices + 1)}, outside {cause}")
-    notes.say(runs.table.notes, quiet)
+    is_inside, breaches = constraining.inside(rules, space, runs.values)
+    left_out = [f"left out {which}, outside {cause}" for which, cause in breaches]
+    notes.say(runs.table.notes + left_out, quiet)
     varied = space.part(space.varied)
     points = varied.to_unit(runs.values[is_inside][:, space.varied])
     return _of_a_space(varied, points, bool(rules), columns)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import checks
+from ..._base.display import listed
 from ..._io.space.factors import Factor, Floats
 from ..._io.space.runs import outside_the_ranges, roundings_of
 from ..._io.space.space import Space
@@ -222,10 +223,10 @@ def passed(
     return counts
 
 
-def outside(
+def inside(
     constraints: Sequence[Constraint], space: Space, values: Floats
-) -> list[tuple[NDArray[np.intp], str]]:
-    """The user's runs that lie outside each range or constraint, with that in words."""
+) -> tuple[NDArray[np.bool_], list[tuple[str, str]]]:
+    """Whether each of the user's runs is inside, and in words the others and what they break."""
     found = list(outside_the_ranges(space, values))
     is_inside = np.ones(len(values), bool)
     for indices, _ in found:
@@ -235,4 +236,5 @@ def outside(
     counts = passed(constraints, space, values[indices], roundings=roundings)
     for number in np.unique(counts[counts < len(constraints)]).tolist():
         found.append((indices[counts == number], f"constraint {constraints[number].label}"))
-    return found
+    is_inside[indices] = counts == len(constraints)
+    return is_inside, [(listed("run", runs + 1), cause) for runs, cause in found]

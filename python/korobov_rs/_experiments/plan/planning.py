@@ -57,20 +57,6 @@ def _new_runs(n: int | None, add: int | None, given: int, has_fixed: bool) -> in
     return checks.integer("n", n) - given
 
 
-def _inside(
-    space: Space, constraints: Sequence[Constraint], runs: Floats, said: list[str]
-) -> NDArray[np.bool_]:
-    """Which of the old runs are within today's ranges and constraints."""
-    is_inside = np.ones(len(runs), bool)
-    for indices, cause in constraining.outside(constraints, space, runs):
-        is_inside[indices] = False
-        said.append(
-            f"kept old {listed('run', indices + 1)} outside {cause}; the new runs are spread "
-            "without regard to that"
-        )
-    return is_inside
-
-
 def _require_feasible(space: Space, constraints: Sequence[Constraint], new: Floats) -> None:
     counts = constraining.passed(constraints, space, new, is_strict=True)
     first = counts.min(initial=len(constraints))
@@ -153,8 +139,11 @@ def _planned(
     count: int,
     search: Search,
 ) -> Plan:
-    said = list(old.table.notes)
-    is_inside = _inside(space, constraints, old.values, said)
+    is_inside, breaches = constraining.inside(constraints, space, old.values)
+    said = old.table.notes + [
+        f"kept old {runs} outside {cause}; the new runs are spread without regard to that"
+        for runs, cause in breaches
+    ]
     inside, others = old.values[is_inside], old.values[~is_inside]
     rng = np.random.default_rng(search.seed)
     placing = Placing(space, constraints, criterion, inside, others, count, search, rng)

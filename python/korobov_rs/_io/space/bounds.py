@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ... import _core
 from ..._base import checks
+from ..._base.display import MOST_LISTED
 from ..._base.notes import option
 from ..._discrepancy.points import Points
 from ..tables.header import say_so
@@ -18,9 +19,6 @@ from .factors import Real
 from .space import Space
 
 Bounds: TypeAlias = tuple[ArrayLike, ArrayLike] | Literal["data"]
-
-# A note lists the bounds of no more columns than this.
-_MOST_LISTED = 8
 
 
 class PointSet(NamedTuple):
@@ -97,8 +95,8 @@ def _from_data(table: Table) -> Bounds:
     labels = [table.column(j) for j in range(values.shape[1])]
     advice = f"give its bounds ({option('bounds')}) or leave it out ({option('columns')})"
     _require_ranges(limits, labels, advice)
-    more = ",..." * (limits.shape[1] > _MOST_LISTED)
-    lower, upper = (",".join(map(repr, ends[:_MOST_LISTED].tolist())) + more for ends in limits)
+    more = ",..." * (limits.shape[1] > MOST_LISTED)
+    lower, upper = (",".join(map(repr, ends[:MOST_LISTED].tolist())) + more for ends in limits)
     table.notes.append(f"the bounds are {lower} to {upper}")
     return limits[0], limits[1]
 
