@@ -68,3 +68,9 @@ def clock(monkeypatch):
     """The package's clock. The core's own calls still end by the real one."""
     monkeypatch.setattr("korobov_rs._base.budget.clock", fake := Clock())
     return fake
+
+
+@pytest.fixture
+def small_samples(monkeypatch):
+    """For tests that ask whether runs are feasible, and not how well they are spread."""
+    monkeypatch.setattr("korobov_rs._experiments.region.region._WANTED_RUNS", 1024)

@@ -42,7 +42,7 @@ def slow_core(clock, monkeypatch):
 
     def spend(seconds):
         # A call with no limit is one that the package takes to be instant.
-        clock.now += max(seconds, 1e-6) if seconds < math.inf else 0
+        clock.now += max(seconds, 0) if seconds < math.inf else 0
         return min(seconds, 0.002) if seconds < math.inf else seconds
 
     def cut_short(name, value):
@@ -153,7 +153,7 @@ CUT = {name: call for name, call in (SEARCHES | PLANS).items() if name != "fewes
 
 
 @pytest.mark.parametrize("call", CUT.values(), ids=CUT)
-def test_a_search_cut_at_any_step_is_sound(call, clock):
+def test_a_search_cut_at_any_step_is_sound(call, clock, small_samples):
     names = {"kr": kr, "np": np, "options": {"time_limit": LIMIT, "iterations": 1, "rng": 1}}
     for found in cuts(clock, lambda: eval(call, names)):
         assert_is_sound(found, call)

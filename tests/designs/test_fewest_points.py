@@ -88,7 +88,7 @@ def test_two_points_reach_a_half_in_any_dimension():
 
 
 def test_an_unproved_design_is_never_returned():
-    with pytest.raises(ValueError, match=r"no design was proved.* in \[0.*longer time_limit"):
+    with pytest.raises(ValueError, match=r"no design was proved.* in \[0.*longer `time_limit`"):
         kr.fewest_points(100, 0.05, time_limit=0.3, rng=1)
 
 

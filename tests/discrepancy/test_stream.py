@@ -67,10 +67,12 @@ for m, s, depth in (11, 2, 11), (9, 2, 53), (9, 3, 9), (10, 3, 53), (8, 4, 8):
 
 def test_counts_pass_32_bits():
     m, size = 17, 2**17
-    # Every lattice is the diagonal, and the closed box up to 1/2 holds one point more than half.
-    diagonal = kr.KorobovUnion(m, np.ones(size, int), np.zeros((size, 2), int))
+    # Every lattice is y = x XOR 1/4, so half of the points lie below 1/2 on both axes.
+    shifts = np.tile([0, size // 4], (size, 1))
+    diagonal = kr.KorobovUnion(m, np.ones(size, int), shifts)
     result = kr.star_discrepancy(diagonal)
-    assert (result.fraction, result.count) == (Fraction(1, 4) + Fraction(1, size), 2**33 + size)
+    side = Fraction(1, 2) - Fraction(1, size)
+    assert (result.fraction, result.count) == (Fraction(1, 2) - side**2, 2**33)
     assert kr.grid_discrepancy(diagonal, 2).fraction == Fraction(1, 4)
     assert kr.local_discrepancy(diagonal, [0.75, 1]) == 0
     # Every lattice is the line y = 3/4, which the open box below it misses.

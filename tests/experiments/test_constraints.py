@@ -180,6 +180,7 @@ def test_a_thin_region_is_sampled_uniformly(text, first, last):
         ({"x0": (0, 1), "x1": (0, 1), "g": 0.25}, ["x0 == g", "x0 * x1 > 0.2"]),
     ],
 )
+@pytest.mark.usefixtures("small_samples")
 def test_every_run_is_feasible_as_it_is_written(given, texts, tmp_path):
     kr.plan(given, 20, constraints=texts, **QUICK).save(tmp_path / "runs.csv")
     rows = pd.read_csv(tmp_path / "runs.csv").to_dict("records")

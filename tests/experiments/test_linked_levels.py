@@ -64,6 +64,7 @@ def test_a_walk_over_levels_has_a_note():
         ),
     ],
 )
+@pytest.mark.usefixtures("small_samples")
 def test_runs_are_found_where_floats_see_none(factors, texts):
     assert_exactly_feasible(kr.plan(factors, 8, constraints=texts, **QUICK), texts)
 
@@ -93,6 +94,7 @@ def planted_equality(factors, rng):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.usefixtures("small_samples")
 def test_a_planted_run_is_never_denied(seed):
     rng = np.random.default_rng(seed)
     factors = {name: random_levels(rng) for name in "abc"[: rng.integers(1, 4)]}

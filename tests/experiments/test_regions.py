@@ -342,7 +342,7 @@ def no_runs(system):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_random_factors_match_plain_rejection(seed, monkeypatch):
+def test_random_factors_match_plain_rejection(seed, monkeypatch, request):
     factors, drawn, texts = random_request(np.random.default_rng(seed), LEVELS[::2] + OTHERS)
     # The margin keeps floats from deciding a tie of levels.
     texts = [f"{text} + 1 / 1024" for text in texts]
@@ -358,5 +358,6 @@ def test_random_factors_match_plain_rejection(seed, monkeypatch):
         # The second time, a walk does it, from the solver's start.
         monkeypatch.setattr(sources.Source, "_independent", lambda _, x: (no_runs(x), False))
         monkeypatch.setattr(sequential.Sequential, "draw", lambda self, *_: no_runs(self._system))
+    request.getfixturevalue("small_samples")
     for run in as_written(kr.plan(factors, 12, constraints=texts, **QUICK)):
         assert all(eval(text, {}, run) for text in texts)
