@@ -119,8 +119,8 @@ def test_a_digital_engine_walks_through_its_net():
     engine = DigitalEngine(3, net=RULE, rng=1)
     points = np.vstack([engine.random(n) for n in (1, 0, 20, 4075)])
     assert np.array_equal(engine.reset().fast_forward(7).random(40), points[7:47])
-    assert np.array_equal(DigitalEngine(3, net=RULE, seed=1).random(9), points[:9])
-    assert not np.array_equal(DigitalEngine(3, net=RULE, rng=2).random(9), points[:9])
+    assert np.array_equal(DigitalEngine(3, net=RULE, seed=1).random(16), points[:16])
+    assert not np.array_equal(DigitalEngine(3, net=RULE, rng=2).random(16), points[:16])
     assert oracles.t_value(points, 12) == RULE.t_value([0, 1, 2])
     with pytest.raises(ValueError, match="would not make a power of two"):
         engine.random_base2(3)
@@ -132,7 +132,7 @@ def test_a_digital_engine_walks_through_its_net():
 
 def test_each_scrambled_point_is_uniform_and_quadrature_is_unbiased():
     small = kr.polynomial_lattice(2, 2)
-    draws = np.array([DigitalEngine(2, net=small, rng=seed).random(3) for seed in range(1000)])
+    draws = np.array([DigitalEngine(2, net=small, rng=seed).random(4) for seed in range(1000)])
     for column in (*draws.reshape(1000, -1).T, (draws[:, 1, 0] + draws[:, 1, 1]) % 1):
         assert stats.kstest(column, "uniform").pvalue > 1e-3
     engine = DigitalEngine(4, net=RULE, rng=1)

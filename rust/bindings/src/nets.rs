@@ -116,7 +116,8 @@ pub fn component_by_component(
 /// The best generator so far, its merit, and the share of the generators that is settled.
 type Standing = Option<(u64, f64, f64)>;
 
-/// Tries the `most` promising generators, and also returns whether that proves the best. `watch(standing)` may stop it.
+/// Tries up to `most` generators, the most promising first. Also returns whether the best is proved.
+/// `watch(standing)` may stop it.
 #[pyfunction]
 pub fn best_generator(
     py: Python,
