@@ -12,8 +12,19 @@ _PACKAGE = "korobov_rs"
 
 # Modules and folders that are gone.
 _GONE = {
-    *("_assess", "_checks", "_evaluate", "_files", "_lattice", "_optimize", "_plan"),
-    *("_result", "_search", "_space", "_study", "_tables", "_union"),
+    "_assess",
+    "_checks",
+    "_evaluate",
+    "_files",
+    "_lattice",
+    "_optimize",
+    "_plan",
+    "_result",
+    "_search",
+    "_space",
+    "_study",
+    "_tables",
+    "_union",
 }
 
 # Where the private classes in their pickles are today.

@@ -25,8 +25,7 @@ from .tables.table import Table
 
 def _require_numbers(table: Table) -> None:
     """Refuses a DataFrame with no point, or with a cell that is neither a number nor missing."""
-    if not len(table.values):
-        raise ValueError("no row has numbers in all the chosen columns")
+    table.require_a_row()
     for i, j in np.argwhere(np.isnan(table.values))[:1].tolist():
         if (cell := table.cells([i])[0][table.chosen[j]]) is not None:
             raise TypeError(f"{table.where(i, j)}: {checks.shown(cell)} is not a real number")

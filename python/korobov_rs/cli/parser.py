@@ -26,13 +26,33 @@ from . import (
 )
 
 _COMMANDS = (
-    *(certify, generate, discrepancy, assess, design, plan),
-    *(select, optimize, lattice, net, study, verify),
+    certify,
+    generate,
+    discrepancy,
+    assess,
+    design,
+    plan,
+    select,
+    optimize,
+    lattice,
+    net,
+    study,
+    verify,
 )
 
 # The options whose value may be a list of numbers, or a number in any form.
-_NUMERIC = re.compile(
-    "--(?:lower|upper|delta|epsilon|threshold|tol|time-limit|(?:order-)?weights|decay|alpha)"
+_NUMERIC = (
+    "--lower",
+    "--upper",
+    "--delta",
+    "--epsilon",
+    "--threshold",
+    "--tol",
+    "--time-limit",
+    "--weights",
+    "--order-weights",
+    "--decay",
+    "--alpha",
 )
 _NEGATIVE = re.compile(r"-(?:[0-9.]|inf|nan)", re.IGNORECASE)
 
@@ -47,7 +67,7 @@ def _joined(words: Sequence[str]) -> list[str]:
     tied: list[str] = []
     for word in words:
         option = tied[-1] if tied else ""
-        is_number = _NUMERIC.fullmatch(option) and _NEGATIVE.match(word)
+        is_number = option in _NUMERIC and _NEGATIVE.match(word)
         if is_number or (option == "--constraint" and not word.startswith("--")):
             tied[-1] += f"={word}"
         else:

@@ -153,9 +153,8 @@ class Placing:
                 self._fill(placed, levels, balance.diagonal(levels, self.count, self.rng))
 
         if chosen:
-            self._choose(
-                placed, chosen, feasible, _CHOOSING_SHARE if free else _CHOOSING_SHARE_ALONE
-            )
+            choosing_share = _CHOOSING_SHARE if free else _CHOOSING_SHARE_ALONE
+            self._choose(placed, chosen, feasible, choosing_share)
         self._complete(placed, varied, tied)
 
     def _choose(self, placed: Placed, chosen: list[Factor], feasible: Sample, share: float) -> None:

@@ -190,7 +190,9 @@ def _is_numbered_header(grid: Grid, index: int, hints: Hints, notes: list[str]) 
     numbers_below = (cell for run in below for cell in itertools.compress(run.cells, shape))
     has_integers = any(map(str.isdigit, numbers_below))
     words = [cell for cell, is_number in zip(row.cells, shape, strict=True) if not is_number]
-    if words := words[1:] if corner == "" else words:
+    if corner == "":
+        words = words[1:]
+    if words:
         has_a_gap = any(_NO_VALUE.fullmatch(x) or DAMAGED_VALUE.fullmatch(x) for x in words)
         return shape != grid.common_shape and not has_a_gap and not has_integers
     omits_the_index = len(below[0].cells) == len(row.cells) + 1 > 2 and under.isdigit()

@@ -195,8 +195,7 @@ def of_points(file: Opened, hints: Hints) -> Table:
     table.notes.extend(_notes_on_points(reading, [size.row] if size else []))
     table = reading.runs_of(table)
 
-    if not len(table.values):
-        raise ValueError("no row has numbers in all the chosen columns")
+    table.require_a_row()
     _require_a_whole_end(table, reading.grid, reading.parsed)
     may_choose = hints.columns is None and any(table.headings)
     advice = f"; if it is no coordinate, {columns.advice()}" * may_choose

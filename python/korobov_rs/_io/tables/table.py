@@ -104,6 +104,10 @@ class Table:
         is_run = ~np.isin(self.lines, unfilled)
         return replace(self, values=self.values[is_run], lines=np.asarray(self.lines)[is_run])
 
+    def require_a_row(self) -> None:
+        if not len(self.values):
+            raise ValueError("no row has numbers in all the chosen columns")
+
     def transposed(self) -> Table:
         return replace(Table.of(self.values.T, self), notes=self.notes)
 
